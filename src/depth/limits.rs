@@ -1,0 +1,35 @@
+//! The stated limits. Each is checked before memory is set aside.
+
+use crate::{Error, Result};
+
+/// The most pixels in one map or photo.
+pub const MAX_PIXELS: usize = 64_000_000;
+/// The longest side of a map or photo, which is also JPEG's.
+pub const MAX_SIDE: usize = 65_535;
+/// The most views in one scene.
+pub const MAX_VIEWS: usize = 16;
+/// The most pixels in all the maps and photos of one scene.
+pub const MAX_SCENE_PIXELS: usize = 4 * MAX_PIXELS;
+/// The most frames in one sequence.
+pub const MAX_FRAMES: usize = 100_000;
+
+/// Refuses a picture that is empty or over [`MAX_PIXELS`] or [`MAX_SIDE`].
+pub fn check_size(what: &str, width: usize, height: usize) -> Result<()> {
+    check_size_within(what, width, height, MAX_PIXELS)
+}
+
+/// As [`check_size`], under a tighter `limit` on the pixel count.
+pub fn check_size_within(what: &str, width: usize, height: usize, limit: usize) -> Result<()> {
+    if width == 0 || height == 0 {
+        return Err(Error::Mismatch(format!("{what} is {width}×{height}, so it has no pixels. Use another")));
+    }
+    if width.checked_mul(height).is_none_or(|pixels| pixels > limit) {
+        return Err(Error::TooLarge { what: what.into(), width, height, limit });
+    }
+    if width.max(height) > MAX_SIDE {
+        return Err(Error::Unsupported(format!(
+            "{what} is {width}×{height}, and a side may be {MAX_SIDE} pixels at most. Scale it down"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,20 @@
+//! The model: planes of samples, depth maps, views and scenes, and the limits on them.
+
+pub mod limits;
+mod map;
+mod meaning;
+mod photo;
+mod plane;
+mod random;
+mod raster;
+mod resample;
+mod scene;
+
+pub(crate) use map::COMFORTABLE_PARALLAX;
+pub use map::{DepthMap, MapInfo, NoData, Quantisation};
+pub use meaning::{Meaning, Near};
+pub use photo::Photo;
+pub use plane::Plane;
+pub(crate) use random::Random;
+pub use raster::{NumberType, Raster};
+pub use scene::{Camera, Scene, View};

@@ -1,0 +1,60 @@
+//! Views of one moment, from cameras in a row.
+
+use super::{DepthMap, Photo};
+
+/// The focal length taken when none is known, as a share of the longer side: a 31 mm lens on 35 mm film.
+const USUAL_FOCAL: f32 = 0.85;
+
+/// A pinhole camera on the baseline. All cameras of a scene look the same way.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Camera {
+    /// Where it stands: 0 is the left camera of a pair or the only one, 1 the right.
+    pub position: f32,
+    /// The focal length as a share of the picture's width, if known.
+    pub focal: Option<f32>,
+    /// What must be added to a disparity to make it proportional to inverse depth, as a share of the
+    /// picture's width. It is Middlebury's `doffs`: the distance between the principal points.
+    pub disparity_offset: f32,
+}
+
+impl Camera {
+    /// A camera at `position` of which nothing else is known.
+    pub fn at(position: f32) -> Self {
+        Self { position, ..Self::default() }
+    }
+
+    pub(crate) fn focal_in_pixels(&self, width: usize, height: usize) -> f32 {
+        self.focal.map_or(USUAL_FOCAL * width.max(height) as f32, |focal| focal * width as f32)
+    }
+}
+
+/// What one camera saw. Depth and photo cover the same field, at sizes that may differ.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct View {
+    /// The camera.
+    pub camera: Camera,
+    /// Its picture.
+    pub photo: Option<Photo>,
+    /// Its depth. A view without is not rendered from, but serves to estimate depth and to score renderings.
+    pub depth: Option<DepthMap>,
+}
+
+/// One moment, seen by one camera or by several in a row.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Scene {
+    /// The views, from left to right.
+    pub views: Vec<View>,
+}
+
+impl Scene {
+    /// The views that have depth, each with its map.
+    pub fn depth_views(&self) -> impl Iterator<Item = (&View, &DepthMap)> {
+        self.views.iter().filter_map(|view| Some((view, view.depth.as_ref()?)))
+    }
+}
+
+impl From<DepthMap> for Scene {
+    fn from(depth: DepthMap) -> Self {
+        Self { views: vec![View { depth: Some(depth), ..View::default() }] }
+    }
+}

@@ -1,0 +1,57 @@
+//! Everything that can go wrong, sorted by who can mend it.
+
+/// Why a job failed. Each message names the cause and the way out.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file or link is not what it claims to be.
+    #[error("{0}. It is damaged or was cut short: get a fresh copy")]
+    Damaged(String),
+    /// The input is sound, but of a kind that this release does not read.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The input is over a stated limit.
+    #[error("{what} is {width}×{height}, over the limit of {} megapixels. Scale it down", *limit as f64 / 1e6)]
+    TooLarge {
+        /// What was measured.
+        what: String,
+        /// Its width in pixels.
+        width: usize,
+        /// Its height in pixels.
+        height: usize,
+        /// The most pixels allowed.
+        limit: usize,
+    },
+    /// The inputs are sound one by one, but do not fit together or do not suit the job.
+    #[error("{0}")]
+    Mismatch(String),
+    /// A setting is unknown or out of range.
+    #[error("{0}")]
+    Setting(String),
+    /// One of the above, in a named file.
+    #[error("{name}: {cause}")]
+    InFile {
+        /// The file's name, as the user gave it.
+        name: String,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+}
+
+/// The result of any job in this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn damaged(cause: impl Into<String>) -> Self {
+        Self::Damaged(cause.into())
+    }
+
+    /// Names the file at fault, unless one is named already.
+    #[must_use]
+    pub fn in_file(self, name: &str) -> Self {
+        match self {
+            Self::InFile { .. } => self,
+            cause => Self::InFile { name: name.into(), cause: Box::new(cause) },
+        }
+    }
+}
