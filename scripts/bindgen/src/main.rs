@@ -1,0 +1,19 @@
+//! Writes the JavaScript glue for a wasm module: the one part of `wasm-bindgen-cli` that the build needs.
+
+use std::error::Error;
+
+use wasm_bindgen_cli_support::Bindgen;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let [module, folder] = arguments.as_slice() else {
+        return Err("usage: depthlab-bindgen MODULE.wasm OUTPUT_FOLDER".into());
+    };
+    Bindgen::new()
+        .input_path(module)
+        .web(true)?
+        .typescript(true)
+        .omit_default_module_path(true)
+        .generate(folder)?;
+    Ok(())
+}

@@ -1,0 +1,39 @@
+// npm test [-- lint rust browser]: every check, or the named groups.
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { buildSite } from "./lib/build.mjs";
+import { ensureChromium, ensureLinters, ensureNodeModules } from "./lib/install.mjs";
+import { fail, root, run, runTool, say } from "./lib/shell.mjs";
+
+const groups = {
+  lint() {
+    ensureNodeModules();
+    ensureLinters();
+    runTool("biome", ["ci"]);
+    run("cargo", ["fmt", "--check"]);
+    run("cargo", ["fmt", "--check", "--manifest-path", "scripts/bindgen/Cargo.toml"]);
+    run("cargo", ["clippy", "--all-targets", "--features", "wasm", "--", "-D", "warnings"]);
+  },
+  rust() {
+    run("cargo", ["test"]);
+  },
+  browser() {
+    ensureChromium();
+    buildSite({ quick: true });
+    // The page's types include the generated bindings, so this cannot run before the build.
+    runTool("tsc", []);
+    // The tests compare the page with the command line.
+    run("cargo", ["build"]);
+    const files = readdirSync(join(root, "tests/browser")).filter((name) => name.endsWith(".test.mjs"));
+    const paths = files.map((name) => `tests/browser/${name}`);
+    run(process.execPath, ["--test", "--test-concurrency=1", "--test-reporter=spec", ...paths]);
+  },
+};
+
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !Object.hasOwn(groups, name));
+if (unknown) fail(`There are no "${unknown}" checks. Choose from: ${Object.keys(groups).join(", ")}.`);
+for (const name of asked.length > 0 ? asked : Object.keys(groups)) {
+  say(`Checks: ${name}`);
+  groups[name]();
+}
