@@ -5,6 +5,11 @@ mod error;
 pub mod depth;
 mod entropy;
 
+pub mod measure;
+
+pub mod codecs;
+pub mod container;
+
 #[cfg(test)]
 mod testing;
 

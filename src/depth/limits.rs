@@ -33,3 +33,16 @@ pub fn check_size_within(what: &str, width: usize, height: usize, limit: usize) 
     }
     Ok(())
 }
+
+/// Refuses a scene whose maps and photos, of these pixel counts, add up to over [`MAX_SCENE_PIXELS`].
+pub(crate) fn check_scene(pixels: impl Iterator<Item = usize>) -> Result<()> {
+    let total = pixels.fold(0, usize::saturating_add);
+    if total > MAX_SCENE_PIXELS {
+        return Err(Error::Unsupported(format!(
+            "the scene holds {} megapixels, over the limit of {}. Use fewer or smaller views",
+            total / 1_000_000,
+            MAX_SCENE_PIXELS / 1_000_000
+        )));
+    }
+    Ok(())
+}

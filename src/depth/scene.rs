@@ -23,6 +23,14 @@ impl Camera {
         Self { position, ..Self::default() }
     }
 
+    /// Whether its numbers are ones that a real camera could have.
+    pub(crate) fn is_sound(&self) -> bool {
+        let moderate = |number: f32| number.abs() <= 1000.0;
+        moderate(self.position)
+            && moderate(self.disparity_offset)
+            && self.focal.is_none_or(|f| f > 0.0 && moderate(f))
+    }
+
     pub(crate) fn focal_in_pixels(&self, width: usize, height: usize) -> f32 {
         self.focal.map_or(USUAL_FOCAL * width.max(height) as f32, |focal| focal * width as f32)
     }

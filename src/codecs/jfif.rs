@@ -1,0 +1,92 @@
+//! JPEG files, for the codecs that write them and for the photos of a scene.
+
+use jpeg_encoder::{ColorType, Encoder, QuantizationTableType, SamplingFactor};
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+use crate::depth::{Photo, Plane, limits};
+use crate::{Error, Result};
+
+/// The luminance table of ITU-T T.81 Annex K, row by row.
+#[rustfmt::skip]
+const ANNEX_K: [u16; 64] = [
+    16, 11, 10, 16,  24,  40,  51,  61,
+    12, 12, 14, 19,  26,  58,  60,  55,
+    14, 13, 16, 24,  40,  57,  69,  56,
+    14, 17, 22, 29,  51,  87,  80,  62,
+    18, 22, 37, 56,  68, 109, 103,  77,
+    24, 35, 55, 64,  81, 104, 113,  92,
+    49, 64, 78, 87, 103, 121, 120, 101,
+    72, 92, 95, 98, 112, 100, 103,  99,
+];
+
+/// The table of libjpeg's quality `100 * quality`, which here need not be a whole number.
+pub fn quantisation_table(quality: f64) -> [u16; 64] {
+    let scale = if quality < 0.5 { 0.5 / quality.max(0.01) } else { 2.0 - 2.0 * quality };
+    ANNEX_K.map(|step| (f64::from(step) * scale + 0.5).clamp(1.0, 255.0) as u16)
+}
+
+/// A grey baseline JPEG with optimised Huffman tables.
+pub fn grey_to_jpeg(samples: &Plane<u8>, table: [u16; 64]) -> Result<Vec<u8>> {
+    write(samples.data(), samples.size(), ColorType::Luma, 50, |encoder| {
+        let table = QuantizationTableType::Custom(Box::new(table));
+        encoder.set_quantization_tables(table.clone(), table);
+    })
+}
+
+/// A colour JPEG at a `quality` from 0 to 1.
+pub fn photo_to_jpeg(photo: &Photo, quality: f64) -> Result<Vec<u8>> {
+    let quality = (100.0 * quality).round().clamp(1.0, 100.0) as u8;
+    write(photo.bytes(), photo.size(), ColorType::Rgba, quality, |encoder| {
+        encoder.set_sampling_factor(SamplingFactor::F_2_2);
+        encoder
+            .set_quantization_tables(QuantizationTableType::ImageMagick, QuantizationTableType::ImageMagick);
+    })
+}
+
+pub fn grey_from_jpeg(file: &[u8], size: (usize, usize)) -> Result<Plane<u16>> {
+    let samples = read(file, size, ColorSpace::Luma)?;
+    Ok(Plane::new(size.0, size.1, samples.into_iter().map(u16::from).collect()))
+}
+
+pub fn photo_from_jpeg(file: &[u8], size: (usize, usize)) -> Result<Photo> {
+    let samples = read(file, size, ColorSpace::RGB)?;
+    Ok(Photo::new(size.0, size.1, samples.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]).collect()))
+}
+
+fn write(
+    samples: &[u8],
+    (width, height): (usize, usize),
+    colour: ColorType,
+    quality: u8,
+    set_up: impl FnOnce(&mut Encoder<&mut Vec<u8>>),
+) -> Result<Vec<u8>> {
+    let mut file = Vec::new();
+    let mut encoder = Encoder::new(&mut file, quality);
+    encoder.set_optimized_huffman_tables(true);
+    set_up(&mut encoder);
+    encoder.encode(samples, width as u16, height as u16, colour).map_err(|cause| {
+        Error::Unsupported(format!("JPEG cannot hold this picture ({cause}). Scale it down"))
+    })?;
+    Ok(file)
+}
+
+/// Decodes without SIMD, which keeps the samples the same in every build.
+fn read(file: &[u8], size: (usize, usize), colour: ColorSpace) -> Result<Vec<u8>> {
+    let options = DecoderOptions::new_safe()
+        .set_use_unsafe(false)
+        .set_max_width(limits::MAX_SIDE)
+        .set_max_height(limits::MAX_SIDE)
+        .jpeg_set_out_colorspace(colour);
+    let damaged = |cause| Error::damaged(format!("the JPEG inside does not decode ({cause})"));
+    let wrong_size = || Error::damaged("the JPEG inside is not of the size that the header gives");
+    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(file), options);
+    decoder.decode_headers().map_err(damaged)?;
+    if decoder.dimensions() != Some(size) {
+        return Err(wrong_size());
+    }
+    let samples = decoder.decode().map_err(damaged)?;
+    if samples.len() == size.0 * size.1 * colour.num_components() { Ok(samples) } else { Err(wrong_size()) }
+}

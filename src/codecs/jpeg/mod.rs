@@ -1,0 +1,43 @@
+//! Baseline JPEG with the standard quantisation table and optimised Huffman tables: what the papers compare with.
+
+use super::{About, Codec, Encoder, Shape, Source, jfif};
+use crate::Result;
+use crate::depth::Plane;
+
+pub struct Jpeg;
+
+static ABOUT: About = About {
+    name: "jpeg",
+    id: 1,
+    title: "JPEG",
+    summary: "The everyday baseline: 8×8 cosine transforms, made for photos",
+    how_it_works: "JPEG cuts the map into blocks of 8×8 pixels and writes each as a sum of cosine waves. \
+        It saves bits by rounding the fine waves coarsely. \
+        A sharp edge needs all the waves, so object borders ring and blur.",
+    citation: Some("ITU-T T.81, Digital compression and coding of continuous-tone still images, 1992"),
+    writes_jpeg: true,
+    max_bits: 8,
+    ..About::PLAIN
+};
+
+impl Codec for Jpeg {
+    fn about(&self) -> &'static About {
+        &ABOUT
+    }
+
+    fn encoder<'a>(&self, source: Source<'a>) -> Result<Box<dyn Encoder + 'a>> {
+        Ok(Box::new(Grey(source.samples.map(|sample| sample as u8))))
+    }
+
+    fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
+        jfif::grey_from_jpeg(stream, (shape.width, shape.height))
+    }
+}
+
+struct Grey(Plane<u8>);
+
+impl Encoder for Grey {
+    fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
+        jfif::grey_to_jpeg(&self.0, jfif::quantisation_table(quality))
+    }
+}

@@ -1,0 +1,56 @@
+//! The codecs, and what they share: self-description, the no-data mask, narrowing and rate control.
+//!
+//! A codec is a folder that implements [`Codec`], and a line in [`REGISTRY`]. It sees a plain plane of samples:
+//! `pipeline` has dealt with the mask and with bit depths that the codec does not take.
+
+mod about;
+mod interface;
+mod jfif;
+mod mask;
+mod pipeline;
+mod rate;
+mod settings;
+mod textures;
+
+mod jpeg;
+
+pub use about::{About, Overlay, OverlayKind, Parameter, Values};
+use interface::{Codec, Encoder, Shape, Source};
+pub(crate) use jfif::{photo_from_jpeg, photo_to_jpeg};
+pub(crate) use pipeline::{CodedMap, Goal, Input};
+pub(crate) use rate::search as search_quality;
+pub(crate) use settings::Settings;
+pub use settings::Tune;
+pub(crate) use textures::Textures;
+
+use crate::{Error, Result};
+
+/// Every codec, the default first.
+static REGISTRY: &[&dyn Codec] = &[&jpeg::Jpeg];
+
+/// Describes every codec, the default first.
+pub fn all() -> impl Iterator<Item = &'static About> {
+    REGISTRY.iter().map(|codec| codec.about())
+}
+
+/// Describes the codec that is used unless another is named.
+pub fn default() -> &'static About {
+    REGISTRY[0].about()
+}
+
+/// Describes the codec called `name`.
+pub fn find(name: &str) -> Result<&'static About> {
+    all().find(|about| about.name == name).ok_or_else(|| {
+        let names: Vec<_> = all().map(|about| about.name).collect();
+        Error::Setting(format!("there is no codec \"{name}\". Choose from {}", names.join(", ")))
+    })
+}
+
+/// The codec that files know by `id`.
+fn by_id(id: u8) -> Result<&'static dyn Codec> {
+    REGISTRY.iter().copied().find(|codec| codec.about().id == id).ok_or_else(|| {
+        Error::Unsupported(format!(
+            "the file uses codec number {id}, which this build lacks. Update depthlab"
+        ))
+    })
+}

@@ -1,0 +1,242 @@
+//! From a depth map to a codec's plane and back: the mask, narrowing, and the frame before.
+
+use super::{About, Settings, Shape, Source, Textures, by_id, mask};
+use crate::depth::{DepthMap, MapInfo, Photo, Plane, limits};
+use crate::entropy::bytes::{Cursor, Put};
+use crate::{Error, Result};
+
+/// What to make of one map.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Goal {
+    /// From 0 to 1.
+    Quality(f64),
+    /// The most bytes for [`CodedMap::data`].
+    Bytes(usize),
+}
+
+/// A map to code, with all that may help.
+#[derive(Debug, Clone, Copy)]
+pub struct Input<'a> {
+    pub map: &'a DepthMap,
+    pub textures: Option<&'a Textures>,
+    /// The decoded frame before, unless this one is a key frame.
+    pub previous: Option<&'a DepthMap>,
+    pub settings: &'a Settings,
+}
+
+/// One coded map.
+#[derive(Debug, Clone, PartialEq)]
+pub struct CodedMap {
+    /// The codec's number.
+    pub codec: u8,
+    pub info: MapInfo,
+    /// Whether it needs the frame before.
+    pub predicted: bool,
+    /// The mask as a block, if pixels are missing, then the codec's stream.
+    pub data: Vec<u8>,
+}
+
+impl CodedMap {
+    /// A map of `input` whose data is still empty, to measure headers by.
+    pub fn empty(input: Input) -> Self {
+        let about = input.settings.about;
+        let predicted = about.predicts && input.previous.is_some();
+        Self { codec: about.id, info: *input.map.info(), predicted, data: Vec::new() }
+    }
+
+    /// Codes a map, and returns what the user should know about that.
+    pub fn encode(input: Input, goal: Goal, progress: &dyn Fn(f32)) -> Result<(Self, Vec<String>)> {
+        let mut coded = Self::empty(input);
+        let about = input.settings.about;
+        let context = coded.context(input.map.missing().cloned(), input.previous)?;
+        if let Some(missing) = &context.missing {
+            coded.data.put_block(&mask::encode(missing, coded.previous_mask(input.previous)));
+        }
+        let (samples, textures) = context.narrow(input);
+        let source = Source {
+            shape: context.shape(),
+            samples: &samples,
+            textures: textures.as_ref(),
+            settings: input.settings,
+        };
+        let mut encoder = by_id(about.id)?.encoder(source)?;
+        coded.data.extend(match goal {
+            Goal::Quality(quality) => encoder.pass(quality)?,
+            Goal::Bytes(budget) => encoder.within(budget.saturating_sub(coded.data.len()), progress)?,
+        });
+        let mut notices = encoder.notices();
+        if context.narrowing.step() > 1.0 {
+            let (name, bits, step) = (about.name, about.max_bits, context.narrowing.step());
+            notices.push(format!(
+                "{name} takes {bits} bits, so the samples were narrowed in steps of {step:.1}"
+            ));
+        }
+        Ok((coded, notices))
+    }
+
+    pub fn about(&self) -> Result<&'static About> {
+        Ok(by_id(self.codec)?.about())
+    }
+
+    /// The codec's own stream.
+    pub fn stream(&self) -> Result<&[u8]> {
+        Ok(self.split()?.1)
+    }
+
+    pub fn decode(&self, previous: Option<&DepthMap>) -> Result<DepthMap> {
+        let context = self.read_context(previous)?;
+        let mut samples = by_id(self.codec)?.decode(self.stream()?, context.shape())?;
+        samples.data_mut().iter_mut().for_each(|sample| *sample = context.narrowing.widen(*sample));
+        Ok(DepthMap::assemble(self.info, samples, context.missing))
+    }
+
+    /// Draws the codec's overlay `name`. Some need the `input` that the map was coded from.
+    pub fn overlay(
+        &self,
+        name: &str,
+        previous: Option<&DepthMap>,
+        input: Option<Input>,
+        at: (usize, usize),
+    ) -> Result<Photo> {
+        let codec = by_id(self.codec)?;
+        let overlays = codec.about().overlays;
+        let index = overlays.iter().position(|overlay| overlay.name == name).ok_or_else(|| {
+            let names: Vec<_> = overlays.iter().map(|overlay| overlay.name).collect();
+            let offer = if names.is_empty() { "none".into() } else { names.join(", ") };
+            Error::Setting(format!("{} has no overlay \"{name}\". It has {offer}", codec.about().name))
+        })?;
+        let context = self.read_context(previous)?;
+        let shape = context.shape();
+        let input =
+            input.filter(|input| *input.map.info() == self.info && input.settings.about.id == self.codec);
+        let narrowed = input.map(|input| (context.narrow(input), input.settings));
+        let source = narrowed.as_ref().map(|((samples, textures), settings)| Source {
+            shape,
+            samples,
+            textures: textures.as_ref(),
+            settings,
+        });
+        codec.overlay(
+            index,
+            self.stream()?,
+            shape,
+            source,
+            (at.0.min(shape.width - 1), at.1.min(shape.height - 1)),
+        )
+    }
+
+    pub fn statistics(&self, previous: Option<&DepthMap>) -> Result<Vec<(&'static str, f64)>> {
+        by_id(self.codec)?.statistics(self.stream()?, self.read_context(previous)?.shape())
+    }
+
+    /// The mask's stream and the codec's.
+    fn split(&self) -> Result<(Option<&[u8]>, &[u8])> {
+        let mut cursor = Cursor(&self.data);
+        let mask = self.info.no_data.map(|_| cursor.block()).transpose()?;
+        Ok((mask, cursor.0))
+    }
+
+    fn previous_mask<'a>(&self, previous: Option<&'a DepthMap>) -> Option<&'a Plane<bool>> {
+        previous.filter(|_| self.predicted)?.missing()
+    }
+
+    fn read_context(&self, previous: Option<&DepthMap>) -> Result<Context> {
+        let mut context = self.context(None, previous)?;
+        let (width, height, before) = (self.info.width, self.info.height, self.previous_mask(previous));
+        context.missing = self.split()?.0.map(|stream| mask::decode(stream, width, height, before));
+        Ok(context)
+    }
+
+    fn context(&self, missing: Option<Plane<bool>>, previous: Option<&DepthMap>) -> Result<Context> {
+        let (about, info) = (self.about()?, self.info);
+        limits::check_size_within(
+            &format!("for {}, the map", about.name),
+            info.width,
+            info.height,
+            about.max_pixels,
+        )?;
+        let narrowing = Narrowing::new(&info, about.max_bits);
+        let previous = match previous {
+            _ if !self.predicted => None,
+            Some(old) if old.size() == (info.width, info.height) => {
+                // Frames of floats are quantised one by one, so the old samples go by way of their values.
+                let in_this_frame = |sample: u16| match info.quantisation {
+                    Some(q) => ((old.info().value(sample) - q.offset) / q.step + 0.5) as u16,
+                    None => sample,
+                };
+                Some(old.filled_from_background().map(|sample| narrowing.narrow(in_this_frame(sample))))
+            }
+            _ => return Err(Error::damaged("a predicted frame has no frame of its size before it")),
+        };
+        Ok(Context { info, narrowing, missing, previous })
+    }
+}
+
+/// What a [`Shape`] borrows.
+struct Context {
+    info: MapInfo,
+    narrowing: Narrowing,
+    missing: Option<Plane<bool>>,
+    previous: Option<Plane<u16>>,
+}
+
+impl Context {
+    fn shape(&self) -> Shape<'_> {
+        let (low, high) = self.info.span;
+        Shape {
+            width: self.info.width,
+            height: self.info.height,
+            span: (self.narrowing.narrow(low), self.narrowing.narrow(high)),
+            missing: self.missing.as_ref(),
+            previous: self.previous.as_ref(),
+        }
+    }
+
+    /// The samples and textures of `input` as the codec takes them.
+    fn narrow(&self, input: Input) -> (Plane<u16>, Option<Textures>) {
+        let mut samples = input.map.filled_from_background();
+        samples.data_mut().iter_mut().for_each(|sample| *sample = self.narrowing.narrow(*sample));
+        let textures = input.textures.map(|textures| Textures {
+            shifts: (0..=self.shape().span.1)
+                .map(|sample| textures.shift(self.narrowing.widen(sample)))
+                .collect(),
+            ..textures.clone()
+        });
+        (samples, textures)
+    }
+}
+
+/// The linear map from the span of deep samples onto the bits that a codec takes.
+#[derive(Clone, Copy)]
+enum Narrowing {
+    None,
+    Onto { low: u16, range: u32, top: u32 },
+}
+
+impl Narrowing {
+    fn new(info: &MapInfo, bits: u8) -> Self {
+        let (low, range) = (info.span.0, u32::from(info.span.1 - info.span.0).max(1));
+        if info.bits <= bits {
+            Self::None
+        } else {
+            Self::Onto { low, range, top: range.min((1 << bits) - 1) }
+        }
+    }
+
+    fn step(self) -> f32 {
+        let Self::Onto { range, top, .. } = self else { return 1.0 };
+        range as f32 / top as f32
+    }
+
+    #[inline]
+    fn narrow(self, sample: u16) -> u16 {
+        let Self::Onto { low, range, top } = self else { return sample };
+        ((u32::from(sample.saturating_sub(low)).min(range) * top + range / 2) / range) as u16
+    }
+
+    #[inline]
+    fn widen(self, sample: u16) -> u16 {
+        let Self::Onto { low, range, top } = self else { return sample };
+        low.saturating_add(((u32::from(sample).min(top) * range + top / 2) / top) as u16)
+    }
+}

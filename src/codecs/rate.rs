@@ -1,0 +1,100 @@
+//! Rate control: the search for the quality that fills a budget.
+
+use crate::Result;
+
+/// A stream that fills this share of its budget ends the search.
+const FULL_ENOUGH: f64 = 0.98;
+/// Where sizes move in coarse steps, the search gives up after this many passes.
+const MOST_PASSES: usize = 16;
+/// How much ln(size) is taken to rise from quality 0 to 1, until two passes tell better.
+const USUAL_SLOPE: f64 = 6.0;
+
+#[derive(Clone, Copy)]
+struct Point {
+    quality: f64,
+    /// ln(size / aim).
+    excess: f64,
+}
+
+/// The largest stream of at most `budget` bytes that `pass` gives for a quality from 0 to 1, or else the
+/// smallest one. It takes secant steps on the logarithm of the size, starting at `first`.
+pub fn search(
+    budget: usize,
+    first: f64,
+    progress: &dyn Fn(f32),
+    mut pass: impl FnMut(f64) -> Result<Vec<u8>>,
+) -> Result<Vec<u8>> {
+    let aim = (budget as f64 * (1.0 + FULL_ENOUGH) / 2.0).max(1.0);
+    let rank = |stream: &[u8]| (stream.len() > budget, stream.len().abs_diff(budget));
+    let (mut best, mut last): (Option<Vec<u8>>, Option<Point>) = (None, None);
+    let (mut under, mut over) = (None, None);
+    let mut quality = if budget == 0 { 0.0 } else { first.clamp(0.0, 1.0) };
+    for passes in 1..=MOST_PASSES {
+        let stream = pass(quality)?;
+        progress(1.0 - libm::powf(0.7, passes as f32));
+        let (size, fits) = (stream.len() as f64, stream.len() <= budget);
+        if best.as_ref().is_none_or(|best| rank(&stream) < rank(best) || (fits && stream.len() == best.len()))
+        {
+            best = Some(stream);
+        }
+        if if fits { size >= FULL_ENOUGH * budget as f64 || quality == 1.0 } else { quality == 0.0 } {
+            break;
+        }
+        *(if fits { &mut under } else { &mut over }) = Some(quality);
+        let point = Point { quality, excess: libm::log(size.max(0.5) / aim) };
+        let slope = last.map_or(USUAL_SLOPE, |last| (point.excess - last.excess) / (quality - last.quality));
+        // A flat stretch gives no slope, so the step doubles instead.
+        let step = match last {
+            Some(last) if slope.is_nan() || slope < 0.5 => {
+                (2.0 * (quality - last.quality).abs()).max(0.02).copysign(-point.excess)
+            }
+            _ => -point.excess / slope,
+        };
+        last = Some(point);
+        quality = match (under, over) {
+            (Some(low), Some(high)) if high - low < 1e-5 => break,
+            (Some(low), Some(high)) => {
+                let margin = 0.02 * (high - low);
+                let inside = (low + margin..high - margin).contains(&(quality + step));
+                if inside { quality + step } else { (low + high) / 2.0 }
+            }
+            // The last pass must find out whether anything fits at all.
+            (None, _) if passes + 1 == MOST_PASSES => 0.0,
+            _ => (quality + step).clamp(0.0, 1.0),
+        };
+    }
+    Ok(best.unwrap_or_default())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    fn size_found(budget: usize, size: impl Fn(f64) -> f64) -> usize {
+        search(budget, 0.5, &|_| {}, |quality| Ok(vec![0; size(quality) as usize])).unwrap().len()
+    }
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn a_smooth_curve_is_met_within_two_percent(budget in 300usize..20_000, bend in 0.4f64..3.0) {
+            let found = size_found(budget, |quality| 200.0 * (5.0 * quality.powf(bend)).exp());
+            prop_assert!(found <= budget && found as f64 >= 0.98 * budget as f64, "{found}");
+        }
+
+        #[test]
+        fn stairs_give_the_highest_step_that_fits(budget in 100usize..2_000) {
+            prop_assert_eq!(size_found(budget, |quality| 100.0 * (1.0 + 20.0 * quality).floor()), budget / 100 * 100);
+        }
+    }
+
+    #[test]
+    fn a_budget_out_of_reach_gives_the_nearest_end() {
+        let size = |quality| 100.0 + 900.0 * quality;
+        assert_eq!([0, 10, 5_000].map(|budget| size_found(budget, size)), [100, 100, 1_000]);
+    }
+}

@@ -1,0 +1,81 @@
+//! The header of one coded map.
+
+use crate::codecs::CodedMap;
+use crate::depth::{MapInfo, Meaning, Near, NumberType, Quantisation, limits};
+use crate::entropy::bytes::{Cursor, Put};
+use crate::{Error, Result};
+
+// The flags. The lowest two bits are the meaning.
+const HAS_MASK: u8 = 4;
+const PREDICTED: u8 = 8;
+/// The top four bits are the bit depth less 8, or this for quantised numbers.
+const QUANTISED: u8 = 15;
+
+/// Writes all of `map` but its data.
+pub fn write(file: &mut Vec<u8>, map: &CodedMap) {
+    let info = &map.info;
+    let (meaning, numbers) = match info.meaning {
+        Meaning::Relative { near: Near::Bright } => (0, vec![]),
+        Meaning::Relative { near: Near::Dark } => (1, vec![]),
+        Meaning::Disparity { pixels_per_unit } => (2, vec![pixels_per_unit]),
+        Meaning::Metric { metres_per_unit, baseline } => (3, vec![metres_per_unit, baseline]),
+    };
+    let depth = if info.quantisation.is_some() { QUANTISED } else { info.bits - 8 };
+    let (mask, predicted) =
+        (u8::from(info.no_data.is_some()) * HAS_MASK, u8::from(map.predicted) * PREDICTED);
+    file.extend([map.codec, meaning | mask | predicted | depth << 4]);
+    file.put_number(info.width as u64);
+    file.put_number(info.height as u64);
+    for end in [info.span.0, info.span.1] {
+        file.extend(&end.to_le_bytes()[..span_bytes(info.bits)]);
+    }
+    numbers.into_iter().for_each(|number| file.put_f32(number));
+    if let Some(quantisation) = info.quantisation {
+        file.push(quantisation.number_type as u8);
+        file.put_f64(quantisation.offset);
+        file.put_f64(quantisation.step);
+    }
+    if let Some(marker) = info.no_data {
+        file.put_f64(marker);
+    }
+}
+
+/// Reads what [`write`] wrote.
+pub fn read(cursor: &mut Cursor) -> Result<CodedMap> {
+    let senseless = || Error::damaged("a map's header makes no sense");
+    let (codec, flags) = (cursor.byte()?, cursor.byte()?);
+    let (width, height) = (cursor.number()?, cursor.number()?);
+    limits::check_size("the depth map", width, height)?;
+    let bits = match flags >> 4 {
+        QUANTISED => 16,
+        extra @ 0..=8 => 8 + extra,
+        _ => return Err(senseless()),
+    };
+    let mut end =
+        || Ok(cursor.take(span_bytes(bits))?.iter().rfold(0, |end, &byte| end << 8 | u16::from(byte)));
+    let span = (end()?, end()?);
+    let meaning = match flags & 3 {
+        0 => Meaning::Relative { near: Near::Bright },
+        1 => Meaning::Relative { near: Near::Dark },
+        2 => Meaning::Disparity { pixels_per_unit: cursor.f32()? },
+        _ => Meaning::Metric { metres_per_unit: cursor.f32()?, baseline: cursor.f32()? },
+    };
+    let mut info = MapInfo { width, height, bits, span, meaning, quantisation: None, no_data: None };
+    if flags >> 4 == QUANTISED {
+        let number_type = *NumberType::ALL.get(usize::from(cursor.byte()?)).ok_or_else(senseless)?;
+        info.quantisation = Some(Quantisation { number_type, offset: cursor.f64()?, step: cursor.f64()? });
+    }
+    if flags & HAS_MASK != 0 {
+        info.no_data = Some(cursor.f64()?);
+    }
+    let steps_up = info.quantisation.is_none_or(|q| q.step > 0.0 && info.value(span.1).is_finite());
+    if span.0 > span.1 || span.1.max(info.missing_sample()) > info.peak() || !meaning.is_sound() || !steps_up
+    {
+        return Err(senseless());
+    }
+    Ok(CodedMap { codec, info, predicted: flags & PREDICTED != 0, data: Vec::new() })
+}
+
+fn span_bytes(bits: u8) -> usize {
+    bits.div_ceil(8).into()
+}
