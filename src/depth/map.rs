@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Camera, Meaning, Near, NumberType, Plane, Raster, limits};
 use crate::{Error, Result};
 
@@ -19,7 +21,8 @@ pub enum NoData {
 }
 
 /// How 16-bit samples stand for numbers of another type: `value = offset + step * sample`.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Quantisation {
     /// The type that the values came in.
     pub number_type: NumberType,
@@ -31,7 +34,8 @@ pub struct Quantisation {
 
 /// All that is known of a map but its pixels. Coding carries it through unchanged, so that a decoded map is
 /// shown and warped just as its original.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct MapInfo {
     /// Columns.
@@ -200,6 +204,18 @@ impl DepthMap {
             (None, None) if self.info.bits == 8 => Raster::Whole(NumberType::U8, self.samples.clone()),
             (None, None) => Raster::Whole(NumberType::U16, self.samples.clone()),
         }
+    }
+
+    /// The numbers as read, where the samples only come close to them.
+    #[cfg(feature = "wasm")]
+    pub(crate) fn exact(&self) -> Option<&Raster> {
+        self.exact.as_deref()
+    }
+
+    /// Gives back to a map that was taken apart its [`exact`](Self::exact) numbers.
+    #[cfg(feature = "wasm")]
+    pub(crate) fn with_exact(self, exact: Option<Raster>) -> Self {
+        Self { exact: exact.map(Arc::new), ..self }
     }
 
     #[inline]

@@ -1,9 +1,11 @@
 //! Numbers as a file stores them, before anything is made of them.
 
+use serde::{Deserialize, Serialize};
+
 use super::Plane;
 
 /// The type in which a file stores its numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub enum NumberType {
     U8,

@@ -1,12 +1,15 @@
 //! Views of one moment, from cameras in a row.
 
+use serde::{Deserialize, Serialize};
+
 use super::{DepthMap, Photo};
 
 /// The focal length taken when none is known, as a share of the longer side: a 31 mm lens on 35 mm film.
 const USUAL_FOCAL: f32 = 0.85;
 
 /// A pinhole camera on the baseline. All cameras of a scene look the same way.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Camera {
     /// Where it stands: 0 is the left camera of a pair or the only one, 1 the right.
     pub position: f32,
