@@ -4,6 +4,7 @@ mod error;
 
 pub mod depth;
 mod entropy;
+pub mod render;
 
 pub mod measure;
 

@@ -1,0 +1,75 @@
+//! Depth made visible: in false colour, or as shaded relief.
+
+use nalgebra::Vector3;
+
+use super::pose::Rig;
+use crate::depth::{DepthMap, Near, Photo, Plane};
+
+/// One sample in this many at each end of a map's range may be an outlier.
+const OUTLIERS: usize = 500;
+/// The colour of pixels without data: a grey that the colour map does not have.
+const NO_DATA: [u8; 4] = [96, 104, 112, 255];
+/// How deep a relief is carved, as a share of its longer side.
+const RELIEF_DEPTH: f32 = 0.6;
+
+/// `depth` in false colour: near is bright and warm, far is dark, missing is grey. The colours span the
+/// range of `reference` less its outliers, so pass the original to compare a decoded map with it.
+pub fn colourise(depth: &DepthMap, reference: &DepthMap) -> Photo {
+    let (low, high) = robust_span(reference);
+    let (low, high) = (reference.info().value(low), reference.info().value(high));
+    let info = depth.info();
+    let colour = |sample: u16| {
+        let share = if high > low { (info.value(sample) - low) / (high - low) } else { 0.5 };
+        false_colour(if info.meaning.near() == Near::Bright { share } else { 1.0 - share })
+    };
+    let colours: Vec<_> = (0..=info.span.1).map(colour).collect();
+    let (samples, width) = (depth.samples(), info.width);
+    Plane::from_fn(width, info.height, |x, y| {
+        let known = colours.get(usize::from(samples[(x, y)])).filter(|_| !depth.is_missing(y * width + x));
+        known.copied().unwrap_or(NO_DATA)
+    })
+}
+
+fn false_colour(nearness: f64) -> [u8; 4] {
+    // The map's black end would hide the far detail.
+    let colour = colorous::MAGMA.eval_continuous(0.08 + 0.92 * nearness.clamp(0.0, 1.0));
+    [colour.r, colour.g, colour.b, 255]
+}
+
+/// The lowest and the highest sample, outliers aside.
+pub(super) fn robust_span(depth: &DepthMap) -> (u16, u16) {
+    let (low, high) = depth.info().span;
+    let mut up_to = vec![0usize; usize::from(high) + 1];
+    depth.known_samples().for_each(|sample| up_to[usize::from(sample.min(high))] += 1);
+    let mut total = 0;
+    for count in &mut up_to {
+        total += *count;
+        *count = total;
+    }
+    let ranked = |rank: usize| up_to.partition_point(|&count| count <= rank).min(high.into()) as u16;
+    let span = (ranked(total / OUTLIERS), ranked(total.saturating_sub(1 + total / OUTLIERS)));
+    // A small object before a flat background is all the depth there is.
+    if span.0 < span.1 { span } else { (low, high) }
+}
+
+/// A stand-in for a photo: the surface in tinted plaster, lit from the upper left.
+pub(super) fn relief(parallax: &Plane<f32>, missing: Option<&Plane<bool>>, rig: &Rig) -> Photo {
+    let (width, height) = parallax.size();
+    let side = width.max(height);
+    // Slopes are taken over a few pixels, or the steps of an 8-bit map would show as terraces.
+    let reach = side.div_ceil(250) as isize;
+    let gain = RELIEF_DEPTH * side as f32 / (rig.near - rig.far).max(1e-3) / (6 * reach) as f32;
+    let light = Vector3::new(-0.5, -0.6, 0.62).normalize();
+    let tints: Vec<_> = (0..=255).map(|level| false_colour(f64::from(level) / 255.0)).collect();
+    Plane::from_fn(width, height, |x, y| {
+        let at = |dx: isize, dy: isize| parallax.clamped(x as isize + dx * reach, y as isize + dy * reach);
+        let across: f32 = (-1..=1).map(|dy| at(1, dy) - at(-1, dy)).sum();
+        let down: f32 = (-1..=1).map(|dx| at(dx, 1) - at(dx, -1)).sum();
+        let facing = Vector3::new(-gain * across, -gain * down, 1.0).normalize().dot(&light);
+        let shade = 0.25 + 0.85 * (0.5 + 0.5 * facing) * (0.5 + 0.5 * facing);
+        let known = missing.is_none_or(|missing| !missing[(x, y)]);
+        let [r, g, b, _] = if known { tints[(255.0 * rig.nearness(at(0, 0))) as usize] } else { NO_DATA };
+        let [r, g, b] = [r, g, b].map(|tint| (shade * (110.0 + 0.57 * f32::from(tint))) as u8);
+        [r, g, b, 255]
+    })
+}

@@ -1,0 +1,157 @@
+//! New viewpoints from photos and their depth.
+//!
+//! Each view's depth is cut once into straight strips (`source`, `strips`). For a frame, the strips of the
+//! two nearest views are drawn into depth buffers (`warp`), each pixel fetches its colour from where its
+//! depth says it came from and the views are mixed (`sample`, `blend`), what neither saw is filled from the
+//! background (`fill`), and object borders are anti-aliased (`soften`).
+
+mod blend;
+mod display;
+mod edges;
+mod fill;
+mod pose;
+mod sample;
+mod soften;
+mod source;
+mod strips;
+#[cfg(test)]
+mod tests;
+mod warp;
+
+pub use display::colourise;
+pub use pose::Pose;
+
+use crate::depth::{Photo, Plane, Scene, limits};
+use crate::{Error, Result};
+use blend::{Blender, Layer};
+use fill::Filler;
+use pose::{Projection, Rig};
+use soften::Softener;
+use source::Source;
+use warp::DepthBuffer;
+
+pub(crate) fn tune(name: &str, default: f32) -> f32 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+/// The parallax of a pixel that no view reaches. True ones are never negative.
+const EMPTY: f32 = -1.0;
+
+/// The view being made.
+struct Frame {
+    photo: Photo,
+    parallax: Plane<f32>,
+    holes: Plane<bool>,
+}
+
+/// Renders one scene from any pose. It owns all that it needs, and allocates nothing for a frame.
+pub struct Renderer {
+    /// From left to right.
+    sources: Vec<Source>,
+    rig: Rig,
+    /// One for each view that a frame draws on.
+    buffers: Vec<DepthBuffer>,
+    blender: Blender,
+    filler: Filler,
+    softener: Softener,
+    frame: Frame,
+    /// How the last frame was projected, once there is one.
+    shown: Option<Projection>,
+}
+
+impl Renderer {
+    /// Prepares the views of `scene` that have both depth and a photo. If none has a photo, the depth is
+    /// shown as shaded relief. Frames have the first photo's size, scaled down to `max_pixels` if given.
+    pub fn new(scene: &Scene, max_pixels: Option<usize>) -> Result<Self> {
+        let any_photo = scene.depth_views().any(|(view, _)| view.photo.is_some());
+        let mut views: Vec<_> =
+            scene.depth_views().filter(|(view, _)| view.photo.is_some() == any_photo).collect();
+        let Some(&(first, depth)) = views.first() else {
+            return Err(Error::Mismatch("the scene has no depth map to render from. Add one".into()));
+        };
+        for (view, _) in &views {
+            if let Some(photo) = &view.photo {
+                limits::check_size("the photo", photo.width(), photo.height())?;
+            }
+            if !view.camera.position.is_finite() {
+                return Err(Error::Setting("a camera's position must be a number, such as 0 or 1".into()));
+            }
+        }
+        let (width, height) = fit_within(first.photo.as_ref().map_or(depth.size(), Photo::size), max_pixels);
+        views.sort_by(|a, b| a.0.camera.position.total_cmp(&b.0.camera.position));
+        let rig = Rig::new(&views, (width, height));
+        Ok(Self {
+            sources: views.iter().map(|(view, depth)| Source::new(view, depth, &rig)).collect(),
+            rig,
+            buffers: views.iter().take(2).map(|_| DepthBuffer::new(width, height)).collect(),
+            blender: Blender::new(width),
+            filler: Filler::new(width),
+            softener: Softener::new(width),
+            frame: Frame {
+                photo: Photo::filled(width, height, fill::NOTHING),
+                parallax: Plane::filled(width, height, 0.0),
+                holes: Plane::filled(width, height, false),
+            },
+            shown: None,
+        })
+    }
+
+    /// The width and height of every frame.
+    pub fn size(&self) -> (usize, usize) {
+        self.rig.size
+    }
+
+    /// The scene as seen from `pose`.
+    pub fn render(&mut self, pose: &Pose) -> &Photo {
+        let eye = self.rig.eye(pose);
+        let passed = self.sources.partition_point(|source| source.position <= eye.x);
+        let first = passed.saturating_sub(1).min(self.sources.len() - self.buffers.len());
+        let mut layers = self.sources[first..].iter().zip(&mut self.buffers).map(|(source, buffer)| Layer {
+            source,
+            buffer,
+            projection: self.rig.projection(&eye, source.position),
+        });
+        if let Some(left) = layers.next() {
+            let right = layers.next();
+            let travel = right.iter().map(|r| r.projection.travel).fold(left.projection.travel, f32::min);
+            self.shown = Some(left.projection);
+            self.blender.draw(left, right, &mut self.frame);
+            self.filler.fill(&mut self.frame);
+            self.softener.soften(&mut self.frame, travel);
+        }
+        &self.frame.photo
+    }
+
+    /// The pixels of the last frame that no view saw, and that were filled from the background.
+    pub fn holes(&self) -> &Plane<bool> {
+        &self.frame.holes
+    }
+
+    /// The depth of the last frame: how many of its pixels each point moves for one baseline, against a
+    /// point at infinity. Larger is nearer.
+    pub fn parallax(&self) -> &Plane<f32> {
+        &self.frame.parallax
+    }
+
+    /// The [`Pose::focus`] that holds pixel `(x, y)` of the last frame still. Past the border, the nearest
+    /// pixel counts; before the first frame, all is far.
+    pub fn nearness_at(&self, x: usize, y: usize) -> f32 {
+        let (width, height) = self.size();
+        let seen = self.frame.parallax[(x.min(width - 1), y.min(height - 1))];
+        self.shown.map_or(0.0, |projection| self.rig.nearness(projection.before_dolly(seen)))
+    }
+}
+
+/// The largest size of the same shape that has no more than `max_pixels`, and at least one.
+fn fit_within((width, height): (usize, usize), max_pixels: Option<usize>) -> (usize, usize) {
+    let Some(most) = max_pixels.filter(|&most| most < width * height) else { return (width, height) };
+    let (most, scale) = (most.max(1), (most as f64 / (width * height) as f64).sqrt());
+    let narrower = ((width as f64 * scale) as usize).clamp(1, most);
+    (narrower, ((height as f64 * scale) as usize).clamp(1, most / narrower))
+}
+
+/// The four values of `row` from `x` on, as one vector.
+#[inline(always)]
+fn four<T: bytemuck::Pod, V: bytemuck::Pod>(row: &[T], x: usize) -> V {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&row[x..x + 4]))
+}

@@ -1,0 +1,124 @@
+//! A depth map as straight strips, one pixel high.
+//!
+//! Warping pixel by pixel scatters, which vector instructions cannot do. A strip stays straight under any
+//! pose, so it is drawn four pixels at a time, and strips that share their ends leave no cracks.
+
+use super::tune;
+use crate::depth::Plane;
+
+/// What counts as detail in a map, in pixels of parallax.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Grain {
+    /// Neighbours that differ by more lie on different surfaces.
+    pub tear: f32,
+    /// How far a strip may pass from a sample.
+    pub tolerance: f32,
+}
+
+impl Grain {
+    /// For a map whose parallax covers `range` in steps of `step`. A tolerance just over half a step lets
+    /// a strip run straight through the staircase that rounding makes of a slope.
+    pub fn new(range: f32, step: f32) -> Self {
+        Self {
+            tear: (0.05 * range).clamp(0.5, tune("TEAR", 1.5)).max((2.1 * step).min(0.1 * range)),
+            tolerance: (range / 400.0).clamp(0.001, 0.15).max((tune("TOL", 0.55) * step).min(0.01 * range)),
+        }
+    }
+}
+
+/// A straight piece of one row.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Strip {
+    /// The columns of its two ends. Pixel centres are whole numbers.
+    pub x: [f32; 2],
+    /// The parallax at its two ends.
+    pub parallax: [f32; 2],
+    /// The most that its parallax differs from the same surface's a row up or down, in 256ths.
+    rise: u16,
+    /// Whether the map had no data here.
+    pub guessed: bool,
+}
+
+impl Strip {
+    pub fn rise(&self) -> f32 {
+        f32::from(self.rise) / 256.0
+    }
+}
+
+pub(super) struct Strips {
+    all: Vec<Strip>,
+    /// Where each row starts in `all`, and where the last one ends.
+    starts: Vec<usize>,
+}
+
+impl Strips {
+    pub fn new(parallax: &Plane<f32>, missing: Option<&Plane<bool>>, grain: Grain) -> Self {
+        let (width, height) = parallax.size();
+        let (mut all, mut starts) = (Vec::new(), vec![0]);
+        let (mut rises, none_missing) = (vec![0.0; width], vec![false; width]);
+        for y in 0..height {
+            let row = parallax.row(y);
+            let (above, below) = (parallax.row(y.saturating_sub(1)), parallax.row((y + 1).min(height - 1)));
+            for (((rise, here), above), below) in rises.iter_mut().zip(row).zip(above).zip(below) {
+                let [up, down] = [above, below].map(|p| (p - here).abs()).map(|d| if d > grain.tear { 0.0 } else { d });
+                *rise = if up > down { up } else { down } + 2.0 * grain.tolerance;
+            }
+            let guessed = missing.map_or(&none_missing[..], |missing| missing.row(y));
+            let row = Row { parallax: row, rises: &rises, guessed };
+            let mut first = 0;
+            for surface in row.parallax.chunk_by(|a, b| (a - b).abs() <= grain.tear) {
+                row.cut(first, first + surface.len() - 1, grain.tolerance, &mut all);
+                first += surface.len();
+            }
+            starts.push(all.len());
+        }
+        all.shrink_to_fit();
+        Self { all, starts }
+    }
+
+    pub fn row(&self, y: usize) -> &[Strip] {
+        &self.all[self.starts[y]..self.starts[y + 1]]
+    }
+}
+
+struct Row<'a> {
+    parallax: &'a [f32],
+    rises: &'a [f32],
+    guessed: &'a [bool],
+}
+
+impl Row<'_> {
+    /// Covers columns `first..=last` with a chain of strips. Each runs on for as long as some slope passes
+    /// within `tolerance` of all its samples (the swinging door method).
+    fn cut(&self, first: usize, last: usize, tolerance: f32, strips: &mut Vec<Strip>) {
+        let (mut from, mut start) = (first, self.parallax[first]);
+        loop {
+            let guessed = self.guessed[(from + 1).min(last)];
+            let (mut least, mut most, mut slope) = (f32::MIN, f32::MAX, 0.0);
+            let (mut to, mut rise) = (from, self.rises[from]);
+            while to < last && self.guessed[to + 1] == guessed {
+                let per_pixel = 1.0 / (to + 1 - from) as f32;
+                let (chord, slack) = ((self.parallax[to + 1] - start) * per_pixel, tolerance * per_pixel);
+                if chord + slack < least || chord - slack > most {
+                    break;
+                }
+                (least, most) = (least.max(chord - slack), most.min(chord + slack));
+                (to, slope, rise) = (to + 1, chord, rise.max(self.rises[to + 1]));
+            }
+            let slope = slope.max(least).min(most);
+            let end = start + slope * (to - from) as f32;
+            // A surface reaches to the outer borders of its end pixels.
+            let (before, after) = (if from == first { 0.5 } else { 0.0 }, if to == last { 0.5 } else { 0.0 });
+            strips.push(Strip {
+                x: [from as f32 - before, to as f32 + after],
+                parallax: [(start - slope * before).max(0.0), (end + slope * after).max(0.0)],
+                rise: (rise * 256.0 + 1.0) as u16,
+                guessed,
+            });
+            if to == last {
+                return;
+            }
+            (from, start) = (to, end);
+        }
+    }
+}
