@@ -54,4 +54,9 @@ impl Error {
             cause => Self::InFile { name: name.into(), cause: Box::new(cause) },
         }
     }
+
+    /// The cause alone, for a file that has no name.
+    pub(crate) fn without_file(self) -> Self {
+        if let Self::InFile { cause, .. } = self { *cause } else { self }
+    }
 }

@@ -10,6 +10,9 @@ pub mod measure;
 
 pub mod codecs;
 pub mod container;
+pub mod formats;
+
+pub mod lab;
 
 #[cfg(test)]
 mod testing;

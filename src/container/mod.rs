@@ -101,6 +101,14 @@ impl Document {
         }
     }
 
+    /// How many bytes may be added to the maps' data before the file is over `budget`.
+    pub fn room_within(&self, budget: usize) -> usize {
+        let maps = self.frames.iter().flatten().filter(|view| view.depth.is_some()).count();
+        // A length field grows by a byte for every seven bits.
+        let growth = if self.lone_map().is_some() { 0 } else { maps * (budget.max(1).ilog2() as usize / 7) };
+        budget.saturating_sub(self.to_bytes().len() + growth)
+    }
+
     /// The map, if there is nothing else to store.
     fn lone_map(&self) -> Option<&CodedMap> {
         let [views] = self.frames.as_slice() else { return None };

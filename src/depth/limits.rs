@@ -1,5 +1,6 @@
 //! The stated limits. Each is checked before memory is set aside.
 
+use super::Scene;
 use crate::{Error, Result};
 
 /// The most pixels in one map or photo.
@@ -10,6 +11,8 @@ pub const MAX_SIDE: usize = 65_535;
 pub const MAX_VIEWS: usize = 16;
 /// The most pixels in all the maps and photos of one scene.
 pub const MAX_SCENE_PIXELS: usize = 4 * MAX_PIXELS;
+/// The largest file: 64 megapixels of double precision, and a header.
+pub const MAX_FILE_BYTES: usize = 512 << 20;
 /// The most frames in one sequence.
 pub const MAX_FRAMES: usize = 100_000;
 
@@ -45,4 +48,15 @@ pub(crate) fn check_scene(pixels: impl Iterator<Item = usize>) -> Result<()> {
         )));
     }
     Ok(())
+}
+
+/// Refuses a scene of more than [`MAX_VIEWS`] views or [`MAX_SCENE_PIXELS`] pixels.
+pub(crate) fn check_views(scene: &Scene) -> Result<()> {
+    if scene.views.len() > MAX_VIEWS {
+        return Err(Error::Unsupported(format!(
+            "a scene may have {MAX_VIEWS} views at most. Leave some out"
+        )));
+    }
+    let photos = scene.views.iter().flat_map(|view| &view.photo).map(|photo| photo.data().len());
+    check_scene(scene.depth_views().map(|(_, map)| map.info().pixels()).chain(photos))
 }

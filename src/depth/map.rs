@@ -12,7 +12,8 @@ use crate::{Error, Result};
 pub(crate) const COMFORTABLE_PARALLAX: f32 = 0.04;
 
 /// Which value stands for "no data". NaN and infinity always do.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub enum NoData {
     /// Every finite value is a depth.
     None,

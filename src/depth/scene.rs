@@ -62,6 +62,18 @@ impl Scene {
     pub fn depth_views(&self) -> impl Iterator<Item = (&View, &DepthMap)> {
         self.views.iter().filter_map(|view| Some((view, view.depth.as_ref()?)))
     }
+
+    /// This scene's photos and cameras, with the maps of `other` in place of its own, in order.
+    #[must_use]
+    pub fn with_depth_of(&self, other: &Self) -> Self {
+        let mut maps = other.depth_views().map(|(_, map)| map.clone());
+        let view = |view: &View| View {
+            camera: view.camera,
+            photo: view.photo.clone(),
+            depth: view.depth.as_ref().and_then(|_| maps.next()),
+        };
+        Self { views: self.views.iter().map(view).collect() }
+    }
 }
 
 impl From<DepthMap> for Scene {

@@ -1,0 +1,166 @@
+//! From a user's files to a scene.
+
+use std::borrow::Cow;
+
+use crate::depth::{Camera, DepthMap, Meaning, Near, Scene, View, limits};
+use crate::formats::{self, Assignment, Calibration, Hints, Looks, Role};
+use crate::{Error, Result};
+
+/// Named files that are read when they are needed.
+pub trait Files {
+    /// Their names, with the folders that tell them apart.
+    fn names(&self) -> Vec<&str>;
+    /// The content of the one at `index` among the names.
+    fn read(&self, index: usize) -> Result<Cow<'_, [u8]>>;
+}
+
+/// A file in memory.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct File {
+    /// Its name, perhaps with folders.
+    pub name: String,
+    /// Its content.
+    pub bytes: Vec<u8>,
+}
+
+impl Files for Vec<File> {
+    fn names(&self) -> Vec<&str> {
+        self.iter().map(|file| file.name.as_str()).collect()
+    }
+
+    fn read(&self, index: usize) -> Result<Cow<'_, [u8]>> {
+        Ok(Cow::Borrowed(&self[index].bytes))
+    }
+}
+
+/// A scene made from files.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Opened {
+    /// The scene.
+    pub scene: Scene,
+    /// What was guessed or changed on the way.
+    pub notices: Vec<String>,
+}
+
+/// Guesses the place of each file, from its name and, where that does not tell, its content.
+pub fn assign(files: &dyn Files) -> Vec<Assignment> {
+    let names = files.names();
+    formats::assign(&names, |index, closely| match files.read(index) {
+        // A lone file, or one that cannot be read, is kept, so that opening it says what is wrong.
+        Ok(bytes) if names.len() > 1 && !formats::is_picture(&bytes) => Looks::Other,
+        Ok(bytes) if closely && formats::read(&bytes).is_ok_and(|picture| !picture.is_grey()) => Looks::Photo,
+        _ => Looks::Depth,
+    })
+}
+
+/// Reads one depth map on its own.
+pub fn open_depth(file: &[u8], hints: &Hints) -> Result<Opened> {
+    let files = vec![File { name: String::new(), bytes: file.to_vec() }];
+    let place = Assignment { role: Role::Depth, ..Assignment::default() };
+    open(&files, &[place], 0, hints).map_err(Error::without_file)
+}
+
+/// Makes a scene of the files whose `places` are in `frame`. It has no depth if they are all photos.
+pub fn open(files: &dyn Files, places: &[Assignment], frame: usize, hints: &Hints) -> Result<Opened> {
+    let names = files.names();
+    let with_role = |role| {
+        let places = places.iter().take(names.len()).enumerate();
+        places.filter(move |(_, place)| {
+            place.role == role && (place.frame == frame || role == Role::Calibration)
+        })
+    };
+    let calibration = with_role(Role::Calibration).next().map(|(index, _)| {
+        files
+            .read(index)
+            .and_then(|bytes| Calibration::read(&bytes))
+            .map_err(|fault| fault.in_file(names[index]))
+    });
+    let calibration = calibration.transpose()?;
+    let hints = Hints { disparity_scale: hints.disparity_scale.or(calibration.map(|_| 1.0)), ..*hints };
+    let mut opened = Opened { scene: Scene::default(), notices: Vec::new() };
+    for (index, place) in with_role(Role::Depth).chain(with_role(Role::Photo)) {
+        let added = files.read(index).and_then(|bytes| opened.add(&bytes, place, &hints, calibration));
+        added.map_err(|fault| fault.in_file(names[index]))?;
+    }
+    if opened.scene.views.is_empty() {
+        return Err(Error::Mismatch(
+            "there is no depth map or photo among these files. Add a PNG, JPEG or PFM".into(),
+        ));
+    }
+    opened.scene.views.sort_by(|a, b| a.camera.position.total_cmp(&b.camera.position));
+    if hints.kind.is_none_or(|kind| kind == formats::Kind::Disparity) && hints.disparity_scale.is_none() {
+        opened.find_disparity_scale()?;
+    }
+    Ok(opened)
+}
+
+impl Opened {
+    fn add(
+        &mut self,
+        file: &[u8],
+        place: &Assignment,
+        hints: &Hints,
+        calibration: Option<Calibration>,
+    ) -> Result<()> {
+        let picture = formats::read(file)?;
+        let width = picture.size().0;
+        let views = &mut self.scene.views;
+        let at = views.iter().position(|view| view.camera.position == place.position).unwrap_or(views.len());
+        if at == views.len() {
+            let mut camera =
+                calibration.map_or(Camera::at(place.position), |known| known.camera(place.position, width));
+            camera.focal = hints.focal.map(|focal| focal / width as f32).or(camera.focal);
+            if !camera.is_sound() {
+                return Err(Error::Setting(
+                    "its camera's position or focal length is out of range. Check them".into(),
+                ));
+            }
+            views.push(View { camera, ..View::default() });
+        }
+        match (place.role, &mut views[at]) {
+            (Role::Depth, View { depth: depth @ None, camera, .. }) => {
+                *depth = Some(formats::interpret(picture.into_numbers()?, hints, camera)?);
+            }
+            (Role::Photo, View { photo: photo @ None, .. }) => *photo = Some(picture.into_photo()),
+            _ => {
+                return Err(Error::Mismatch(
+                    "another file has the same role. Give one of them a different role".into(),
+                ));
+            }
+        }
+        limits::check_views(&self.scene)
+    }
+
+    /// Where a map of unknown scale has a photo and a neighbour has one too, takes all maps for disparity.
+    fn find_disparity_scale(&mut self) -> Result<()> {
+        let views = &self.scene.views;
+        let found = self.scene.depth_views().find_map(|(view, map)| {
+            let away = |other: &View| other.camera.position - view.camera.position;
+            let others = views.iter().filter(|other| other.photo.is_some() && away(other) != 0.0);
+            let other =
+                others.min_by(|a, b| (away(a).abs() - 1.0).abs().total_cmp(&(away(b).abs() - 1.0).abs()))?;
+            let luma = |view: &View| Some(view.photo.as_ref()?.resized(map.size().0, map.size().1).luma());
+            (map.info().meaning.near() == Near::Bright)
+                .then(|| formats::disparity_scale(map, &luma(view)?, &luma(other)?, away(other)))
+        });
+        match found {
+            Some(Some(pixels_per_unit)) => {
+                for view in &mut self.scene.views {
+                    let rescale = |map: DepthMap| map.with_meaning(Meaning::Disparity { pixels_per_unit });
+                    view.depth = view.depth.take().map(rescale).transpose()?;
+                }
+                let divisor = (100.0 / pixels_per_unit).round() / 100.0;
+                self.notices.push(format!(
+                    "Disparity in pixels is the value divided by {divisor}, as the photos show"
+                ));
+            }
+            Some(None) => self.notices.push(
+                "The photos do not match at any disparity scale. Check which is left and which is right"
+                    .into(),
+            ),
+            None => {}
+        }
+        Ok(())
+    }
+}
