@@ -5,6 +5,7 @@ mod error;
 pub mod depth;
 mod entropy;
 pub mod render;
+pub mod samples;
 
 pub mod measure;
 

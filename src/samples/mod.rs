@@ -1,0 +1,82 @@
+//! The built-in scenes. They are ray-traced here, so they come with true depth and true in-between views.
+//!
+//! A link to one holds only settings, so every build must trace the same bytes: the code keeps to IEEE
+//! arithmetic in a fixed order, and takes anything else from `libm`.
+
+mod bvh;
+mod occlusion;
+mod paint;
+mod scenes;
+mod shapes;
+mod stage;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+use crate::depth::{Camera, DepthMap, Meaning, NoData, Photo, Scene, View};
+use stage::Stage;
+use trace::Tracer;
+
+/// The width that scenes are composed for. Their height is two thirds of their width.
+pub const WIDTH: usize = 768;
+/// The widest that a scene is traced, which takes 11 megapixels a view.
+pub const MAX_WIDTH: usize = 4096;
+
+type Vector = nalgebra::Vector3<f32>;
+
+/// A built-in scene.
+#[derive(Debug)]
+pub struct Sample {
+    /// What it is called on the command line and in links.
+    pub name: &'static str,
+    /// What it is called on the page.
+    pub title: &'static str,
+    /// The frames in its loop: 1 for a still.
+    pub frames: usize,
+    /// Sets the stage for a moment of the loop, from 0 to 1.
+    stage: fn(f32) -> Stage,
+}
+
+static SAMPLES: [Sample; 4] = [
+    Sample { name: "balloons", title: "Balloons", frames: 1, stage: |_| scenes::balloons() },
+    Sample { name: "still-life", title: "Still life", frames: 1, stage: |_| scenes::still_life() },
+    Sample { name: "toadstools", title: "Toadstools", frames: 1, stage: |_| scenes::toadstools() },
+    Sample { name: "orrery", title: "Orrery", frames: 30, stage: scenes::orrery },
+];
+
+/// Every built-in scene.
+pub fn all() -> &'static [Sample] {
+    &SAMPLES
+}
+
+/// The scene called `name`.
+pub fn find(name: &str) -> Option<&'static Sample> {
+    SAMPLES.iter().find(|sample| sample.name == name)
+}
+
+impl Sample {
+    /// Views at 0 and 1 with photo and 8-bit disparity, and between them the true photo at 0.5 without
+    /// depth. `frame` wraps round, and `width` is brought within 1 to [`MAX_WIDTH`].
+    pub fn scene(&self, frame: usize, width: usize) -> Scene {
+        let tracer = self.tracer(frame, width);
+        let meaning = Meaning::Disparity { pixels_per_unit: tracer.pixels_per_level() };
+        let view = |position: f32| {
+            let (photo, disparity) = tracer.shoot(position);
+            let depth = (position != 0.5).then(|| {
+                DepthMap::new(disparity, meaning, NoData::None).expect("the size is within the limits")
+            });
+            View { camera: Camera { focal: Some(trace::FOCAL), ..Camera::at(position) }, photo: Some(photo), depth }
+        };
+        Scene { views: [0.0, 0.5, 1.0].map(view).into() }
+    }
+
+    /// The true photo from any `position` on the baseline.
+    pub fn photo_at(&self, position: f32, frame: usize, width: usize) -> Photo {
+        self.tracer(frame, width).shoot(position).0
+    }
+
+    fn tracer(&self, frame: usize, width: usize) -> Tracer {
+        let moment = (frame % self.frames) as f32 / self.frames as f32;
+        Tracer::new((self.stage)(moment), width.clamp(1, MAX_WIDTH))
+    }
+}
