@@ -4,6 +4,7 @@
 //! `pipeline` has dealt with the mask and with bit depths that the codec does not take.
 
 mod about;
+mod drawing;
 mod interface;
 mod jfif;
 mod mask;
@@ -13,6 +14,7 @@ mod settings;
 mod textures;
 
 mod jpeg;
+mod platelet;
 
 pub use about::{About, Overlay, OverlayKind, Parameter, Values};
 use interface::{Codec, Encoder, Shape, Source};
@@ -26,7 +28,7 @@ pub(crate) use textures::Textures;
 use crate::{Error, Result};
 
 /// Every codec, the default first.
-static REGISTRY: &[&dyn Codec] = &[&jpeg::Jpeg];
+static REGISTRY: &[&dyn Codec] = &[&platelet::Platelet, &jpeg::Jpeg];
 
 /// Describes every codec, the default first.
 pub fn all() -> impl Iterator<Item = &'static About> {

@@ -1,0 +1,68 @@
+//! Drawing for overlays.
+
+use crate::depth::Photo;
+
+/// Small maps are enlarged until their longer side nears this many pixels, about twice what a page shows.
+const COMFORTABLE_SIDE: usize = 2048;
+/// Beyond this, lines would be too thin to see once the page has scaled them down.
+const MOST_ENLARGEMENT: usize = 3;
+
+/// A transparent picture, a whole number of times the map's size, to draw thin lines on. Positions are in the
+/// map's pixels, with (0, 0) at the top left corner of the first. What falls outside is left out.
+pub struct Layer {
+    picture: Photo,
+    scale: usize,
+}
+
+impl Layer {
+    pub fn new(width: usize, height: usize) -> Self {
+        let scale = (COMFORTABLE_SIDE / width.max(height)).clamp(1, MOST_ENLARGEMENT);
+        Self { picture: Photo::filled(width * scale, height * scale, [0; 4]), scale }
+    }
+
+    /// A straight line between two pixel corners, both included.
+    pub fn line(&mut self, from: (usize, usize), to: (usize, usize), colour: [u8; 4]) {
+        let steps = (from.0.abs_diff(to.0).max(from.1.abs_diff(to.1)) * self.scale).max(1) as u64;
+        for step in 0..=steps {
+            let between = |from: usize, to: usize| {
+                let sum = (from as u64 * (steps - step) + to as u64 * step) * self.scale as u64;
+                ((sum + steps / 2) / steps) as usize
+            };
+            let (x, y) = (between(from.0, to.0), between(from.1, to.1));
+            if x < self.picture.width() && y < self.picture.height() {
+                self.picture[(x, y)] = colour;
+            }
+        }
+    }
+
+    /// The outline of a block. Neighbouring blocks share their lines.
+    pub fn rectangle(&mut self, (left, top): (usize, usize), size: (usize, usize), colour: [u8; 4]) {
+        let (right, bottom) = (left + size.0, top + size.1);
+        for corner in [(left, top), (right, bottom)] {
+            self.line(corner, (right, top), colour);
+            self.line(corner, (left, bottom), colour);
+        }
+    }
+
+    pub fn finish(self) -> Photo {
+        self.picture
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shapes_cover_their_pixels_and_stop_at_the_border() {
+        let mut layer = Layer::new(4, 4);
+        layer.rectangle((1, 1), (2, 2), [1; 4]);
+        layer.line((9, 9), (0, 0), [2; 4]);
+        let expected = Photo::from_fn(12, 12, |x, y| match (x, y) {
+            _ if x == y => [2; 4],
+            (3 | 9, 3..=9) | (3..=9, 3 | 9) => [1; 4],
+            _ => [0; 4],
+        });
+        assert_eq!(layer.finish(), expected);
+    }
+}
