@@ -61,7 +61,8 @@ impl Mix {
         let apart = (right.source.position - left.source.position).max(f32::MIN_POSITIVE);
         let share = (-left.projection.slide[0] / apart).clamp(0.0, 1.0);
         // The closer a camera, the more its view is trusted: at its own pose nothing overrules it.
-        let margins = [right, left].map(|hidden| f32x4::splat(tune("MARGIN", 1.0) / hidden.projection.travel));
+        let margins =
+            [right, left].map(|hidden| f32x4::splat(tune("MARGIN", 1.0) / hidden.projection.travel));
         let trust = tune("GUESS", 0.1);
         let weighed = |left: f32, right: f32| right * share / (right * share + left * (1.0 - share));
         Self {

@@ -38,7 +38,8 @@ fn nearer(a: f32, b: f32) -> f32 {
 /// The `pick` of the box of `radius` around each pixel, in a number of passes that grows as its logarithm.
 fn extreme(plane: &Plane<f32>, radius: (usize, usize), pick: impl Fn(f32, f32) -> f32) -> Plane<f32> {
     let (width, height) = plane.size();
-    let merge = |into: &mut [f32], from: &[f32]| into.iter_mut().zip(from).for_each(|(a, &b)| *a = pick(*a, b));
+    let merge =
+        |into: &mut [f32], from: &[f32]| into.iter_mut().zip(from).for_each(|(a, &b)| *a = pick(*a, b));
     let mut result = plane.clone();
     let mut before = vec![0.0; width];
     for y in 0..height {
@@ -65,7 +66,10 @@ fn extreme(plane: &Plane<f32>, radius: (usize, usize), pick: impl Fn(f32, f32) -
 
 /// Steps that add up to `radius` and leave no gap: 1, 2, 4 and so on, then the rest.
 fn strides(radius: usize) -> impl Iterator<Item = usize> {
-    (0..).map(|round| 1 << round).take_while(move |&full| full <= radius).map(move |full| full.min(radius + 1 - full))
+    (0..)
+        .map(|round| 1 << round)
+        .take_while(move |&full| full <= radius)
+        .map(move |full| full.min(radius + 1 - full))
 }
 
 #[cfg(test)]

@@ -71,14 +71,23 @@ fn first_hole(row: &[bool], from: usize) -> Option<usize> {
 
 /// The shores before and after `at` on a line of `length` pixels, whose indices are `origin + step * at`.
 #[inline]
-fn shores(origin: usize, step: usize, at: usize, (start, end): (usize, usize), length: usize) -> [Option<Shore>; 2] {
+fn shores(
+    origin: usize,
+    step: usize,
+    at: usize,
+    (start, end): (usize, usize),
+    length: usize,
+) -> [Option<Shore>; 2] {
     let shore = |on: usize, sign: isize, room| Shore {
         index: origin + step * on,
         step: sign * step as isize,
         distance: at.abs_diff(on),
         room,
     };
-    [(start > 0).then(|| shore(start - 1, -1, start - 1)), (end < length).then(|| shore(end, 1, length - 1 - end))]
+    [
+        (start > 0).then(|| shore(start - 1, -1, start - 1)),
+        (end < length).then(|| shore(end, 1, length - 1 - end)),
+    ]
 }
 
 #[inline]
@@ -87,7 +96,8 @@ fn fill_pixel(frame: &mut Frame, index: usize, shores: [Option<Shore>; 4]) {
     let (mut far, mut near) = (f32::MAX, f32::MIN);
     for shore in shores.iter().flatten() {
         let parallax = depths[shore.index];
-        (far, near) = (if parallax < far { parallax } else { far }, if parallax > near { parallax } else { near });
+        (far, near) =
+            (if parallax < far { parallax } else { far }, if parallax > near { parallax } else { near });
     }
     let (mut colour, mut parallax, mut total) = (f32x4::ZERO, 0.0, 0.0);
     for shore in shores.iter().flatten() {
@@ -136,7 +146,11 @@ fn fill_corners(frame: &mut Frame, y: usize) {
             shore = x;
             continue;
         }
-        let from = if x < first { (2 * first - x).min(depths.len() - 1) } else { (2 * shore).saturating_sub(x).max(first) };
+        let from = if x < first {
+            (2 * first - x).min(depths.len() - 1)
+        } else {
+            (2 * shore).saturating_sub(x).max(first)
+        };
         (colours[x], depths[x]) = (colours[from], depths[from]);
     }
 }

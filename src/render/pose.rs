@@ -75,7 +75,8 @@ impl Rig {
                 (far, near) = (far.min(end), near.max(end));
             }
             let stated = bounded(view.camera.disparity_offset, 0.0, 1.0) * size.0 as f32;
-            offset = table.iter().fold(offset.max(stated), |offset, disparity| offset.max(-scale * disparity));
+            offset =
+                table.iter().fold(offset.max(stated), |offset, disparity| offset.max(-scale * disparity));
         }
         let middle = views[0].0.camera.position.midpoint(views[views.len() - 1].0.camera.position);
         Self { size, offset, far: far + offset, near: near + offset, middle }
@@ -103,7 +104,9 @@ impl Rig {
         let sideways = bounded(eye.x - position, 0.0, 2.0 * FARTHEST);
         let forward = eye.z * FULL_DOLLY / self.near.max(1e-3);
         let centre = [self.size.0, self.size.1].map(|side| (side - 1) as f32 / 2.0);
-        let held = eye.focus.map_or([0.0; 2], |focus| [(eye.x - self.middle) * (focus - self.offset), -eye.y * focus]);
+        let held = eye
+            .focus
+            .map_or([0.0; 2], |focus| [(eye.x - self.middle) * (focus - self.offset), -eye.y * focus]);
         let outward = forward * centre[0].max(centre[1]);
         Projection {
             slide: [-sideways, eye.y],

@@ -39,11 +39,17 @@ impl Softener {
                     continue;
                 }
                 let own: u8x16 = four(&self.here, x);
-                let around = [(&self.here[..], x - 1), (&self.here, x + 1), (&self.above, x), (frame.photo.row(y + 1), x)];
+                let around = [
+                    (&self.here[..], x - 1),
+                    (&self.here, x + 1),
+                    (&self.above, x),
+                    (frame.photo.row(y + 1), x),
+                ];
                 let [left, right, up, down] = around.map(|(row, x)| widen(four(row, x)));
                 let [low, high] = [0, 1].map(|half| {
                     let own = widen(own)[half];
-                    let pull = (left[half] + right[half] - own - own) * sideways + (up[half] + down[half] - own - own) * upright;
+                    let pull = (left[half] + right[half] - own - own) * sideways
+                        + (up[half] + down[half] - own - own) * upright;
                     own + ((pull + i16x8::splat(16)) >> 5)
                 });
                 let softened = cast::<_, u8x16>(on_edge).select(u8x16::narrow_i16x8(low, high), own);

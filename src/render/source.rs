@@ -41,7 +41,10 @@ impl Source {
         let step = match depth.info().meaning {
             // Its steps are uneven, and fine wherever a sensor is to be trusted.
             Meaning::Metric { .. } => 0.0,
-            _ => scale * (table[usize::from(high)] - table[usize::from(low)]).abs() / f32::from((high - low).max(1)),
+            _ => {
+                scale * (table[usize::from(high)] - table[usize::from(low)]).abs()
+                    / f32::from((high - low).max(1))
+            }
         };
         let grain = Grain::new(rig.near - rig.far, step);
         let side = width.max(height);
@@ -52,7 +55,15 @@ impl Source {
         } else {
             side.div_ceil(PIXELS_PER_RIM)
         };
-        edges::grow_foreground(&mut parallax, (tune("RX", rim as f32) as usize, tune("RY", rim as f32) as usize), grain.tear * tune("GT", 1.0));
-        Self { position: view.camera.position, texture, strips: Strips::new(&parallax, depth.missing(), grain) }
+        edges::grow_foreground(
+            &mut parallax,
+            (tune("RX", rim as f32) as usize, tune("RY", rim as f32) as usize),
+            grain.tear * tune("GT", 1.0),
+        );
+        Self {
+            position: view.camera.position,
+            texture,
+            strips: Strips::new(&parallax, depth.missing(), grain),
+        }
     }
 }

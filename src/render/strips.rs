@@ -60,7 +60,8 @@ impl Strips {
             let row = parallax.row(y);
             let (above, below) = (parallax.row(y.saturating_sub(1)), parallax.row((y + 1).min(height - 1)));
             for (((rise, here), above), below) in rises.iter_mut().zip(row).zip(above).zip(below) {
-                let [up, down] = [above, below].map(|p| (p - here).abs()).map(|d| if d > grain.tear { 0.0 } else { d });
+                let [up, down] =
+                    [above, below].map(|p| (p - here).abs()).map(|d| if d > grain.tear { 0.0 } else { d });
                 *rise = if up > down { up } else { down } + 2.0 * grain.tolerance;
             }
             let guessed = missing.map_or(&none_missing[..], |missing| missing.row(y));

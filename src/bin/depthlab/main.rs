@@ -1,1 +1,31 @@
-fn main() {}
+//! The `depthlab` command.
+
+mod arguments;
+mod disk;
+mod encode;
+mod inspect;
+mod output;
+mod pictures;
+mod scenes;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Arguments, Command};
+use output::{Failure, Output};
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let output = Output { json: arguments.json };
+    let outcome = match arguments.command {
+        Command::Encode(job) => encode::run(&job, output),
+        Command::Decode(job) => pictures::decode(&job, output),
+        Command::Convert(job) => pictures::convert(&job, output),
+        Command::Render(job) => pictures::render(&job, output),
+        Command::Export(job) => pictures::export(&job, output),
+        Command::Info(job) => inspect::info(&job, output),
+        Command::Codecs => inspect::codecs(output),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,226 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, builder::PossibleValue};
+use depthlab::codecs::{self, Tune};
+use depthlab::depth::{Near, NoData};
+use depthlab::formats::Hints;
+use depthlab::lab::{Options, Target};
+
+/// Compress depth maps and render new viewpoints from them.
+#[derive(Parser)]
+#[command(name = "depthlab", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print results as JSON, for scripts
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compress a depth map, or a whole scene
+    Encode(Encode),
+    /// Write the depth of a .dlab file as PNG, NPY, PFM or TIFF
+    Decode(Decode),
+    /// Write a depth file's samples, unchanged, in another format
+    Convert(Convert),
+    /// Render a scene from a new viewpoint
+    Render(Render),
+    /// Write a scene's photos and depth maps to a folder
+    Export(Export),
+    /// Describe a .dlab file, a depth file or a folder
+    Info(Info),
+    /// List the codecs, with their parameters and overlays
+    Codecs,
+}
+
+#[derive(Args)]
+pub struct Encode {
+    /// A depth file; or a folder or built-in scene, which is stored with its photos
+    #[arg(value_name = "DEPTH", required = true)]
+    pub inputs: Vec<PathBuf>,
+    /// The .dlab file to write, or a .jpg for the codecs that write JPEG
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// The codec
+    #[arg(long, default_value = codecs::default().name, value_parser = codec_names())]
+    pub codec: String,
+    #[command(flatten)]
+    pub size: Size,
+    /// The folder that DEPTH belongs to, for codecs that use the photos
+    #[arg(long, value_name = "DIR")]
+    pub scene: Option<PathBuf>,
+    /// What to spend the bits on
+    #[arg(long, default_value = "depth", value_name = "depth|view", value_parser = word::<Tune>)]
+    pub tune: Tune,
+    /// Set one of the codec's parameters, which `depthlab codecs` lists
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub set: Vec<(String, String)>,
+    /// The JPEG quality of a scene's photos, which come on top of the size asked for; 0 leaves them out
+    #[arg(long, default_value_t = 90, value_name = "Q", value_parser = clap::value_parser!(u8).range(0..=100))]
+    pub photo_quality: u8,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+pub struct Size {
+    /// The best file of at most X bits per pixel
+    #[arg(long, value_name = "X")]
+    bpp: Option<f64>,
+    /// The best file of at most N bytes
+    #[arg(long, value_name = "N")]
+    bytes: Option<usize>,
+    /// From 0, the smallest file, to 100, the best [default: 60]
+    #[arg(long, value_name = "Q")]
+    quality: Option<f64>,
+}
+
+/// What the user knows about the depth files.
+#[derive(Args)]
+#[command(next_help_heading = "Reading depth (guessed unless given)")]
+pub struct Reading {
+    /// The value that marks missing pixels
+    #[arg(long, default_value = "auto", value_name = "auto|none|VALUE", value_parser = no_data, allow_negative_numbers = true)]
+    no_data: std::option::Option<NoData>,
+    /// What the values are
+    #[arg(long, value_name = "disparity|relative|metric", value_parser = word::<depthlab::formats::Kind>)]
+    meaning: Option<depthlab::formats::Kind>,
+    /// Which end of the range is close to the camera
+    #[arg(long, value_name = "bright|dark", value_parser = word::<Near>)]
+    near: Option<Near>,
+    /// Disparity in pixels is the value divided by S
+    #[arg(long, value_name = "S", value_parser = positive)]
+    disparity_scale: Option<f32>,
+    /// The values are distances, of which N make a metre
+    #[arg(long, value_name = "N", value_parser = positive)]
+    units_per_metre: Option<f32>,
+    /// The focal length in pixels of the depth map
+    #[arg(long, value_name = "PIXELS", value_parser = positive)]
+    focal: Option<f32>,
+}
+
+#[derive(Args)]
+pub struct Decode {
+    /// A .dlab file
+    pub file: PathBuf,
+    /// The file to write: .png, .npy, .pfm or .tif
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Which of a scene's maps to write, from 0 at the left
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub view: usize,
+    /// Write this overlay of the codec as PNG instead; `depthlab codecs` lists them
+    #[arg(long, value_name = "NAME")]
+    pub overlay: Option<String>,
+    /// The pixel that an overlay of one block is about
+    #[arg(long, num_args = 2, value_names = ["X", "Y"], default_values_t = [0, 0], hide_default_value = true)]
+    pub point: Vec<usize>,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// A depth file
+    pub depth: PathBuf,
+    /// The file to write: .png, .npy, .pfm or .tif
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+pub struct SceneSource {
+    /// A folder, a .dlab file, a built-in scene's name, or a photo and its depth
+    #[arg(value_name = "SCENE", required = true)]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Render {
+    /// The PNG file to write
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// The camera's place on the baseline: 0 is the left or only camera, 1 the right
+    #[arg(long, default_value_t = 0.5, value_name = "T", value_parser = finite)]
+    pub at: f32,
+    /// Raise the camera by this many baselines
+    #[arg(long, default_value_t = 0.0, value_name = "Y", value_parser = finite)]
+    pub up: f32,
+    /// Move the camera into the scene; 1 is a long way
+    #[arg(long, default_value_t = 0.0, value_name = "Z", value_parser = finite)]
+    pub forward: f32,
+    /// Exaggerate or flatten the depth
+    #[arg(long, default_value_t = 1.0, value_name = "S", value_parser = finite)]
+    pub strength: f32,
+    /// Hold the plane at this nearness still, from 0 (far) to 1 (near)
+    #[arg(long, value_name = "F", value_parser = finite)]
+    pub focus: Option<f32>,
+    #[command(flatten)]
+    pub scene: SceneSource,
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// The folder to write
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub scene: SceneSource,
+}
+
+#[derive(Args)]
+pub struct Info {
+    #[command(flatten)]
+    pub scene: SceneSource,
+}
+
+impl Encode {
+    pub fn options(&self) -> Options {
+        let Size { bpp, bytes, quality } = self.size;
+        let target = bpp.map(Target::Bpp).or(bytes.map(Target::Bytes)).or(quality.map(Target::Quality));
+        let target = target.unwrap_or(Options::default().target);
+        Options { codec: self.codec.clone(), target, tune: self.tune, settings: self.set.clone() }
+    }
+}
+
+impl Reading {
+    pub fn hints(&self) -> Hints {
+        let Self { no_data, meaning: kind, near, disparity_scale, units_per_metre, focal } = *self;
+        Hints { kind, near, no_data, disparity_scale, units_per_metre, focal }
+    }
+}
+
+fn codec_names() -> Vec<PossibleValue> {
+    codecs::all().map(|about| PossibleValue::new(about.name).help(about.summary)).collect()
+}
+
+/// One of an enum's variants, spelt as in JSON.
+fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
+    serde_json::from_value(text.into()).map_err(|fault| fault.to_string().replace("variant", "word"))
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(key, value)| (key.trim().into(), value.into())).ok_or("write it as KEY=VALUE")
+}
+
+fn no_data(text: &str) -> Result<Option<NoData>, &'static str> {
+    match text {
+        "auto" => Ok(None),
+        "none" => Ok(Some(NoData::None)),
+        _ => text.parse().map(|value| Some(NoData::Value(value))).map_err(|_| "give auto, none or a number"),
+    }
+}
+
+fn finite(text: &str) -> Result<f32, &'static str> {
+    text.parse().ok().filter(|number: &f32| number.is_finite()).ok_or("give a number, such as 0.5")
+}
+
+fn positive(text: &str) -> Result<f32, &'static str> {
+    finite(text).ok().filter(|&number| number > 0.0).ok_or("give a number above 0")
+}

@@ -1,0 +1,118 @@
+//! The commands that describe: `info` and `codecs`.
+
+use std::fmt::Write;
+
+use depthlab::depth::{DepthMap, Meaning, Near};
+use depthlab::formats::Role;
+use depthlab::{codecs, lab};
+use serde_json::json;
+
+use crate::arguments::Info;
+use crate::disk;
+use crate::output::{Outcome, Output};
+use crate::scenes::Origin;
+
+pub fn info(job: &Info, output: Output) -> Outcome {
+    let origin = Origin::of(&job.scene.paths)?;
+    if let Origin::Coded(file, path, bytes) = &origin {
+        return coded(file, &disk::name(path), *bytes, output);
+    }
+    let scene = origin.scene(&job.scene.reading.hints())?;
+    let (mut words, mut files) = (String::new(), Vec::new());
+    if let Origin::Files(listing, places) = &origin {
+        for (path, place) in listing.paths.iter().zip(places).filter(|(_, place)| place.frame == 0) {
+            let role = match place.role {
+                Role::Depth => format!("depth at {}", place.position),
+                Role::Photo => format!("photo at {}", place.position),
+                Role::Calibration => "calibration".into(),
+                _ => "not used".into(),
+            };
+            _ = writeln!(words, "{}: {role}", disk::name(path));
+            files.push(json!({ "name": disk::name(path), "role": place.role, "position": place.position }));
+        }
+    }
+    let maps: Vec<_> =
+        scene.depth_views().map(|(view, map)| describe(map, view.camera.position, &mut words)).collect();
+    output.result(&words, &json!({ "files": files, "maps": maps }));
+    Ok(())
+}
+
+fn describe(map: &DepthMap, position: f32, words: &mut String) -> serde_json::Value {
+    let info = map.info();
+    let (low, high) = (info.value(info.span.0) as f32, info.value(info.span.1) as f32);
+    let missing = map.missing().map_or(0, |mask| mask.data().iter().filter(|&&missing| missing).count());
+    _ = write!(
+        words,
+        "map at {position}: {}×{}, {} bits, {}, from {low} to {high}",
+        info.width,
+        info.height,
+        info.bits,
+        meaning(info.meaning)
+    );
+    if let Some(quantisation) = info.quantisation {
+        _ = write!(words, " in steps of {:e}", quantisation.step as f32);
+    }
+    if let Some(marker) = info.no_data {
+        _ = write!(words, ", {:.2} % missing (as {marker})", 100.0 * missing as f64 / info.pixels() as f64);
+    }
+    words.push('\n');
+    json!({
+        "position": position, "width": info.width, "height": info.height, "bits": info.bits, "meaning": info.meaning,
+        "min": low, "max": high, "step": info.quantisation.map_or(1.0, |quantisation| quantisation.step), "missing": missing,
+    })
+}
+
+fn coded(file: &lab::CodedFile, name: &str, bytes: usize, output: Output) -> Outcome {
+    let maps = file.summary().map_err(|fault| fault.in_file(name))?;
+    let mut words = format!("{name}: {bytes} bytes\n");
+    for map in &maps {
+        let (size, bpp) = (
+            format!("{}×{}", map.width, map.height),
+            8.0 * map.bytes as f64 / (map.width * map.height) as f64,
+        );
+        _ = writeln!(words, "map at {}: {size}, {} bits, {}", map.position, map.bits, meaning(map.meaning));
+        _ = writeln!(words, "  {}: {} bytes, {bpp:.4} bits per pixel", map.codec, map.bytes);
+        let parts =
+            [("bytes of that for the mask", map.mask_bytes), ("bytes for the photo", map.photo_bytes)];
+        for (label, bytes) in parts.into_iter().filter(|&(_, bytes)| bytes > 0) {
+            _ = writeln!(words, "  {label}: {bytes}");
+        }
+        map.statistics
+            .iter()
+            .for_each(|(label, value)| _ = writeln!(words, "  {label}: {}", (value * 1e4).round() / 1e4));
+    }
+    output.result(&words, &json!({ "file": name, "bytes": bytes, "maps": maps }));
+    Ok(())
+}
+
+fn meaning(meaning: Meaning) -> String {
+    match meaning {
+        Meaning::Disparity { pixels_per_unit } => format!("disparity in 1/{} pixels", 1.0 / pixels_per_unit),
+        Meaning::Relative { near: Near::Bright } => "relative depth, near is bright".into(),
+        Meaning::Relative { near: Near::Dark } => "relative depth, near is dark".into(),
+        Meaning::Metric { metres_per_unit, .. } => format!("distance in units of {metres_per_unit} m"),
+    }
+}
+
+pub fn codecs(output: Output) -> Outcome {
+    let mut words = String::new();
+    for about in codecs::all() {
+        _ = writeln!(words, "{}: {}", about.name, about.summary);
+        about.citation.iter().for_each(|citation| _ = writeln!(words, "  {citation}"));
+        _ = writeln!(
+            words,
+            "  Takes up to {} bits and {} megapixels.",
+            about.max_bits,
+            about.max_pixels as f64 / 1e6
+        );
+        for parameter in about.parameters {
+            _ = writeln!(words, "  --set {}= {}\n      {}", parameter.key, parameter.values, parameter.help);
+        }
+        for overlay in about.overlays {
+            _ = writeln!(words, "  --overlay {}\n      {}", overlay.name, overlay.help);
+        }
+        words.push('\n');
+    }
+    output.result(&words, &json!(codecs::all().collect::<Vec<_>>()));
+    Ok(())
+}

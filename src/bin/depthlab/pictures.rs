@@ -1,0 +1,98 @@
+//! The commands that write maps and pictures: `decode`, `convert`, `render` and `export`.
+
+use std::path::Path;
+
+use depthlab::formats::{self, DepthFormat};
+use depthlab::lab;
+use depthlab::render::{Pose, Renderer};
+use serde_json::json;
+
+use crate::arguments::{Convert, Decode, Export, Render};
+use crate::disk;
+use crate::output::{Failure, Outcome, Output, notify};
+use crate::scenes::Origin;
+
+pub fn decode(job: &Decode, output: Output) -> Outcome {
+    let format = DepthFormat::of(&disk::name(&job.output))?;
+    let in_file = |fault: depthlab::Error| fault.in_file(&disk::name(&job.file));
+    let file = lab::CodedFile::new(&disk::read(&job.file)?).map_err(in_file)?;
+    if let Some(name) = &job.overlay {
+        expect_png(&job.output)?;
+        let overlay = file.overlay(name, None, (job.point[0], job.point[1]))?;
+        return save(&job.output, &formats::write_png(&overlay)?, overlay.size(), output);
+    }
+    let scene = file.scene().map_err(in_file)?;
+    let (_, map) = scene.depth_views().nth(job.view).ok_or_else(|| {
+        Failure::Usage(format!(
+            "--view cannot be {}. This file takes 0 to {}",
+            job.view,
+            scene.depth_views().count() - 1
+        ))
+    })?;
+    if let Some(q) = map.info().quantisation.filter(|_| format == DepthFormat::Png) {
+        notify(&[format!(
+            "PNG holds no floats: a value is {} + {} × sample, and 0 is no data",
+            q.offset, q.step
+        )]);
+    }
+    save(&job.output, &formats::write_depth(map, format)?, map.size(), output)
+}
+
+pub fn convert(job: &Convert, output: Output) -> Outcome {
+    let format = DepthFormat::of(&disk::name(&job.output))?;
+    let numbers = formats::read(&disk::read(&job.depth)?).and_then(formats::Picture::into_numbers);
+    let numbers = numbers.map_err(|fault| fault.in_file(&disk::name(&job.depth)))?;
+    save(&job.output, &formats::write_numbers(&numbers, format)?, numbers.size(), output)
+}
+
+pub fn render(job: &Render, output: Output) -> Outcome {
+    expect_png(&job.output)?;
+    let scene = Origin::of(&job.scene.paths)?.scene(&job.scene.reading.hints())?;
+    let pose = Pose { x: job.at, y: job.up, z: job.forward, strength: job.strength, focus: job.focus };
+    let mut renderer = Renderer::new(&scene, None)?;
+    let view = renderer.render(&pose);
+    save(&job.output, &formats::write_png(view)?, view.size(), output)
+}
+
+/// Writes the views under Middlebury's names, where the cameras at 0 and 1 are numbers 2 and 6.
+pub fn export(job: &Export, output: Output) -> Outcome {
+    let scene = Origin::of(&job.scene.paths)?.scene(&job.scene.reading.hints())?;
+    disk::make_folder(&job.output)?;
+    let mut written = Vec::new();
+    for view in &scene.views {
+        let number = 2.0 + 4.0 * view.camera.position;
+        let photo = view.photo.as_ref().map(|photo| (format!("im{number}.png"), formats::write_png(photo)));
+        let depth = view.depth.as_ref().map(|map| {
+            let extension = if map.info().quantisation.is_some() { "tif" } else { "png" };
+            let bytes = DepthFormat::of(extension).and_then(|format| formats::write_depth(map, format));
+            let kind = if scene.views.len() > 1 { "disp" } else { "depth" };
+            (format!("{kind}{number}.{extension}"), bytes)
+        });
+        for (name, bytes) in photo.into_iter().chain(depth) {
+            disk::write(&job.output.join(&name), &bytes?)?;
+            written.push(name);
+        }
+    }
+    let folder = disk::name(&job.output);
+    output
+        .result(&format!("{folder}: {}", written.join(", ")), &json!({ "folder": folder, "files": written }));
+    Ok(())
+}
+
+fn expect_png(path: &Path) -> Outcome {
+    let name = disk::name(path);
+    let is_png = DepthFormat::of(&name) == Ok(DepthFormat::Png);
+    is_png
+        .then_some(())
+        .ok_or_else(|| Failure::Usage(format!("pictures are written as PNG. End \"{name}\" in .png")))
+}
+
+fn save(path: &Path, bytes: &[u8], (width, height): (usize, usize), output: Output) -> Outcome {
+    disk::write(path, bytes)?;
+    let name = disk::name(path);
+    output.result(
+        &format!("{name}: {width}×{height}"),
+        &json!({ "file": name, "width": width, "height": height }),
+    );
+    Ok(())
+}

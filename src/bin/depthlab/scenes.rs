@@ -1,0 +1,85 @@
+//! Finding the scene that the arguments name.
+
+use std::path::{Path, PathBuf};
+
+use depthlab::depth::Scene;
+use depthlab::formats::{Assignment, Hints, Role};
+use depthlab::{container, lab, samples};
+
+use crate::disk::{self, Listing};
+use crate::output::{Failure, Outcome, notify};
+
+/// Where a scene comes from.
+pub enum Origin {
+    Sample(&'static samples::Sample),
+    Coded(lab::CodedFile, PathBuf, usize),
+    Files(Listing, Vec<Assignment>),
+}
+
+impl Origin {
+    pub fn of(paths: &[PathBuf]) -> Outcome<Self> {
+        if let [path] = paths {
+            if !path.exists() {
+                return samples::all()
+                    .iter()
+                    .find(|sample| path.as_os_str() == sample.name)
+                    .map(Self::Sample)
+                    .ok_or_else(|| {
+                        let names: Vec<_> = samples::all().iter().map(|sample| sample.name).collect();
+                        Failure::Job(format!(
+                            "{}: there is no such file, folder or built-in scene. The built-in scenes are {}",
+                            disk::name(path),
+                            names.join(", ")
+                        ))
+                    });
+            }
+            let bytes = if path.is_file() { disk::read(path)? } else { Vec::new() };
+            if container::is_dlab(&bytes) || path.extension().is_some_and(|extension| extension == "dlab") {
+                let file = lab::CodedFile::new(&bytes).map_err(|fault| fault.in_file(&disk::name(path)))?;
+                return Ok(Self::Coded(file, path.clone(), bytes.len()));
+            }
+        }
+        let listing = Listing::of(paths)?;
+        let places = lab::assign(&listing);
+        Ok(Self::Files(listing, places))
+    }
+
+    pub fn scene(&self, hints: &Hints) -> Outcome<Scene> {
+        match self {
+            Self::Sample(sample) => Ok(sample.scene(0, samples::WIDTH)),
+            Self::Coded(file, path, _) => {
+                Ok(file.scene().map_err(|fault| fault.in_file(&disk::name(path)))?)
+            }
+            Self::Files(listing, places) => {
+                let opened = lab::open(listing, places, 0, hints)?;
+                notify(&opened.notices);
+                Ok(opened.scene)
+            }
+        }
+    }
+}
+
+/// The scene in `folder` with `depth` as one of its maps, and the index of that map's view. A file from elsewhere
+/// takes the place of the map of its name, or else of the leftmost.
+pub fn around(depth: &Path, folder: &Path, hints: &Hints) -> Outcome<(Scene, usize)> {
+    let mut paths = Listing::of(&[folder.into()])?.paths;
+    match paths.iter().position(|path| path.canonicalize().ok() == depth.canonicalize().ok()) {
+        Some(at) => paths[at..].rotate_left(1),
+        None => {
+            paths.retain(|path| path.file_name() != depth.file_name());
+            paths.push(depth.into());
+        }
+    }
+    let listing = Listing::of(&paths)?;
+    let mut places = lab::assign(&listing);
+    let mut own = places.pop().unwrap_or_default();
+    if own.role != Role::Depth {
+        own = Assignment { role: Role::Depth, ..Assignment::default() };
+        places.iter_mut().filter(|place| **place == own).for_each(|place| place.role = Role::Unused);
+    }
+    places.push(own);
+    let opened = lab::open(&listing, &places, own.frame, hints)?;
+    notify(&opened.notices);
+    let index = opened.scene.views.iter().position(|view| view.camera.position == own.position);
+    Ok((opened.scene, index.unwrap_or_default()))
+}
