@@ -1,12 +1,9 @@
 //! JPEG files, for the codecs that write them and for the photos of a scene.
 
+use jpeg_decoder::{Decoder, PixelFormat};
 use jpeg_encoder::{ColorType, Encoder, QuantizationTableType, SamplingFactor};
-use zune_jpeg::JpegDecoder;
-use zune_jpeg::zune_core::bytestream::ZCursor;
-use zune_jpeg::zune_core::colorspace::ColorSpace;
-use zune_jpeg::zune_core::options::DecoderOptions;
 
-use crate::depth::{Photo, Plane, limits};
+use crate::depth::{Photo, Plane};
 use crate::{Error, Result};
 
 /// The luminance table of ITU-T T.81 Annex K, row by row.
@@ -30,10 +27,16 @@ pub fn quantisation_table(quality: f64) -> [u16; 64] {
 
 /// A grey baseline JPEG with optimised Huffman tables.
 pub fn grey_to_jpeg(samples: &Plane<u8>, table: [u16; 64]) -> Result<Vec<u8>> {
-    write(samples.data(), samples.size(), ColorType::Luma, 50, |encoder| {
+    /// The segment that defines quantisation table 1, and its length. The encoder writes it even without chroma.
+    const CHROMA_TABLE: ([u8; 5], usize) = ([0xff, 0xdb, 0, 67, 1], 69);
+    let mut file = write(samples.data(), samples.size(), ColorType::Luma, 50, |encoder| {
         let table = QuantizationTableType::Custom(Box::new(table));
         encoder.set_quantization_tables(table.clone(), table);
-    })
+    })?;
+    if let Some(at) = file.windows(5).position(|bytes| bytes == CHROMA_TABLE.0) {
+        file.drain(at..at + CHROMA_TABLE.1);
+    }
+    Ok(file)
 }
 
 /// A colour JPEG at a `quality` from 0 to 1.
@@ -47,12 +50,12 @@ pub fn photo_to_jpeg(photo: &Photo, quality: f64) -> Result<Vec<u8>> {
 }
 
 pub fn grey_from_jpeg(file: &[u8], size: (usize, usize)) -> Result<Plane<u16>> {
-    let samples = read(file, size, ColorSpace::Luma)?;
+    let samples = read(file, size, PixelFormat::L8)?;
     Ok(Plane::new(size.0, size.1, samples.into_iter().map(u16::from).collect()))
 }
 
 pub fn photo_from_jpeg(file: &[u8], size: (usize, usize)) -> Result<Photo> {
-    let samples = read(file, size, ColorSpace::RGB)?;
+    let samples = read(file, size, PixelFormat::RGB24)?;
     Ok(Photo::new(size.0, size.1, samples.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]).collect()))
 }
 
@@ -73,20 +76,18 @@ fn write(
     Ok(file)
 }
 
-/// Decodes without SIMD, which keeps the samples the same in every build.
-fn read(file: &[u8], size: (usize, usize), colour: ColorSpace) -> Result<Vec<u8>> {
-    let options = DecoderOptions::new_safe()
-        .set_use_unsafe(false)
-        .set_max_width(limits::MAX_SIDE)
-        .set_max_height(limits::MAX_SIDE)
-        .jpeg_set_out_colorspace(colour);
+/// The decoder is built without SIMD, which keeps the samples the same in every build.
+fn read(file: &[u8], size: (usize, usize), format: PixelFormat) -> Result<Vec<u8>> {
     let damaged = |cause| Error::damaged(format!("the JPEG inside does not decode ({cause})"));
-    let wrong_size = || Error::damaged("the JPEG inside is not of the size that the header gives");
-    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(file), options);
-    decoder.decode_headers().map_err(damaged)?;
-    if decoder.dimensions() != Some(size) {
-        return Err(wrong_size());
+    let unexpected = || Error::damaged("the JPEG inside is not of the size and kind that the header gives");
+    let mut decoder = Decoder::new(file);
+    decoder.read_info().map_err(damaged)?;
+    if decoder
+        .info()
+        .is_none_or(|info| (info.width.into(), info.height.into()) != size || info.pixel_format != format)
+    {
+        return Err(unexpected());
     }
     let samples = decoder.decode().map_err(damaged)?;
-    if samples.len() == size.0 * size.1 * colour.num_components() { Ok(samples) } else { Err(wrong_size()) }
+    if samples.len() == size.0 * size.1 * format.pixel_bytes() { Ok(samples) } else { Err(unexpected()) }
 }

@@ -3,6 +3,7 @@
 mod calibration;
 mod guess;
 mod images;
+mod jpeg;
 mod names;
 mod npy;
 mod pfm;
@@ -42,7 +43,8 @@ type Reader = fn(&[u8]) -> Result<Picture>;
 fn reader(file: &[u8]) -> Option<Reader> {
     Some(match file {
         [b'P', b'f' | b'F', space, ..] if space.is_ascii_whitespace() => pfm::read,
-        [b'P', b'1'..=b'7', ..] | [0x89, b'P', b'N', b'G', ..] | [0xff, 0xd8, 0xff, ..] => images::read,
+        [b'P', b'1'..=b'7', ..] | [0x89, b'P', b'N', b'G', ..] => images::read,
+        [0xff, 0xd8, 0xff, ..] => jpeg::read,
         _ => return None,
     })
 }

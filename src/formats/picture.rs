@@ -15,6 +15,30 @@ pub(super) enum Pixels {
 }
 
 impl Picture {
+    /// A picture of `channels` samples a pixel: grey or red, green and blue, then perhaps alpha. `level` turns a
+    /// sample of a colour picture into 8 bits.
+    pub(super) fn interleaved<T>(
+        samples: &[T],
+        channels: usize,
+        (width, height): (usize, usize),
+        level: impl Fn(T) -> u8,
+    ) -> Self
+    where
+        T: Copy + PartialEq,
+        Raster: From<Plane<T>>,
+    {
+        let pixels = samples.chunks_exact(channels);
+        Self(if channels < 3 || pixels.clone().all(|pixel| pixel[0] == pixel[1] && pixel[1] == pixel[2]) {
+            Pixels::Grey(Plane::new(width, height, pixels.map(|pixel| pixel[0]).collect()).into())
+        } else {
+            Pixels::Colour(Plane::new(
+                width,
+                height,
+                pixels.map(|p| [level(p[0]), level(p[1]), level(p[2]), 255]).collect(),
+            ))
+        })
+    }
+
     /// Width and height.
     pub fn size(&self) -> (usize, usize) {
         match &self.0 {

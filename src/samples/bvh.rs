@@ -56,7 +56,8 @@ impl Bvh {
             return *only;
         }
         let quarters = halve(items, level).into_iter().flat_map(|half| halve(half, level));
-        let children: Vec<Item> = quarters.filter(|part| !part.is_empty()).map(|part| self.gather(part, level + 1)).collect();
+        let children: Vec<Item> =
+            quarters.filter(|part| !part.is_empty()).map(|part| self.gather(part, level + 1)).collect();
         // A spare lane holds a box turned inside out, which no ray enters.
         let lanes = |side: &dyn Fn(&Bounds) -> f32, spare| {
             f32x4::new(std::array::from_fn(|lane| children.get(lane).map_or(spare, |child| side(&child.1))))
@@ -72,7 +73,8 @@ impl Bvh {
     #[inline]
     pub fn cast<const ANY: bool>(&self, origin: Vector, direction: Vector) -> Option<(usize, f32)> {
         let pace = direction.map(|d| 1.0 / if d == 0.0 { 1e-20 } else { d });
-        let axes = [0, 1, 2].map(|i| (f32x4::splat(origin[i]), f32x4::splat(pace[i]), usize::from(pace[i] < 0.0)));
+        let axes =
+            [0, 1, 2].map(|i| (f32x4::splat(origin[i]), f32x4::splat(pace[i]), usize::from(pace[i] < 0.0)));
         let (mut found, mut nearest) = (None, f32::MAX);
         let (mut stack, mut waiting) = ([0; STACK], 1);
         stack[0] = self.nodes.len() as i32 - 1;
@@ -91,7 +93,9 @@ impl Bvh {
                 if child >= 0 {
                     stack[waiting] = child;
                     waiting += 1;
-                } else if let Some(t) = self.solids[!child as usize].meet(origin, direction).filter(|&t| t < nearest) {
+                } else if let Some(t) =
+                    self.solids[!child as usize].meet(origin, direction).filter(|&t| t < nearest)
+                {
                     (found, nearest) = (Some((!child as usize, t)), t);
                     if ANY {
                         return found;
@@ -105,9 +109,12 @@ impl Bvh {
 
 /// Splits `items` where the surface area heuristic is least.
 fn halve(items: &mut [Item], level: usize) -> [&mut [Item]; 2] {
-    let sort = |items: &mut [Item], axis: usize| items.sort_by(|a, b| a.1.low[axis].total_cmp(&b.1.low[axis]));
+    let sort =
+        |items: &mut [Item], axis: usize| items.sort_by(|a, b| a.1.low[axis].total_cmp(&b.1.low[axis]));
     let areas = |items: &mut dyn Iterator<Item = &Item>| -> Vec<f32> {
-        let grow = |all: &mut Option<Bounds>, item: &Item| Some(all.insert(all.map_or(item.1, |all| all.union(item.1))).half_area());
+        let grow = |all: &mut Option<Bounds>, item: &Item| {
+            Some(all.insert(all.map_or(item.1, |all| all.union(item.1))).half_area())
+        };
         items.scan(None, grow).collect()
     };
     let (count, mut best) = (items.len(), (f32::MAX, 0, items.len() / 2));

@@ -65,7 +65,11 @@ impl Sample {
             let depth = (position != 0.5).then(|| {
                 DepthMap::new(disparity, meaning, NoData::None).expect("the size is within the limits")
             });
-            View { camera: Camera { focal: Some(trace::FOCAL), ..Camera::at(position) }, photo: Some(photo), depth }
+            View {
+                camera: Camera { focal: Some(trace::FOCAL), ..Camera::at(position) },
+                photo: Some(photo),
+                depth,
+            }
         };
         Scene { views: [0.0, 0.5, 1.0].map(view).into() }
     }

@@ -25,11 +25,15 @@ impl Occlusion {
         let mut density = vec![0.0; STRIDES[2] * CELLS[2]];
         for solid in solids.iter().filter(|solid| !solid.paint.glows) {
             let [xs, ys, zs] = [0, 1, 2].map(|axis| {
-                let past = |side: Vector| (((side[axis] - corner[axis]) / cell + 1.0) as usize).min(CELLS[axis]);
+                let past =
+                    |side: Vector| (((side[axis] - corner[axis]) / cell + 1.0) as usize).min(CELLS[axis]);
                 past(solid.bounds.low)..past(solid.bounds.high)
             });
             for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
-                for x in xs.clone().filter(|&x| solid.contains(corner + Vector::new(x as f32, y as f32, z as f32) * cell)) {
+                for x in xs
+                    .clone()
+                    .filter(|&x| solid.contains(corner + Vector::new(x as f32, y as f32, z as f32) * cell))
+                {
                     density[x + y * STRIDES[1] + z * STRIDES[2]] = 1.0;
                 }
             }
@@ -38,7 +42,10 @@ impl Occlusion {
         for stride in STRIDES.repeat(BLURS) {
             std::mem::swap(&mut before, &mut density);
             let taps = before.iter().zip(&before[stride..]).zip(&before[2 * stride..]);
-            density[stride..].iter_mut().zip(taps).for_each(|(cell, ((a, b), c))| *cell = (a + b + c) * (1.0 / 3.0));
+            density[stride..]
+                .iter_mut()
+                .zip(taps)
+                .for_each(|(cell, ((a, b), c))| *cell = (a + b + c) * (1.0 / 3.0));
         }
         Self { density, corner, cell }
     }
@@ -48,7 +55,9 @@ impl Occlusion {
     pub fn openness(&self, point: Vector, normal: Vector) -> f32 {
         let at = (point - self.corner) / self.cell + normal * 2.0;
         // The blur wraps round at the borders, so the effect fades out before them.
-        let margin = (at.x.min(CELLS[0] as f32 - at.x)).min(at.z.min(CELLS[2] as f32 - at.z)).min(CELLS[1] as f32 - at.y);
+        let margin = (at.x.min(CELLS[0] as f32 - at.x))
+            .min(at.z.min(CELLS[2] as f32 - at.z))
+            .min(CELLS[1] as f32 - at.y);
         if margin <= 4.0 || at.y.is_nan() || at.y < 0.0 {
             return 1.0;
         }

@@ -101,7 +101,10 @@ pub(super) fn bearing(x: f32, y: f32) -> f32 {
 /// A number from 0 to 1 for each point of the lattice.
 #[inline]
 pub(super) fn hash(x: i32, y: i32, z: i32) -> f32 {
-    let seed = x.wrapping_mul(0x2c1b_3c6d).wrapping_add(y.wrapping_mul(0x297a_2d39)).wrapping_add(z.wrapping_mul(0x5851_f42d));
+    let seed = x
+        .wrapping_mul(0x2c1b_3c6d)
+        .wrapping_add(y.wrapping_mul(0x297a_2d39))
+        .wrapping_add(z.wrapping_mul(0x5851_f42d));
     ((seed ^ seed >> 15).wrapping_mul(0x2545_f491) >> 8 & 0xff_ffff) as f32 * (1.0 / 16_777_216.0)
 }
 

@@ -13,7 +13,10 @@ pub(super) enum Shape {
     Cube,
     /// The open side of a cone around the y axis. `radius` and `flare` (the slope of the outline that it
     /// is shaded with, so that a stack of cones looks smooth) are given at the middle and as a change to the top.
-    Cone { radius: [f32; 2], flare: [f32; 2] },
+    Cone {
+        radius: [f32; 2],
+        flare: [f32; 2],
+    },
 }
 
 /// A shape, placed and painted.
@@ -94,7 +97,9 @@ impl Solid {
         let normal = match self.shape {
             Shape::Ball => own,
             Shape::Cube => Vector::ith(own.iamax(), own[own.iamax()]),
-            Shape::Cone { flare, .. } => Vector::new(own.x, -own.xz().norm() * (flare[0] + flare[1] * own.y), own.z),
+            Shape::Cone { flare, .. } => {
+                Vector::new(own.x, -own.xz().norm() * (flare[0] + flare[1] * own.y), own.z)
+            }
         };
         self.to_own.tr_mul(&normal).normalize()
     }

@@ -71,7 +71,12 @@ impl Stage {
         let along = (to - from) / 2.0;
         let across = along.cross(&v(0.0, 1e-3, 1.0)).normalize();
         let through = across.cross(&along).normalize();
-        self.solids.push(Solid::new(shape, from + along, [across * girth[0], along, through * girth[1]], paint));
+        self.solids.push(Solid::new(
+            shape,
+            from + along,
+            [across * girth[0], along, through * girth[1]],
+            paint,
+        ));
     }
 
     /// An open tube with a radius for each end.
@@ -103,14 +108,21 @@ impl Stage {
         };
         for i in 1..points.len() {
             let ends = [i - 1, i];
-            self.cone(ends.map(|i| foot + v(0.0, points[i].y, 0.0)), ends.map(|i| points[i].x), ends.map(slope), paint);
+            self.cone(
+                ends.map(|i| foot + v(0.0, points[i].y, 0.0)),
+                ends.map(|i| points[i].x),
+                ends.map(slope),
+                paint,
+            );
         }
     }
 
     fn cone(&mut self, ends: [Vector; 2], radii: [f32; 2], slopes: [f32; 2], paint: &Paint) {
         let (widest, half_length) = (radii[0].max(radii[1]), (ends[1] - ends[0]).norm() / 2.0);
-        let linear = |[low, high]: [f32; 2], scale: f32| [(high + low) / 2.0 * scale, (high - low) / 2.0 * scale];
-        let shape = Shape::Cone { radius: linear(radii, 1.0 / widest), flare: linear(slopes, half_length / widest) };
+        let linear =
+            |[low, high]: [f32; 2], scale: f32| [(high + low) / 2.0 * scale, (high - low) / 2.0 * scale];
+        let shape =
+            Shape::Cone { radius: linear(radii, 1.0 / widest), flare: linear(slopes, half_length / widest) };
         self.stretch(shape, ends, [widest; 2], paint);
     }
 }

@@ -67,11 +67,18 @@ impl Tracer {
         });
         let photo = Plane::from_fn(width, height, |x, y| {
             let here = rough[(x, y)];
-            let around = [(x.max(1) - 1, y), ((x + 1).min(width - 1), y), (x, y.max(1) - 1), (x, (y + 1).min(height - 1))];
+            let around = [
+                (x.max(1) - 1, y),
+                ((x + 1).min(width - 1), y),
+                (x, y.max(1) - 1),
+                (x, (y + 1).min(height - 1)),
+            ];
             if !around.iter().any(|&at| stands_out(here, rough[at])) {
                 return here;
             }
-            develop(SUBPIXELS.iter().map(|[dx, dy]| look(x as f32 + dx, y as f32 + dy).0).sum::<Colour>() / 4.0)
+            develop(
+                SUBPIXELS.iter().map(|[dx, dy]| look(x as f32 + dx, y as f32 + dy).0).sum::<Colour>() / 4.0,
+            )
         });
         (photo, disparity)
     }
@@ -95,9 +102,13 @@ impl Tracer {
         let open = self.occlusion.openness(at, normal);
         let mut lit = colour.component_mul(&mix(ambient[1], ambient[0], 0.5 + 0.5 * normal.y)) * open;
         let sunward = normal.dot(&to_sun);
-        if sunward > 0.0 && self.tree.cast::<true>(at + (normal + to_sun) * (SHADOW_BIAS * depth), to_sun).is_none() {
+        if sunward > 0.0
+            && self.tree.cast::<true>(at + (normal + to_sun) * (SHADOW_BIAS * depth), to_sun).is_none()
+        {
             let glint = (0..6).fold(normal.dot(&self.highlight).max(0.5), |power, _| power * power);
-            lit += (colour * (sunward * (0.6 + 0.4 * open))).add_scalar(solid.paint.gloss * glint).component_mul(&sun);
+            lit += (colour * (sunward * (0.6 + 0.4 * open)))
+                .add_scalar(solid.paint.gloss * glint)
+                .component_mul(&sun);
         }
         (mix(lit, haze.0, depth * depth / (depth * depth + haze.1 * haze.1)), depth)
     }

@@ -19,7 +19,8 @@ pub fn balloons() -> Stage {
     stage.block(v(0.0, 20.0, 80.0), v(120.0, 40.0, 1.0), 0.0, &sky());
     let fields = fields();
     stage.block(v(0.0, -1.0, 30.0), v(120.0, 1.0, 50.0), 0.0, &fields);
-    for (x, z, width, height) in [(-14.0, 20.0, 12.0, 3.6), (15.0, 26.0, 14.0, 4.0), (-2.0, 36.0, 14.0, 3.0)] {
+    for (x, z, width, height) in [(-14.0, 20.0, 12.0, 3.6), (15.0, 26.0, 14.0, 4.0), (-2.0, 36.0, 14.0, 3.0)]
+    {
         stage.oval(v(x, -1.5, z), v(width, height, 7.0), 0.0, &fields);
     }
     let rock = Paint::new(|spot| {
@@ -45,9 +46,14 @@ pub fn balloons() -> Stage {
 fn sky() -> Paint {
     let paint = Paint::new(|spot| {
         let height = spot.at.y / 26.0;
-        let clear = mix(mix(rgb(0xffd0a4), rgb(0xa4c8e4), 2.0 * height - 0.25), rgb(0x4484cc), 1.6 * height - 0.7);
+        let clear =
+            mix(mix(rgb(0xffd0a4), rgb(0xa4c8e4), 2.0 * height - 0.25), rgb(0x4484cc), 1.6 * height - 0.7);
         let cloud = spot.clouds(v(0.3 * spot.at.x, spot.at.y, 3.0), 0.2, 5);
-        mix(clear * (1.0 + 0.2 * cloud), mix(rgb(0xfff2e0), rgb(0xe4b4b4), 3.0 * cloud - 0.4), 4.0 * cloud - 0.1)
+        mix(
+            clear * (1.0 + 0.2 * cloud),
+            mix(rgb(0xfff2e0), rgb(0xe4b4b4), 3.0 * cloud - 0.4),
+            4.0 * cloud - 0.1,
+        )
     });
     paint.glowing()
 }
@@ -66,7 +72,8 @@ fn fields() -> Paint {
         let along = (0.88 * at.z - 0.47 * at.x) / 2.6 + hash(split(across).0, 3, 0);
         let lot = hash(split(across).0, split(along).0, 7);
         let rows = off_whole(if split(lot * 64.0).1 < 0.5 { across } else { along } * 11.0) - 0.25;
-        let crop = crops[(lot * 8.0) as usize] * (1.0 + 0.5 * rough + rows * (1.2 - 14.0 * spot.blur).max(0.0));
+        let crop =
+            crops[(lot * 8.0) as usize] * (1.0 + 0.5 * rough + rows * (1.2 - 14.0 * spot.blur).max(0.0));
         let hedge = (2.1 * off_whole(across)).min(2.6 * off_whole(along)) - 0.05 - 0.08 * rough;
         let land = mix(mix(crop, rgb(0x34582c), spot.within(hedge)), rgb(0xdcc894), spot.within(bank - 0.1));
         mix(land, mix(rgb(0x3888c4), rgb(0x9cd4e8), 0.75 + 1.1 * bank + 0.7 * rough), spot.within(bank))
@@ -90,7 +97,11 @@ fn woods(stage: &mut Stage) {
             stage.rod([foot, up(1.2)], [0.14 * size; 2], &bark);
             if grove % 2 == 0 {
                 for tier in [0.0, 1.0, 2.0] {
-                    stage.rod([up(0.6 + 0.8 * tier), up(2.2 + 0.7 * tier)], [size * (1.0 - 0.22 * tier), 0.002], &leaves[0]);
+                    stage.rod(
+                        [up(0.6 + 0.8 * tier), up(2.2 + 0.7 * tier)],
+                        [size * (1.0 - 0.22 * tier), 0.002],
+                        &leaves[0],
+                    );
                 }
             } else {
                 stage.oval(up(1.7), v(1.0, 1.15, 1.0) * size, 0.0, &leaves[1 + (grove + tree) % 3 / 2]);
@@ -108,14 +119,20 @@ fn village(stage: &mut Stage) {
         rgb(if window { 0x384860 } else { 0xf8ecd8 }) * spot.grain(14.0, 0.25)
     });
     let roof = Paint::mottled(0xa03420, 0xe07040, 22.0);
-    for (x, z) in [(-1.2, -0.5), (-0.4, -1.1), (0.6, -0.8), (1.3, 0.1), (-0.9, 0.7), (0.7, 1.1), (-0.3, -0.1)] {
+    for (x, z) in [(-1.2, -0.5), (-0.4, -1.1), (0.6, -0.8), (1.3, 0.1), (-0.9, 0.7), (0.7, 1.1), (-0.3, -0.1)]
+    {
         let (foot, height) = (VILLAGE + v(x, 0.0, z), stage.between(0.3, 0.42));
         let eaves = foot + v(0.0, height, 0.0);
         stage.block(foot.lerp(&eaves, 0.5), v(0.2, height / 2.0, 0.26), 0.0, &wall);
         // A box on its edge makes the gable, and a slab on each side the roof.
         stage.stretch(Shape::Cube, [eaves - v(0.1, 0.1, 0.0), eaves + v(0.1, 0.1, 0.0)], [0.14, 0.25], &wall);
         for side in [-0.26, 0.26] {
-            stage.stretch(Shape::Cube, [eaves + v(side, -0.04, 0.0), eaves + v(0.0, 0.22, 0.0)], [0.018, 0.3], &roof);
+            stage.stretch(
+                Shape::Cube,
+                [eaves + v(side, -0.04, 0.0), eaves + v(0.0, 0.22, 0.0)],
+                [0.018, 0.3],
+                &roof,
+            );
         }
     }
     let tower = VILLAGE + v(0.3, 0.0, 0.2);
@@ -137,7 +154,8 @@ fn balloon(stage: &mut Stage, mouth: Vector, size: f32, colours: [u32; 4], zigza
         let seam = spot.within(off_whole(4.0 * p.y) * size / 4.0 - 0.002);
         colours[split(band).0 as usize % 4] * (billow * (1.0 - 0.2 * seam) * spot.grain(26.0, 0.22))
     });
-    let outline = [[0.17, 0.0], [0.36, 0.3], [0.88, 0.85], [1.06, 1.45], [0.86, 2.0], [0.4, 2.26], [0.001, 2.29]];
+    let outline =
+        [[0.17, 0.0], [0.36, 0.3], [0.88, 0.85], [1.06, 1.45], [0.86, 2.0], [0.4, 2.26], [0.001, 2.29]];
     stage.lathe(mouth, size, &outline, &cloth.glossy(0.08));
     let (wicker, rope) = (Paint::mottled(0x603818, 0xc89050, 45.0), Paint::mottled(0x382820, 0x584030, 30.0));
     let basket = mouth - v(0.0, 0.47 * size, 0.0);

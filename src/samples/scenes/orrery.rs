@@ -23,7 +23,9 @@ pub fn orrery(moment: f32) -> Stage {
     let brass = Paint::mottled(0xa87020, 0xf0c464, 14.0).glossy(0.7);
     let column = [[0.8, 0.0], [0.78, 0.12], [0.2, 0.2], [0.12, 0.5], [0.2, 0.8], [0.05, 1.05], [0.07, 1.3]];
     stage.lathe(Vector::zeros(), 1.0, &column, &brass);
-    for (hub, radius, teeth, way) in [(v(0.0, 0.24, 0.0), 0.72, 24, 1.0), (v(1.02, 0.24, -0.55), 0.36, 12, -1.0)] {
+    for (hub, radius, teeth, way) in
+        [(v(0.0, 0.24, 0.0), 0.72, 24, 1.0), (v(1.02, 0.24, -0.55), 0.36, 12, -1.0)]
+    {
         gear(&mut stage, hub, radius, teeth, way * moment, &brass);
     }
     let fire = Paint::new(|spot| {
@@ -86,7 +88,11 @@ fn banded(dark: u32, light: u32, stretch: f32) -> Paint {
 
 fn earth(spot: &Spot) -> Colour {
     let height = spot.clouds(spot.own, 1.8, 3);
-    let ground = mix(rgb(0x2064c0) * (1.0 + height), mix(rgb(0x489840), rgb(0xd0b868), 4.0 * height), 40.0 * height - 1.0);
+    let ground = mix(
+        rgb(0x2064c0) * (1.0 + height),
+        mix(rgb(0x489840), rgb(0xd0b868), 4.0 * height),
+        40.0 * height - 1.0,
+    );
     let cloud = spot.clouds(v(spot.own.z, 2.5 * spot.own.y, spot.own.x), 2.5, 2);
     mix(ground, rgb(0xffffff), (5.0 * cloud - 0.7).max(12.0 * spot.own.y.abs() - 10.5))
 }
@@ -103,10 +109,19 @@ fn dial() -> Paint {
         let off_spoke = |count: f32| off_whole(count * turn) / count * radius * std::f32::consts::TAU;
         let stone = mix(rgb(0x182c68), rgb(0x3868a8), 0.4 + 1.2 * veins);
         let ivory = rgb(0xe8d8b0) * (1.0 + 0.4 * veins);
-        let rim = mix(ivory, rgb(0x50341c), spot.within((off_spoke(72.0) - 0.012).max(2.62 - radius).min(off_spoke(12.0) - 0.025)));
+        let rim = mix(
+            ivory,
+            rgb(0x50341c),
+            spot.within((off_spoke(72.0) - 0.012).max(2.62 - radius).min(off_spoke(12.0) - 0.025)),
+        );
         let rays = off_spoke(12.0) - 0.12 * (2.2 - radius);
-        let rings = [1.3, 2.0, 2.42, 2.87].map(|ring| (radius - ring).abs() - 0.02).into_iter().fold(1.0, f32::min);
-        let face = mix(mix(stone, rgb(0xc89848) * (1.0 + veins), spot.within(rays)), rim, spot.within(2.42 - radius));
+        let rings =
+            [1.3, 2.0, 2.42, 2.87].map(|ring| (radius - ring).abs() - 0.02).into_iter().fold(1.0, f32::min);
+        let face = mix(
+            mix(stone, rgb(0xc89848) * (1.0 + veins), spot.within(rays)),
+            rim,
+            spot.within(2.42 - radius),
+        );
         mix(face, rgb(0xe0b058), spot.within(rings))
     })
 }
@@ -115,7 +130,8 @@ fn night() -> Paint {
     let paint = Paint::new(|spot| {
         let dust = spot.clouds(spot.at, 0.7, 5);
         let band = 0.75 - 0.45 * (spot.at.y - 2.2 - 0.25 * spot.at.x).abs() + 1.3 * dust;
-        let mut colour = mix(mix(rgb(0x101840) * (1.0 + dust), rgb(0x48388c), band + 0.25), rgb(0xc878a0), band - 0.6);
+        let mut colour =
+            mix(mix(rgb(0x101840) * (1.0 + dust), rgb(0x48388c), band + 0.25), rgb(0xc878a0), band - 0.6);
         for (density, size) in [(1.3, 0.034), (5.0, 0.011)] {
             let ((column, x), (row, y)) = (split(spot.at.x * density), split(spot.at.y * density));
             let own = |which| hash(column, row, which);

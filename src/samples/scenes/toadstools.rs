@@ -22,11 +22,21 @@ pub fn toadstools() -> Stage {
         mix(green, rgb(0x60482c), -0.4 - 5.0 * growth) * (1.0 + 1.1 * spot.clouds(spot.at, 11.0, 2))
     });
     stage.block(v(0.0, -1.0, 15.0), v(60.0, 1.0, 30.0), 0.0, &moss);
-    for (x, z, radius) in [(-1.0, 0.5, 1.7), (2.4, 2.0, 1.8), (-4.5, 5.0, 2.8), (6.0, 11.0, 4.0), (-3.0, 17.0, 5.0)] {
+    for (x, z, radius) in
+        [(-1.0, 0.5, 1.7), (2.4, 2.0, 1.8), (-4.5, 5.0, 2.8), (6.0, 11.0, 4.0), (-3.0, 17.0, 5.0)]
+    {
         stage.oval(v(x, -0.1 * radius, z), v(1.0, 0.24, 0.8) * radius, 0.0, &moss);
     }
     birches(&mut stage);
-    for (x, z, size) in [(-1.15, 0.3, 1.3), (0.55, -0.7, 0.72), (-2.35, -1.0, 0.48), (2.45, 1.8, 1.0), (3.3, 0.9, 0.45), (-4.3, 4.5, 0.9), (0.9, 7.0, 0.7)] {
+    for (x, z, size) in [
+        (-1.15, 0.3, 1.3),
+        (0.55, -0.7, 0.72),
+        (-2.35, -1.0, 0.48),
+        (2.45, 1.8, 1.0),
+        (3.3, 0.9, 0.45),
+        (-4.3, 4.5, 0.9),
+        (0.9, 7.0, 0.7),
+    ] {
         toadstool(&mut stage, v(x, 0.0, z), size);
     }
     snail(&mut stage, v(1.35, 0.0, -2.0));
@@ -44,7 +54,20 @@ fn birches(stage: &mut Stage) {
         let scars = spot.clouds(v(0.25 * spot.at.x, spot.at.y, 0.25 * spot.at.z), 4.5, 3);
         mix(rgb(0xe8e0cc) * (1.0 + 0.5 * scars), rgb(0x383028), 14.0 * scars - 2.2)
     });
-    for (x, z) in [(-5.0, 3.6), (4.9, 5.0), (-2.9, 9.0), (1.9, 11.0), (7.4, 13.0), (-8.0, 13.0), (-0.6, 19.0), (5.6, 22.0), (-6.5, 23.0), (12.0, 21.0), (-13.0, 24.0), (2.6, 29.0)] {
+    for (x, z) in [
+        (-5.0, 3.6),
+        (4.9, 5.0),
+        (-2.9, 9.0),
+        (1.9, 11.0),
+        (7.4, 13.0),
+        (-8.0, 13.0),
+        (-0.6, 19.0),
+        (5.6, 22.0),
+        (-6.5, 23.0),
+        (12.0, 21.0),
+        (-13.0, 24.0),
+        (2.6, 29.0),
+    ] {
         let lean = stage.between(-1.0, 1.0);
         stage.rod([v(x, -0.2, z), v(x + lean, 11.0, z)], [0.5, 0.36], &bark);
     }
@@ -85,7 +108,9 @@ fn snail(stage: &mut Stage, foot: Vector) {
         stage.rod([head, head + tip], [0.018, 0.01], &skin);
         stage.ball(head + tip, 0.026, &Paint::mottled(0x281810, 0x483020, 30.0));
     }
-    let shell = Paint::new(|spot| mix(rgb(0x884018), rgb(0xf0b458), 0.55 + 1.4 * spot.clouds(spot.at, 16.0, 2))).glossy(0.4);
+    let shell =
+        Paint::new(|spot| mix(rgb(0x884018), rgb(0xf0b458), 0.55 + 1.4 * spot.clouds(spot.at, 16.0, 2)))
+            .glossy(0.4);
     let mut radius = 0.19;
     for step in 0..56 {
         let turn = around(0.6 - step as f32 / 22.0) * (1.3 * radius);
@@ -99,7 +124,8 @@ fn undergrowth(stage: &mut Stage) {
     for (x, z, size) in [(-3.3, 0.6, 1.0), (4.2, 2.6, 1.2), (0.6, 3.6, 0.9)] {
         for frond in 0..6 {
             let (foot, way) = (v(x, 0.0, z), around((frond as f32 + stage.between(0.0, 0.6)) / 6.0));
-            let rib = |t: f32| foot + (way * (1.3 * t * (0.3 + 0.7 * t)) + v(0.0, t * (3.4 - 1.7 * t), 0.0)) * size;
+            let rib =
+                |t: f32| foot + (way * (1.3 * t * (0.3 + 0.7 * t)) + v(0.0, t * (3.4 - 1.7 * t), 0.0)) * size;
             stage.wire(6, [0.018, 0.006], &green, rib);
             for (pair, side) in (3..15).flat_map(|pair| [(pair, -1.0), (pair, 1.0)]) {
                 let t = pair as f32 / 15.0;
@@ -109,16 +135,26 @@ fn undergrowth(stage: &mut Stage) {
         }
     }
     let bell = Paint::mottled(0x5858d0, 0xa8a0f8, 14.0);
-    for (tuft, (x, z)) in [(-1.5, -2.2), (2.35, -1.2), (-0.3, -0.9), (-2.9, -0.4), (1.5, 0.6), (-2.0, 3.0), (3.0, 6.0)].into_iter().enumerate() {
+    for (tuft, (x, z)) in
+        [(-1.5, -2.2), (2.35, -1.2), (-0.3, -0.9), (-2.9, -0.4), (1.5, 0.6), (-2.0, 3.0), (3.0, 6.0)]
+            .into_iter()
+            .enumerate()
+    {
         for blade in 0..9 {
-            let (lean, height) = (around(stage.between(0.0, 1.0)) * stage.between(0.1, 0.45), stage.between(0.35, 0.85));
+            let (lean, height) =
+                (around(stage.between(0.0, 1.0)) * stage.between(0.1, 0.45), stage.between(0.35, 0.85));
             let flowers = blade < 3 && tuft % 3 != 2;
             let height = if flowers { height + 0.35 } else { height };
             let path = |t: f32| v(x, height * t * (1.4 - 0.4 * t), z) + lean * (0.3 + t * t);
             stage.wire(4, [0.018, 0.006], &green, path);
             for petal in (0..5).filter(|_| flowers) {
                 let out = around(petal as f32 / 5.0) * 0.1;
-                stage.stretch(Shape::Ball, [path(1.0), path(1.0) + v(out.x, out.z, 0.4 * out.z - 0.02)], [0.032, 0.012], &bell);
+                stage.stretch(
+                    Shape::Ball,
+                    [path(1.0), path(1.0) + v(out.x, out.z, 0.4 * out.z - 0.02)],
+                    [0.032, 0.012],
+                    &bell,
+                );
             }
         }
     }
@@ -128,8 +164,10 @@ fn undergrowth(stage: &mut Stage) {
     });
     let pebble = Paint::mottled(0x686c68, 0xb8b4a4, 14.0);
     for index in 0..70 {
-        let (at, turns) = (v(stage.between(-4.5, 4.5), 0.03, stage.between(-2.8, 5.0)), stage.between(0.0, 1.0));
-        let (radii, paint) = if index % 4 == 0 { (v(0.17, 0.1, 0.13), &pebble) } else { (v(0.2, 0.015, 0.11), &fallen) };
+        let (at, turns) =
+            (v(stage.between(-4.5, 4.5), 0.03, stage.between(-2.8, 5.0)), stage.between(0.0, 1.0));
+        let (radii, paint) =
+            if index % 4 == 0 { (v(0.17, 0.1, 0.13), &pebble) } else { (v(0.2, 0.015, 0.11), &fallen) };
         stage.oval(at, radii, turns, paint);
     }
 }

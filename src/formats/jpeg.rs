@@ -1,0 +1,39 @@
+//! JPEG photos and depth maps.
+
+use jpeg_decoder::{Decoder, PixelFormat};
+
+use super::picture::Picture;
+use crate::depth::limits;
+use crate::{Error, Result};
+
+pub fn read(file: &[u8]) -> Result<Picture> {
+    let mut decoder = Decoder::new(file);
+    decoder.read_info().map_err(fault)?;
+    let info = decoder.info().ok_or_else(|| Error::damaged("the JPEG has no frame header"))?;
+    let size = (usize::from(info.width), usize::from(info.height));
+    limits::check_size("the picture", size.0, size.1)?;
+    let mut samples = decoder.decode().map_err(fault)?;
+    let channels = info.pixel_format.pixel_bytes();
+    if samples.len() != size.0 * size.1 * channels {
+        return Err(Error::damaged("the JPEG ends before its last row"));
+    }
+    if info.pixel_format == PixelFormat::L16 {
+        let samples: Vec<u16> = bytemuck::pod_collect_to_vec(&samples);
+        return Ok(Picture::interleaved(&samples, 1, size, |sample| (sample >> 8) as u8));
+    }
+    if info.pixel_format == PixelFormat::CMYK32 {
+        for [inks @ .., black] in samples.as_chunks_mut::<4>().0 {
+            *inks = inks.map(|ink| (u16::from(255 - ink) * u16::from(255 - *black) / 255) as u8);
+        }
+    }
+    Ok(Picture::interleaved(&samples, channels, size, |sample| sample))
+}
+
+fn fault(cause: jpeg_decoder::Error) -> Error {
+    match cause {
+        jpeg_decoder::Error::Unsupported(_) => {
+            Error::Unsupported(format!("{cause}. Save the picture as PNG"))
+        }
+        cause => Error::damaged(format!("the JPEG does not decode ({cause})")),
+    }
+}
