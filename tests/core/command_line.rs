@@ -1,0 +1,121 @@
+//! The `depthlab` command, run as a process.
+
+use std::process::Command;
+
+use depthlab::formats::{self, DepthFormat};
+use depthlab::{measure, samples};
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::support::*;
+
+/// A folder to run commands in. It starts with `disc.png`.
+pub struct Desk(pub TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        let desk = Self(TempDir::new().unwrap());
+        desk.write("disc.png", &formats::write_numbers(&disc(96, 64).into(), DepthFormat::Png).unwrap());
+        desk
+    }
+
+    pub fn write(&self, name: &str, bytes: &[u8]) {
+        let path = self.0.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    fn run(&self, line: &str) -> std::process::Output {
+        Command::new(env!("CARGO_BIN_EXE_depthlab"))
+            .args(line.split(' '))
+            .current_dir(&self.0)
+            .output()
+            .unwrap()
+    }
+
+    /// Runs a command that must succeed, and returns its JSON.
+    pub fn json(&self, line: &str) -> Value {
+        let done = self.run(&format!("{line} --json"));
+        assert!(done.status.success(), "{line}: {}", String::from_utf8_lossy(&done.stderr));
+        serde_json::from_slice(&done.stdout).unwrap()
+    }
+
+    /// Runs a command that must fail with `status` and say `words`.
+    pub fn refuses(&self, line: &str, status: i32, words: &str) {
+        let done = self.run(line);
+        let said = String::from_utf8_lossy(&done.stderr);
+        assert!(
+            done.status.code() == Some(status) && said.contains(words),
+            "{line}: {:?}, {said}",
+            done.status
+        );
+    }
+}
+
+#[test]
+fn a_map_is_encoded_described_and_decoded() {
+    let desk = Desk::new();
+    let bytes = desk.json("encode disc.png -o a.dlab --bytes 200")["bytes"].clone();
+    assert_eq!(bytes, desk.read("a.dlab").len());
+    assert_eq!(desk.json("info a.dlab")["maps"][0]["width"], 96);
+    desk.json("decode a.dlab -o a.png");
+    assert_eq!(
+        formats::read(&desk.read("a.png")).unwrap().into_numbers().unwrap(),
+        decode(&desk.read("a.dlab")).to_raster()
+    );
+}
+
+#[test]
+fn convert_writes_the_samples_as_they_are() {
+    let desk = Desk::new();
+    desk.json("convert disc.png -o a.npy");
+    let file = desk.read("a.npy");
+    let (header, samples) = file.split_at(file.len() - 96 * 64);
+    assert!(String::from_utf8_lossy(header).contains("|u1"));
+    assert_eq!(samples, disc(96, 64).data());
+}
+
+#[test]
+fn a_jpg_output_is_a_plain_jpeg_within_the_size() {
+    let desk = Desk::new();
+    desk.json("encode disc.png -o a.jpg --codec jpeg --bytes 600");
+    assert!((582..=600).contains(&desk.read("a.jpg").len()));
+    let file = desk.read("a.jpg");
+    let samples = zune_jpeg::JpegDecoder::new(std::io::Cursor::new(file)).decode().unwrap();
+    let errors = samples.iter().step_by(samples.len() / (96 * 64)).zip(disc(96, 64).into_data());
+    assert!(errors.map(|(a, b)| u32::from(a.abs_diff(b))).sum::<u32>() < 4 * 96 * 64);
+}
+
+#[test]
+fn an_exported_scene_is_coded_whole_and_rendered_between_its_cameras() {
+    let desk = Desk::new();
+    desk.json(&format!("export {} -o scene", samples::all()[0].name));
+    desk.json("encode scene -o scene.dlab --bpp 0.15");
+    desk.json("render scene.dlab --at 0.5 -o middle.png");
+    let photo = |name| formats::read(&desk.read(name)).unwrap().into_photo();
+    let likeness = |name| measure::view_psnr(&photo(name), &photo("scene/im4.png")).unwrap();
+    assert!(likeness("middle.png") > likeness("scene/im2.png") + 8.0);
+}
+
+#[test]
+fn failures_name_their_cause_and_leave_the_output_alone() {
+    let desk = Desk::new();
+    desk.write("out.png", b"precious");
+    desk.json("encode disc.png -o a.dlab");
+    desk.write("cut.dlab", &desk.read("a.dlab")[..20]);
+    desk.write("notes.png", b"hello");
+    desk.refuses("decode cut.dlab -o out.png", 1, "cut.dlab: the file's checksum does not match");
+    desk.refuses("decode disc.png -o out.png", 1, "not a .dlab file");
+    desk.refuses("encode notes.png -o out.png", 1, "notes.png: the format");
+    desk.refuses("encode absent.png -o out.png", 1, "absent.png");
+    desk.refuses("encode disc.png -o nowhere/a.dlab", 1, "cannot be written");
+    desk.refuses("encode disc.png -o a.dlab --set colour=red", 2, "no parameter \"colour\"");
+    desk.refuses("encode disc.png -o a.dlab --quality 101", 2, "0 to 100");
+    desk.refuses("encode disc.png -o a.dlab --bpp 1 --bytes 9", 2, "--bytes");
+    desk.refuses("decode a.dlab -o a.gif", 2, ".png, .npy, .pfm or .tif");
+    assert_eq!(desk.read("out.png"), b"precious");
+}

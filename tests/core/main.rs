@@ -1,0 +1,7 @@
+//! Tests of the crate and the command line from outside. They share one binary, which saves linking time.
+
+mod codecs;
+mod command_line;
+mod damage;
+mod reading;
+mod support;

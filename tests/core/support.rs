@@ -1,0 +1,69 @@
+//! What the tests share.
+
+use std::path::{Path, PathBuf};
+
+use depthlab::depth::{DepthMap, Meaning, NoData, Plane, Scene};
+use depthlab::formats::Hints;
+use depthlab::lab::{self, File, Opened, Options, Target};
+use proptest::test_runner::{Config, RngSeed};
+
+/// Property tests that draw the same `cases` on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// A path in the public data sets, which are not part of the project. Says so where they are absent.
+pub fn shared(path: &str) -> Option<PathBuf> {
+    use std::io::Write;
+    let found = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path);
+    if !found.exists() {
+        // Written past the harness, which hides what a passing test prints.
+        _ = writeln!(std::io::stderr(), "skipped: ../shared/data/{path} is absent");
+    }
+    found.exists().then_some(found)
+}
+
+pub fn files_in(folder: &Path) -> Vec<File> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+    paths.map(|path| File { name: path.display().to_string(), bytes: std::fs::read(path).unwrap() }).collect()
+}
+
+pub fn open(files: &Vec<File>) -> depthlab::Result<Opened> {
+    lab::open(files, &lab::assign(files), 0, &Hints::default())
+}
+
+pub fn options(codec: &str, target: Target) -> Options {
+    Options { codec: codec.into(), target, ..Options::default() }
+}
+
+pub fn encode(map: &DepthMap, options: &Options) -> Vec<u8> {
+    lab::encode(&map.clone().into(), options, &|_| {}).unwrap().bytes
+}
+
+pub fn first_map(scene: &Scene) -> DepthMap {
+    scene.depth_views().next().unwrap().1.clone()
+}
+
+pub fn decode(file: &[u8]) -> DepthMap {
+    first_map(&lab::decode(file).unwrap())
+}
+
+/// A disc before a slanted wall, from 40 to 220.
+pub fn disc(width: usize, height: usize) -> Plane<u8> {
+    Plane::from_fn(width, height, |x, y| {
+        let (u, v) = (x as f32 / width as f32, y as f32 / height as f32);
+        let radius = (u - 0.45).hypot(v - 0.5);
+        (if radius < 0.3 { 220.0 - 300.0 * radius * radius } else { 40.0 + 50.0 * u + 40.0 * v }) as u8
+    })
+}
+
+pub fn map_of(numbers: impl Into<depthlab::depth::Raster>, no_data: NoData) -> DepthMap {
+    DepthMap::new(numbers, Meaning::default(), no_data).unwrap()
+}
+
+/// Replaces a file's checksum with that of its changed body, so that the decoders are reached.
+pub fn resealed(mut file: Vec<u8>) -> Vec<u8> {
+    file.truncate(file.len().saturating_sub(4));
+    file.extend(crc32fast::hash(&file).to_le_bytes());
+    file
+}
