@@ -15,6 +15,9 @@ pub mod formats;
 
 pub mod lab;
 
+#[cfg(feature = "wasm")]
+mod wasm;
+
 #[cfg(test)]
 mod testing;
 

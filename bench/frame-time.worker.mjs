@@ -1,0 +1,55 @@
+// Times the call that the page's render worker makes, the copy out of wasm memory included.
+import init, { catalogue, Renderer, Scene } from "../target/pkg/depthlab.js";
+
+const [WIDTH, HEIGHT] = [695, 555];
+const [WARM_UP, FRAMES] = [30, 120];
+const MOVES = {
+  "along the baseline": (share) => ({ x: share }),
+  "sideways and up": (share) => ({ x: share, y: 0.3 }),
+  "sideways and forward": (share) => ({ x: share, z: 0.3 }),
+};
+
+/** Built-in scenes are 3:2, so one is traced at the right height and cut to the right width. */
+function croppedSample(name) {
+  const wide = Math.ceil(1.5 * HEIGHT);
+  const crop = (array, channels) => array.filter((_, at) => Math.floor(at / channels) % wide < WIDTH);
+  const traced = Scene.sample(name, wide);
+  const views = traced.toData().views.filter((view) => view.depth);
+  traced.free();
+  // The height is stated, not copied, so that the core refuses a scene of any other.
+  const size = { width: WIDTH, height: HEIGHT };
+  for (const { photo, depth } of views) {
+    Object.assign(photo, size, { rgba: crop(photo.rgba, 4) });
+    Object.assign(depth.info, size);
+    depth.samples = crop(depth.samples, 1);
+  }
+  return Scene.fromData({ views });
+}
+
+function time(renderer, poseAt) {
+  const times = [];
+  for (let frame = -WARM_UP; frame < FRAMES; frame++) {
+    const start = performance.now();
+    renderer.render({ focus: 0.5, ...poseAt((Math.abs(frame) + 0.5) / FRAMES) });
+    if (frame >= 0) times.push(performance.now() - start);
+  }
+  times.sort((a, b) => a - b);
+  const at = (share) => Number(times[Math.floor(share * FRAMES)].toFixed(1));
+  return { "median ms": at(0.5), "95% ms": at(0.95), "frames/s": Math.round(1000 / at(0.5)) };
+}
+
+async function main() {
+  await init({ module_or_path: "../target/pkg/depthlab_bg.wasm" });
+  const rows = [];
+  for (const { name } of catalogue().samples) {
+    const scene = croppedSample(name);
+    const renderer = new Renderer(scene);
+    for (const [move, poseAt] of Object.entries(MOVES))
+      rows.push({ scene: name, move, ...time(renderer, poseAt) });
+    renderer.free();
+    scene.free();
+  }
+  postMessage(rows);
+}
+
+main().catch(reportError);

@@ -1,0 +1,44 @@
+//! The user's files, read through a callback only when they are needed.
+
+use std::borrow::Cow;
+
+use js_sys::{Function, Uint8Array};
+use wasm_bindgen::prelude::*;
+
+use super::{JsResult, to_js};
+use crate::{Error, Result, lab};
+
+/// Named files. Call `free` when done with them.
+#[wasm_bindgen]
+pub struct Files {
+    names: Vec<String>,
+    read: Function,
+}
+
+#[wasm_bindgen]
+impl Files {
+    /// `read(index)` returns the content of `names[index]` as a `Uint8Array`, or throws.
+    #[wasm_bindgen(constructor)]
+    pub fn new(names: Vec<String>, read: Function) -> Files {
+        Self { names, read }
+    }
+
+    /// Guesses each file's role and camera.
+    pub fn assign(&self) -> JsResult<JsValue> {
+        to_js(&lab::assign(self))
+    }
+}
+
+impl lab::Files for Files {
+    fn names(&self) -> Vec<&str> {
+        self.names.iter().map(String::as_str).collect()
+    }
+
+    fn read(&self, index: usize) -> Result<Cow<'_, [u8]>> {
+        let content = self.read.call1(&JsValue::NULL, &index.into()).and_then(JsCast::dyn_into::<Uint8Array>);
+        content.map(|bytes| bytes.to_vec().into()).map_err(|thrown| {
+            let message = thrown.dyn_ref::<js_sys::Error>().map(|error| error.message().into());
+            Error::Unsupported(message.unwrap_or_else(|| "it cannot be read. Open it again".into()))
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! The core as JavaScript sees it. `www/src/model.ts` describes the plain data that crosses.
+
+mod files;
+mod renderer;
+mod scene;
+mod transfer;
+
+use js_sys::{Uint8Array, Uint8ClampedArray};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use wasm_bindgen::prelude::*;
+use web_sys::ImageData;
+
+use crate::codecs::{self, About};
+use crate::container::link;
+use crate::depth::Photo;
+use crate::{lab, samples};
+
+type JsResult<T> = Result<T, JsError>;
+
+#[wasm_bindgen(start)]
+fn start() {
+    console_error_panic_hook::set_once();
+}
+
+/// The codecs and the built-in scenes, each list with its default first.
+#[wasm_bindgen]
+pub fn catalogue() -> JsResult<JsValue> {
+    #[derive(Serialize)]
+    struct Catalogue {
+        codecs: Vec<&'static About>,
+        samples: Vec<Sample>,
+    }
+    #[derive(Serialize)]
+    struct Sample {
+        name: &'static str,
+        title: &'static str,
+    }
+    let samples = samples::all().iter().map(|sample| Sample { name: sample.name, title: sample.title });
+    to_js(&Catalogue { codecs: codecs::all().collect(), samples: samples.collect() })
+}
+
+/// The fragment of a link that carries `settings` and perhaps a `.dlab` file.
+#[wasm_bindgen(js_name = packLink)]
+pub fn pack_link(settings: &str, file: Option<Vec<u8>>) -> JsResult<String> {
+    Ok(link::pack(settings, file.as_deref())?)
+}
+
+/// The `settings` and the `file`, if any, that a link's fragment carries.
+#[wasm_bindgen(js_name = unpackLink)]
+pub fn unpack_link(fragment: &str) -> JsResult<JsValue> {
+    #[derive(Serialize)]
+    struct Link {
+        settings: String,
+        #[serde(with = "serde_wasm_bindgen::preserve")]
+        file: JsValue,
+    }
+    let link::Link { settings, file } = link::unpack(fragment)?;
+    to_js(&Link { settings, file: file.as_deref().map(Uint8Array::from).into() })
+}
+
+/// A `.dlab` file with its depth alone.
+#[wasm_bindgen(js_name = withoutPhotos)]
+pub fn without_photos(file: &[u8]) -> JsResult<Vec<u8>> {
+    Ok(lab::without_photos(file)?)
+}
+
+fn to_js(value: &impl Serialize) -> JsResult<JsValue> {
+    Ok(serde_wasm_bindgen::to_value(value)?)
+}
+
+fn from_js<T: DeserializeOwned>(value: JsValue) -> JsResult<T> {
+    Ok(serde_wasm_bindgen::from_value(value)?)
+}
+
+/// A copy of `photo` outside wasm memory, so that it can be transferred.
+fn to_image(photo: &Photo) -> JsResult<ImageData> {
+    let copy = Uint8ClampedArray::from(photo.bytes());
+    ImageData::new_with_js_u8_clamped_array(&copy, photo.width() as u32)
+        .map_err(|_| JsError::new("the browser has no room for the picture. Scale it down"))
+}

@@ -1,0 +1,26 @@
+//! Frames for a canvas.
+
+use wasm_bindgen::prelude::*;
+use web_sys::ImageData;
+
+use super::scene::Scene;
+use super::{JsResult, from_js, to_image};
+use crate::render;
+
+/// Renders one scene from any pose. Call `free` when done with it.
+#[wasm_bindgen]
+pub struct Renderer(render::Renderer);
+
+#[wasm_bindgen]
+impl Renderer {
+    /// Prepares `scene`, for frames of at most `max_pixels`.
+    #[wasm_bindgen(constructor)]
+    pub fn new(scene: &Scene, max_pixels: Option<usize>) -> JsResult<Renderer> {
+        Ok(Self(render::Renderer::new(&scene.0, max_pixels)?))
+    }
+
+    /// The scene as seen from `pose`.
+    pub fn render(&mut self, pose: JsValue) -> JsResult<ImageData> {
+        to_image(self.0.render(&from_js(pose)?))
+    }
+}

@@ -1,0 +1,54 @@
+// Puts the page together, and opens its first scene.
+import { explain } from "./format";
+import type { State } from "./state/app";
+import { runPipeline } from "./state/pipeline";
+import { defaultSettings } from "./state/settings";
+import { Sources } from "./state/sources";
+import { Store } from "./state/store";
+import { mountCamera } from "./ui/camera";
+import { mountCoding } from "./ui/coding";
+import { mountFiles } from "./ui/files";
+import { mountIntake } from "./ui/intake";
+import { mountMaps } from "./ui/maps";
+import { mountResults } from "./ui/results";
+import { mountShare } from "./ui/share";
+import { mountStage } from "./ui/stage";
+import { mountStatus, showError } from "./ui/status";
+import { mountViewpoint } from "./ui/viewpoint";
+import { runJob } from "./workers/pool";
+
+async function main(): Promise<void> {
+  const catalogue = await runJob((lab) => lab.catalogue());
+  const store = new Store<State>(defaultSettings(catalogue));
+  const sources = new Sources(store, catalogue);
+  // First, so that no control sees a new scene beside the old one's result.
+  runPipeline(store, catalogue);
+  for (const mount of [
+    mountStatus,
+    mountStage,
+    mountViewpoint,
+    mountResults,
+    mountMaps,
+    mountCamera,
+    mountShare,
+  ]) {
+    mount(store);
+  }
+  mountCoding(store, catalogue);
+  mountFiles(store, sources);
+  mountIntake(store, catalogue, sources);
+
+  const openAddress = async () => {
+    if (location.hash) await sources.openLink(location.hash);
+    const { asRead, opening, error } = store.state;
+    if (asRead || opening) return;
+    // A link that failed leaves its message over the default scene, not an empty page.
+    const tracing = sources.openSample(catalogue.samples[0].name);
+    store.set({ error });
+    await tracing;
+  };
+  addEventListener("hashchange", openAddress);
+  await openAddress();
+}
+
+main().catch((error) => showError(explain(error)));

@@ -1,0 +1,105 @@
+// The plain data that passes between the page, its workers and the core (src/wasm).
+
+export interface Range {
+  min: number;
+  max: number;
+}
+
+export interface Parameter {
+  key: string;
+  label: string;
+  help: string;
+  values:
+    | ({ kind: "real" | "whole"; default: number } & Range)
+    | { kind: "seed"; default: number }
+    | { kind: "choice"; words: [string, ...string[]] };
+}
+
+export interface Overlay {
+  name: string;
+  label: string;
+  help: string;
+  /** A layer is drawn over the decoded depth. The others stand alone. */
+  kind: "layer" | "picture" | "detail";
+}
+
+/** A codec's description of itself. */
+export interface CodecInfo {
+  name: string;
+  title: string;
+  summary: string;
+  howItWorks: string;
+  citation?: string;
+  parameters: Parameter[];
+  overlays: Overlay[];
+  tunesForView: boolean;
+}
+
+export interface Sample {
+  name: string;
+  title: string;
+}
+
+/** Each list has its default first. */
+export interface Catalogue {
+  codecs: [CodecInfo, ...CodecInfo[]];
+  samples: [Sample, ...Sample[]];
+}
+
+/** How to code a scene. */
+export interface Coding {
+  codec: string;
+  /** The most bits for each pixel of depth. */
+  bpp: number;
+  tune: "depth" | "view";
+  /** Those that the user has set. */
+  parameters: Record<string, string>;
+}
+
+/** The virtual camera: see `render::Pose`. */
+export interface Pose {
+  x: number;
+  y: number;
+  z: number;
+  strength: number;
+  focus: number;
+}
+
+/** The parts of a scene that the page looks at. The arrays that go with them are for the core alone. */
+export interface SceneData {
+  views: {
+    camera: { position: number };
+    photo?: { width: number; height: number };
+    depth?: { info: { width: number; height: number; bits: number } };
+  }[];
+}
+
+/** What a file is taken for. */
+export interface Place {
+  role: "depth" | "photo" | "calibration" | "unused";
+  position: number;
+  frame: number;
+}
+
+/** A scene as the page shows it. */
+export interface Shown {
+  scene: SceneData;
+  /** Its first depth map in false colour. */
+  picture: ImageData;
+  notices: string[];
+}
+
+/** PSNRs are in dB, and infinite where nothing differs. */
+export interface Score {
+  depthPsnr: number;
+  viewPsnr?: number;
+}
+
+/** A scene after coding: decoded depth with the original photos. */
+export interface Coded extends Shown {
+  coding: Coding;
+  /** The `.dlab` file of the depth alone. */
+  file: Uint8Array;
+  /** Unknown for depth that came in a link, since its original did not. */
+  score?: Score;
+}

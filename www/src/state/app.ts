@@ -1,0 +1,34 @@
+// All that the page knows: the settings that a link restores, and what follows from them.
+import type { NamedFile } from "../files/gather";
+import type { Coded, Overlay, Place, Shown } from "../model";
+import type { Settings } from "./settings";
+import type { Store } from "./store";
+
+export interface Upload {
+  files: NamedFile[];
+  places: Place[];
+}
+
+/** A scene before coding. */
+export interface Opened extends Shown {
+  /** For a scene that came in a link: that link's file, and its depth as the sender coded it. */
+  sent?: { file: Uint8Array; coded: Coded };
+}
+
+export interface State extends Settings {
+  /** The user's latest files, kept even if they did not open, so that their roles can be mended. */
+  upload?: Upload;
+  asRead?: Opened;
+  /** `asRead`, with near and far swapped if the settings say so. */
+  opened?: Opened;
+  /** The newest result for `opened`. It lags behind the settings while `progress` is set. */
+  coded?: Coded;
+  drawnOverlay?: { kind: Overlay["kind"]; picture: ImageData };
+  /** What is being opened, in words. */
+  opening?: string;
+  /** The share done, while coding. */
+  progress?: number;
+  error?: string;
+}
+
+export type AppStore = Store<State>;

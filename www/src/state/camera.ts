@@ -1,0 +1,24 @@
+// Where the virtual camera may go in a scene.
+import type { Pose, Range, SceneData } from "../model";
+import { DEFAULT_POSE } from "./settings";
+
+/** How far the slider goes past the outer cameras of a row, and to each side of a lone one, in baselines. */
+const PAST_A_ROW = 0.5;
+const PAST_ONE = 1;
+
+/** The positions of the cameras that are rendered from, left to right. */
+export function cameraPositions(scene: SceneData | undefined): number[] {
+  return scene?.views.filter((view) => view.depth).map((view) => view.camera.position) ?? [0, 1];
+}
+
+export function travel(scene: SceneData | undefined): Range {
+  const positions = cameraPositions(scene);
+  const past = positions.length > 1 ? PAST_A_ROW : PAST_ONE;
+  return { min: Math.min(...positions) - past, max: Math.max(...positions) + past };
+}
+
+/** The pose in which a scene is first seen: the middle of its travel. */
+export function restingPose(scene: SceneData | undefined): Pose {
+  const { min, max } = travel(scene);
+  return { ...DEFAULT_POSE, x: (min + max) / 2 };
+}

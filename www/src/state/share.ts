@@ -1,0 +1,24 @@
+// The link to what the page shows.
+import { runJob } from "../workers/pool";
+import type { AppStore, State } from "./app";
+import { toText } from "./settings";
+
+function fileFor({ opened, coded }: State): Promise<Uint8Array> | Uint8Array {
+  if (!opened || !coded)
+    throw new Error("There is no coded depth to share yet. Choose another codec or size");
+  // Passing a link on must not compress its photos a second time.
+  if (coded === opened.sent?.coded) return opened.sent.file;
+  return runJob((lab) => lab.addPhotos(coded.scene, coded.file));
+}
+
+export async function makeLink(store: AppStore): Promise<string> {
+  // A built-in scene is coded again by whoever opens the link, so there is no result to wait for.
+  const state = await store.when(
+    ({ opening, sample, progress }) =>
+      opening === undefined && (sample !== undefined || progress === undefined),
+  );
+  const file = state.sample ? undefined : await fileFor(state);
+  // A file already says which way round its depth is.
+  const settings = toText(file ? { ...state, swapped: false } : state);
+  return new URL(`#${await runJob((lab) => lab.packLink(settings, file))}`, location.href).href;
+}

@@ -1,0 +1,37 @@
+// Pictures of the original and the decoded depth. They are for the eye only: no depth is read back from them.
+import type { AppStore, State } from "../state/app";
+import { byId, make, paint } from "./dom";
+
+/** The decoded depth with the chosen overlay on it, or in its place. */
+export function paintDecoded(
+  canvas: HTMLCanvasElement,
+  { coded, drawnOverlay }: Pick<State, "coded" | "drawnOverlay">,
+): void {
+  if (!coded || drawnOverlay?.kind !== "layer") {
+    paint(canvas, drawnOverlay?.picture ?? coded?.picture);
+    return;
+  }
+  // The layer may be finer than the depth, and sets the resolution.
+  const depth = make("canvas");
+  paint(depth, coded.picture);
+  paint(canvas, drawnOverlay.picture);
+  const context = canvas.getContext("2d");
+  if (!context) return;
+  context.globalCompositeOperation = "destination-over";
+  context.imageSmoothingEnabled = depth.width > canvas.width;
+  context.drawImage(depth, 0, 0, canvas.width, canvas.height);
+}
+
+export function mountMaps(store: AppStore): void {
+  const original = byId("original-depth", HTMLCanvasElement);
+  const decoded = byId("decoded-depth", HTMLCanvasElement);
+  original.addEventListener("click", () => store.set({ mode: "original" }));
+  decoded.addEventListener("click", () => store.set({ mode: "decoded" }));
+  store.watch(["opened"], ({ opened }) => {
+    paint(original, opened?.picture);
+    byId("original-caption").textContent = opened?.sent ? "Depth in the link" : "Original depth";
+    // Gives the empty canvas its shape, so that nothing jumps when the first result arrives.
+    if (opened) Object.assign(decoded, { width: original.width, height: original.height });
+  });
+  store.watch(["opened", "coded", "drawnOverlay"], (state) => paintDecoded(decoded, state));
+}

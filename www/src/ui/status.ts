@@ -1,0 +1,33 @@
+// What the page is busy with, and what went wrong.
+import type { AppStore } from "../state/app";
+import { byId } from "./dom";
+
+const TOAST_MS = 5000;
+let toastTimer: number | undefined;
+
+export function toast(text: string): void {
+  byId("toast").textContent = text;
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => byId("toast").replaceChildren(), TOAST_MS);
+}
+
+export function showError(text: string | undefined): void {
+  byId("alert").hidden = text === undefined;
+  byId("alert-text").textContent = text ?? "";
+}
+
+export function mountStatus(store: AppStore): void {
+  byId("alert-close").addEventListener("click", () => store.set({ error: undefined }));
+  store.watch(["error"], ({ error }) => showError(error));
+
+  const [bar, activity] = [byId("progress", HTMLProgressElement), byId("activity")];
+  store.watch(["opening", "progress", "coded", "opened"], ({ opening, progress, coded, opened }) => {
+    bar.hidden = progress === undefined;
+    bar.value = progress ?? 0;
+    byId("results").ariaBusy = `${opening !== undefined || progress !== undefined}`;
+    const coding = progress === undefined ? undefined : "Compressing…";
+    const text = opening ?? coding ?? (opened && !coded ? "Not compressed" : "");
+    // Writing the same text again would make a screen reader repeat it.
+    if (activity.textContent !== text) activity.textContent = text;
+  });
+}

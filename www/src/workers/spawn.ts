@@ -1,0 +1,53 @@
+// Starts workers, and gives each the wasm module, which is fetched and compiled once.
+import wasmUrl from "@core/depthlab_bg.wasm?url";
+import { type Remote, wrap } from "comlink";
+
+let compiled: Promise<WebAssembly.Module> | undefined;
+
+async function compile(): Promise<WebAssembly.Module> {
+  const response = await fetch(wasmUrl);
+  if (!response.ok) throw new Error(`Part of the page did not load (HTTP ${response.status}). Reload it`);
+  // Streaming needs the right media type, which not every static host sends.
+  if (response.headers.get("Content-Type") === "application/wasm") {
+    return WebAssembly.compileStreaming(response);
+  }
+  return WebAssembly.compile(await response.arrayBuffer());
+}
+
+interface Startable {
+  start(module: WebAssembly.Module): Promise<void>;
+}
+
+/** A worker behind Comlink. Unlike a bare proxy's, its calls fail when it dies or is stopped. */
+export class Spawned<Api extends Startable> {
+  readonly #worker: Worker;
+  readonly #api: Remote<Api>;
+  readonly #started: Promise<void>;
+  readonly #waiting = new Set<(reason: unknown) => void>();
+  #stopped: { reason: unknown } | undefined;
+
+  constructor(worker: Worker) {
+    this.#worker = worker;
+    this.#api = wrap<Api>(worker);
+    compiled ??= compile();
+    this.#started = compiled.then((module) => (this.#api as Remote<Startable>).start(module));
+    worker.addEventListener("error", () => this.stop(new Error("A background task failed. Reload the page")));
+  }
+
+  call<Result>(job: (api: Remote<Api>) => Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (this.#stopped) return reject(this.#stopped.reason);
+      this.#waiting.add(reject);
+      this.#started
+        .then(() => job(this.#api))
+        .then(resolve, reject)
+        .finally(() => this.#waiting.delete(reject));
+    });
+  }
+
+  stop(reason: unknown = new DOMException("Stopped", "AbortError")): void {
+    this.#stopped ??= { reason };
+    this.#worker.terminate();
+    for (const reject of this.#waiting) reject(reason);
+  }
+}
