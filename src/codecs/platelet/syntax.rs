@@ -48,7 +48,7 @@ impl Role {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Models {
     /// By level, whether an edge enters, and finer neighbours.
     split: [[[Bit; 3]; 2]; LEVELS],
@@ -56,7 +56,8 @@ pub struct Models {
     divided: [[Bit; 2]; LEVELS],
     continues: [Bit; SIZES],
     start: [Symbol<{ 2 * REACH + 1 }>; 2],
-    arc: [Symbol<ARCS>; 2],
+    /// For a free line, then by whether the start lies in an even or odd eighth of the outline.
+    arc: [Symbol<ARCS>; 3],
     /// By part, contact, references on offer and references passed over.
     later_reference: [[[[Bit; MOST_REFERENCES]; MOST_REFERENCES]; 3]; 3],
     /// By size, whether divided, and the kind of reference.
@@ -101,7 +102,8 @@ impl Models {
             None => coder.uniform(around as u32, from as u32) as usize,
         };
         let (arc, bin_width) = (ahead(from, to), around.div_ceil(ARCS));
-        let bin = self.arc[usize::from(first_near.is_some())].code(coder, arc / bin_width);
+        let place = first_near.map_or(0, |_| 1 + 8 * start / around % 2);
+        let bin = self.arc[place].code(coder, arc / bin_width);
         let rest = coder.uniform(bin_width as u32, (arc % bin_width) as u32) as usize;
         Some(Line::across(block, start, start + bin * bin_width + rest))
     }

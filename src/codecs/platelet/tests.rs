@@ -198,6 +198,20 @@ fn missing_pixels_cost_nothing() {
     }
 }
 
+/// Old files must keep their meaning. Arbitrary bytes reach far more of the tuned syntax than a map's stream.
+#[test]
+fn fixed_streams_keep_their_samples() {
+    let shape = Shape { width: 150, height: 101, span: (7, 4000), missing: None, previous: None };
+    let mut checksum = crc32fast::Hasher::new();
+    for seed in 0..200 {
+        let mut stream = noise(400, 1, 256, seed).map(|byte| byte as u8).into_data();
+        stream[0] = if seed % 2 == 0 { 0x30 } else { stream[0] | 0x80 };
+        let Ok(map) = Platelet.decode(&stream, shape) else { continue };
+        map.data().iter().for_each(|sample| checksum.update(&sample.to_le_bytes()));
+    }
+    assert_eq!(checksum.finalize(), 3_662_185_798);
+}
+
 #[test]
 fn teddy_reaches_the_published_figure() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/data/middlebury/teddy/disp2.png");
