@@ -1,11 +1,13 @@
 // A static server, Chromium and the command line, for the tests and the benchmark.
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { extname, join } from "node:path";
 import { chromium } from "playwright-core";
 import { findChromium } from "../../scripts/lib/install.mjs";
 import { exe, root } from "../../scripts/lib/shell.mjs";
+import * as core from "../../target/pkg/depthlab.js";
 
 const TYPES = {
   ".html": "text/html",
@@ -43,6 +45,12 @@ export function launch() {
 export function depthlab(...args) {
   const program = join(process.env.CARGO_TARGET_DIR ?? join(root, "target"), `debug/depthlab${exe}`);
   return execFileSync(program, args, { encoding: "utf8", stdio: "pipe" });
+}
+
+/** The page's wasm module, in this process. */
+export function loadCore() {
+  core.initSync({ module: readFileSync(join(root, "target/pkg/depthlab_bg.wasm")) });
+  return core;
 }
 
 /** A binary PGM file of `sample(x, y)`. */

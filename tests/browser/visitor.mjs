@@ -1,12 +1,27 @@
 // One person's visit to the page, in a browser context of its own.
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
+import { after, before } from "node:test";
+import { launch, serve } from "./harness.mjs";
 
 /** Generous, since coding shares a slow machine with other work. No test waits this long to pass. */
 const PATIENCE_MS = 120_000;
 
+/** Serves dist/ for the tests of one file. Returns `visit(t, address, options)`, where the address may be relative. */
+export function site() {
+  let server;
+  let browser;
+  before(async () => {
+    [server, browser] = [await serve("dist"), await launch()];
+  });
+  after(async () => {
+    await browser?.close();
+    server?.close();
+  });
+  return (t, address = "", options = {}) => visit(t, browser, new URL(address, server.url).href, options);
+}
+
 /** Opens `url`. When test `t` ends, it fails if the console was used or a request left the origin. */
-export async function visit(t, browser, url, options = {}) {
+async function visit(t, browser, url, options) {
   const context = await browser.newContext({
     viewport: { width: 1440, height: 900 },
     permissions: ["clipboard-read", "clipboard-write"],
@@ -24,14 +39,25 @@ export async function visit(t, browser, url, options = {}) {
     assert.deepEqual(faults, []);
   });
   const page = await context.newPage();
+  await page.addInitScript(recordRenderedScene);
   await page.goto(url);
   return new Visitor(page);
+}
+
+/** Runs in the page, and keeps the scene that was last sent to the render worker. */
+function recordRenderedScene() {
+  const post = Worker.prototype.postMessage;
+  Worker.prototype.postMessage = function (message, ...rest) {
+    if (message.path?.[0] === "load") window.renderedScene = message.argumentList[0].value;
+    post.call(this, message, ...rest);
+  };
 }
 
 class Visitor {
   constructor(page) {
     this.page = page;
     this.slider = page.getByRole("slider", { name: "Viewpoint" });
+    this.size = page.getByRole("slider", { name: "Size" });
     this.alert = page.getByRole("alert");
   }
 
@@ -43,18 +69,22 @@ class Visitor {
     await this.page.locator(current).waitFor({ state: "attached" });
   }
 
-  async open(files, button = "Open files") {
+  async open(files) {
+    // The buttons work once the controls are there.
+    await this.size.waitFor();
     const choosing = this.page.waitForEvent("filechooser");
-    await this.page.getByRole("button", { name: button }).click();
+    await this.page.getByRole("button", { name: "Open files" }).click();
     await (await choosing).setFiles(files);
   }
 
-  /** A digest of the pixels of the canvas called `name`. */
-  async picture(name) {
-    const canvas = this.page.locator(`canvas[aria-label="${name}"]`);
-    return createHash("sha256")
-      .update(await canvas.evaluate((element) => element.toDataURL()))
-      .digest("hex");
+  /** The pixels of the canvas called `name`, as a data URL. */
+  picture(name) {
+    return this.page.locator(`canvas[aria-label="${name}"]`).evaluate((canvas) => canvas.toDataURL());
+  }
+
+  /** Every sample of the depth maps that the picture is rendered from, one string a map. */
+  renderedDepth() {
+    return this.page.evaluate(() => window.renderedScene.views.map((view) => view.depth.samples.join()));
   }
 
   async figure(id) {
