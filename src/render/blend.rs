@@ -6,8 +6,14 @@ use wide::{f32x4, i16x8, i32x4, u8x16};
 use super::pose::Projection;
 use super::sample::{Colours, narrow};
 use super::source::Source;
-use super::warp::{DepthBuffer, LANES, guessed};
-use super::{EMPTY, Frame, tune};
+use super::warp::{DepthBuffer, LANES, fringe};
+use super::{EMPTY, Frame};
+
+/// Points that have parted by no more than this many pixels are mixed as one surface. The gain over
+/// Middlebury pairs levels off here.
+const HIDING_GAP: f32 = 3.0;
+/// The weight of a fringe against a clean pixel. Not 0, so that a photo's own pose keeps its fringes.
+const FRINGE_TRUST: f32 = 0.001;
 
 /// One view's part in a frame.
 pub(super) struct Layer<'a> {
@@ -52,8 +58,8 @@ struct Mix {
     right_share: f32x4,
     /// By how much parallax the left view's point must be nearer to hide the right view's, and the reverse.
     margins: [f32x4; 2],
-    /// The right view's weight where only the left one's depth is a guess, and the reverse.
-    guess_shares: [f32x4; 2],
+    /// The right view's weight where only the left one's point is a fringe, and the reverse.
+    fringe_shares: [f32x4; 2],
 }
 
 impl Mix {
@@ -61,23 +67,21 @@ impl Mix {
         let apart = (right.source.position - left.source.position).max(f32::MIN_POSITIVE);
         let share = (-left.projection.slide[0] / apart).clamp(0.0, 1.0);
         // The closer a camera, the more its view is trusted: at its own pose nothing overrules it.
-        let margins =
-            [right, left].map(|hidden| f32x4::splat(tune("MARGIN", 1.0) / hidden.projection.travel));
-        let trust = tune("GUESS", 0.1);
+        let margins = [right, left].map(|hidden| f32x4::splat(HIDING_GAP / hidden.projection.travel));
         let weighed = |left: f32, right: f32| right * share / (right * share + left * (1.0 - share));
         Self {
             right_share: f32x4::splat(share),
             margins,
-            guess_shares: [weighed(trust, 1.0), weighed(1.0, trust)].map(f32x4::splat),
+            fringe_shares: [weighed(FRINGE_TRUST, 1.0), weighed(1.0, FRINGE_TRUST)].map(f32x4::splat),
         }
     }
 
     /// The right view's weight at four pixels.
     #[inline(always)]
     fn weights(&self, left: f32x4, right: f32x4) -> f32x4 {
-        let (left_guessed, right_guessed) = (guessed(left), guessed(right));
-        let unequal = left_guessed.select(self.guess_shares[0], self.guess_shares[1]);
-        let agreed = (left_guessed ^ right_guessed).select(unequal, self.right_share);
+        let (left_fringe, right_fringe) = (fringe(left), fringe(right));
+        let unequal = left_fringe.select(self.fringe_shares[0], self.fringe_shares[1]);
+        let agreed = (left_fringe ^ right_fringe).select(unequal, self.right_share);
         let empty = f32x4::splat(EMPTY);
         let left_alone = (left - right).simd_gt(self.margins[0]) | right.simd_eq(empty);
         let right_alone = (right - left).simd_gt(self.margins[1]) | left.simd_eq(empty);

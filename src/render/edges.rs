@@ -23,11 +23,23 @@ pub(super) fn sharpen(parallax: &mut Plane<f32>, radius: usize) {
 /// Gives the pixels within `radius` of an object its depth. They hold some of its colour, which would stay
 /// behind on the background as a ghost of its outline. `tear` is the least step that makes an edge.
 pub(super) fn grow_foreground(parallax: &mut Plane<f32>, radius: (usize, usize), tear: f32) {
-    let edge = tear + STEEPEST_SURFACE * radius.0.saturating_sub(1) as f32;
+    let edge = least_edge(radius.0, tear);
     let nearest = extreme(parallax, radius, nearer);
     for (here, &near) in parallax.data_mut().iter_mut().zip(nearest.data()) {
         *here = if near - *here > edge { near } else { *here };
     }
+}
+
+/// The background pixels up to `radius` above or below an object.
+pub(super) fn fringe(parallax: &Plane<f32>, radius: usize, tear: f32) -> Plane<bool> {
+    let (nearest, edge) = (extreme(parallax, (0, radius), nearer), least_edge(radius, tear));
+    let behind = nearest.data().iter().zip(parallax.data()).map(|(near, here)| near - here > edge);
+    Plane::new(parallax.width(), parallax.height(), behind.collect())
+}
+
+/// The least change of parallax over `radius` pixels that no slope explains.
+fn least_edge(radius: usize, tear: f32) -> f32 {
+    tear + STEEPEST_SURFACE * radius.saturating_sub(1) as f32
 }
 
 /// Unlike `f32::max` this is one vector instruction, as it owes NaN nothing.

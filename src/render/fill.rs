@@ -12,6 +12,8 @@ pub(super) const NOTHING: [u8; 4] = [16, 16, 20, 255];
 /// Points within this much parallax of a shore, plus [`SHORE_SLOPE`] for each pixel, lie on its surface.
 const SAME_SURFACE: f32 = 1.0;
 const SHORE_SLOPE: f32 = 0.1;
+/// Shores in this nearest share of the depth around a hole lend it nothing. Judged by eye.
+const LEAST_BEHIND: f32 = 0.25;
 
 /// The first seen pixel in one direction from a hole pixel.
 #[derive(Clone, Copy)]
@@ -103,16 +105,18 @@ fn fill_pixel(frame: &mut Frame, index: usize, shores: [Option<Shore>; 4]) {
     for shore in shores.iter().flatten() {
         // 1 for the farthest shore, and 0 for the object that uncovered the hole.
         let behind = 1.0 - (depths[shore.index] - far) / (near - far + 0.1 * SAME_SURFACE);
-        if behind > 0.25 {
-            let share = (behind - 0.25) / shore.distance as f32;
+        if behind > LEAST_BEHIND {
+            let share = (behind - LEAST_BEHIND) / shore.distance as f32;
             let weight = share * share;
-            colour += f32x4::new(frame.photo.data()[mirrored(frame, shore)].map(f32::from)) * weight;
+            let [r, g, b, a] = frame.photo.data()[mirrored(frame, shore)];
+            colour += f32x4::new([r.into(), g.into(), b.into(), a.into()]) * weight;
             parallax += depths[shore.index] * weight;
             total += weight;
         }
     }
     if total > 0.0 {
-        frame.photo.data_mut()[index] = (colour / total).fast_round_int().to_array().map(|level| level as u8);
+        let [r, g, b, a] = (colour / total).fast_round_int().to_array();
+        frame.photo.data_mut()[index] = [r as u8, g as u8, b as u8, a as u8];
         frame.parallax.data_mut()[index] = parallax / total;
     }
 }

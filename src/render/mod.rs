@@ -1,6 +1,6 @@
 //! New viewpoints from photos and their depth.
 //!
-//! Each view's depth is cut once into straight strips (`source`, `strips`). For a frame, the strips of the
+//! Each view's depth is cut once into straight strips (`source`, `edges`, `strips`). For a frame, the strips of the
 //! two nearest views are drawn into depth buffers (`warp`), each pixel fetches its colour from where its
 //! depth says it came from and the views are mixed (`sample`, `blend`), what neither saw is filled from the
 //! background (`fill`), and object borders are anti-aliased (`soften`).
@@ -16,6 +16,7 @@ mod source;
 mod strips;
 #[cfg(test)]
 mod tests;
+mod unknown;
 mod warp;
 
 pub use display::colourise;
@@ -29,10 +30,6 @@ use pose::{Projection, Rig};
 use soften::Softener;
 use source::Source;
 use warp::DepthBuffer;
-
-pub(crate) fn tune(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
 
 /// The parallax of a pixel that no view reaches. True ones are never negative.
 const EMPTY: f32 = -1.0;
@@ -81,7 +78,7 @@ impl Renderer {
         views.sort_by(|a, b| a.0.camera.position.total_cmp(&b.0.camera.position));
         let rig = Rig::new(&views, (width, height));
         Ok(Self {
-            sources: views.iter().map(|(view, depth)| Source::new(view, depth, &rig)).collect(),
+            sources: Source::prepare(&views, &rig),
             rig,
             buffers: views.iter().take(2).map(|_| DepthBuffer::new(width, height)).collect(),
             blender: Blender::new(width),

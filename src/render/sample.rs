@@ -5,7 +5,7 @@ use std::array;
 use bytemuck::cast;
 use wide::{f32x4, i16x8, i32x4, u8x16};
 
-use super::{four, tune};
+use super::four;
 use crate::depth::{Photo, Plane};
 
 /// Positions are rounded to 1/32 pixel.
@@ -13,6 +13,8 @@ const PHASE_BITS: u32 = 5;
 const PHASES: usize = 1 << PHASE_BITS;
 /// Colours are carried with six more bits, which leaves an `i16` room for the filter's overshoot.
 const EXTRA_BITS: u32 = 6;
+/// Keys' -a. A little over his 0.5 makes up for the blur of mixing two views.
+const SHARPNESS: f32 = 0.6;
 
 /// Four pixels, two to a vector, with [`EXTRA_BITS`].
 pub(super) type Colours = [i16x8; 2];
@@ -92,10 +94,9 @@ impl Texture {
 
 /// Keys' cubic at one phase, as whole numbers that add up to one.
 fn weights(phase: usize) -> [i16; 4] {
-    let sharpness = tune("KEYS", 0.6);
     let (t, one) = (phase as f32 / PHASES as f32, 1 << EXTRA_BITS);
     let whole = |weight: f32| (weight * f32::from(one)).round() as i16;
-    let [before, after] = [1.0 - t, t].map(|far| whole(-sharpness * t * (1.0 - t) * far));
+    let [before, after] = [1.0 - t, t].map(|far| whole(-SHARPNESS * t * (1.0 - t) * far));
     // The third weight is what puts the centre of mass exactly at `t`.
     let next = whole(t) + before - 2 * after;
     [before, one - before - next - after, next, after]
@@ -108,7 +109,8 @@ fn fixed(at: f32x4, last: usize) -> [usize; 4] {
     let magic = f32x4::splat((1 << 23) as f32);
     let inside = (at & at.simd_gt(f32x4::ZERO)).fast_min(f32x4::splat(last as f32));
     let phases: i32x4 = cast((inside * f32x4::splat(PHASES as f32) + magic) ^ magic);
-    phases.to_array().map(|phases| phases as usize)
+    let [a, b, c, d]: [u32; 4] = cast(phases);
+    [a as usize, b as usize, c as usize, d as usize]
 }
 
 /// The sum of the two pixels in `a`, then that of the two in `b`.

@@ -1,10 +1,13 @@
 //! One view, made ready to be warped.
 
+use std::borrow::Cow;
+
 use super::pose::Rig;
 use super::sample::Texture;
 use super::strips::{Grain, Strips};
-use super::{display, edges, tune};
-use crate::depth::{DepthMap, Meaning, View};
+use super::unknown::{Witness, match_unknown};
+use super::{display, edges};
+use crate::depth::{Camera, DepthMap, Meaning, Photo, View};
 
 /// How far an estimator's depth edges spread and stray from the photo's, as a share of the longer side.
 /// Judged by eye on Depth Anything V2 maps.
@@ -20,20 +23,51 @@ pub(super) struct Source {
 }
 
 impl Source {
-    pub fn new(view: &View, depth: &DepthMap, rig: &Rig) -> Self {
+    /// Prepares `views`, which are in order.
+    pub fn prepare(views: &[(&View, &DepthMap)], rig: &Rig) -> Vec<Self> {
+        let (width, height) = rig.size;
+        let fitted = |photo| {
+            if Photo::size(photo) == rig.size {
+                Cow::Borrowed(photo)
+            } else {
+                Cow::Owned(photo.resized(width, height))
+            }
+        };
+        let photos: Vec<_> = views.iter().map(|(view, _)| view.photo.as_ref().map(fitted)).collect();
+        let source = |(index, &(view, depth)): (usize, &(&View, &DepthMap))| {
+            let neighbour = if index == 0 { 1 } else { index - 1 };
+            let witness = photos.get(neighbour).and_then(Option::as_deref).map(|photo| Witness {
+                photo,
+                baseline: views[neighbour].0.camera.position - view.camera.position,
+                offset: rig.offset,
+            });
+            Self::new(&view.camera, depth, photos[index].as_deref(), witness, rig)
+        };
+        views.iter().enumerate().map(source).collect()
+    }
+
+    fn new(
+        camera: &Camera,
+        depth: &DepthMap,
+        photo: Option<&Photo>,
+        witness: Option<Witness>,
+        rig: &Rig,
+    ) -> Self {
         let (width, height) = rig.size;
         // The table is the original's: resizing would change the reach of a map of another shape.
         let scale = width as f32 / depth.size().0 as f32;
-        let table = depth.info().parallax_table(&view.camera);
+        let table = depth.info().parallax_table(camera);
         let resized = (depth.size() != rig.size).then(|| depth.resized(width, height));
         let depth = resized.as_ref().unwrap_or(depth);
         let mut parallax = depth
             .filled_from_background()
             .map(|sample| (scale * table[usize::from(sample).min(table.len() - 1)] + rig.offset).max(0.0));
 
-        let texture = match &view.photo {
-            Some(photo) if photo.size() == rig.size => Texture::new(photo),
-            Some(photo) => Texture::new(&photo.resized(width, height)),
+        if let (Some(missing), Some(photo), Some(witness)) = (depth.missing(), photo, &witness) {
+            match_unknown(&mut parallax, missing, photo, witness);
+        }
+        let texture = match photo {
+            Some(photo) => Texture::new(photo),
             None => Texture::new(&display::relief(&parallax, depth.missing(), rig)),
         };
 
@@ -48,22 +82,20 @@ impl Source {
         };
         let grain = Grain::new(rig.near - rig.far, step);
         let side = width.max(height);
-        let rim = if matches!(depth.info().meaning, Meaning::Relative { .. }) {
-            let spread = (ESTIMATED_EDGE * side as f32).ceil() as usize;
-            edges::sharpen(&mut parallax, spread);
-            spread
+        let estimated = matches!(depth.info().meaning, Meaning::Relative { .. });
+        let rim = if estimated {
+            (ESTIMATED_EDGE * side as f32).ceil() as usize
         } else {
             side.div_ceil(PIXELS_PER_RIM)
         };
-        edges::grow_foreground(
-            &mut parallax,
-            (tune("RX", rim as f32) as usize, tune("RY", rim as f32) as usize),
-            grain.tear * tune("GT", 1.0),
-        );
-        Self {
-            position: view.camera.position,
-            texture,
-            strips: Strips::new(&parallax, depth.missing(), grain),
+        if estimated {
+            edges::sharpen(&mut parallax, rim);
         }
+        // With a second view to show what is really above and below an object, marking those pixels does
+        // better than taking them along: by 0.3 dB on six Middlebury pairs.
+        let marks = witness.is_some() && !estimated;
+        edges::grow_foreground(&mut parallax, (rim, if marks { 0 } else { rim }), grain.tear);
+        let fringe = marks.then(|| edges::fringe(&parallax, rim, grain.tear));
+        Self { position: camera.position, texture, strips: Strips::new(&parallax, fringe.as_ref(), grain) }
     }
 }

@@ -3,7 +3,6 @@
 //! Warping pixel by pixel scatters, which vector instructions cannot do. A strip stays straight under any
 //! pose, so it is drawn four pixels at a time, and strips that share their ends leave no cracks.
 
-use super::tune;
 use crate::depth::Plane;
 
 /// What counts as detail in a map, in pixels of parallax.
@@ -17,11 +16,12 @@ pub(super) struct Grain {
 
 impl Grain {
     /// For a map whose parallax covers `range` in steps of `step`. A tolerance just over half a step lets
-    /// a strip run straight through the staircase that rounding makes of a slope.
+    /// a strip run straight through the staircase that rounding makes of a slope. A tear of 1 to
+    /// 2.5 pixels renders Middlebury pairs equally well; shallow maps get less, and coarse ones more.
     pub fn new(range: f32, step: f32) -> Self {
         Self {
-            tear: (0.05 * range).clamp(0.5, tune("TEAR", 1.5)).max((2.1 * step).min(0.1 * range)),
-            tolerance: (range / 400.0).clamp(0.001, 0.15).max((tune("TOL", 0.55) * step).min(0.01 * range)),
+            tear: (0.05 * range).clamp(0.5, 1.5).max((2.1 * step).min(0.1 * range)),
+            tolerance: (range / 400.0).clamp(0.001, 0.15).max((0.55 * step).min(0.01 * range)),
         }
     }
 }
@@ -35,8 +35,8 @@ pub(super) struct Strip {
     pub parallax: [f32; 2],
     /// The most that its parallax differs from the same surface's a row up or down, in 256ths.
     rise: u16,
-    /// Whether the map had no data here.
-    pub guessed: bool,
+    /// Whether it is background that borders on an object, and may hold some of its colour.
+    pub fringe: bool,
 }
 
 impl Strip {
@@ -52,10 +52,10 @@ pub(super) struct Strips {
 }
 
 impl Strips {
-    pub fn new(parallax: &Plane<f32>, missing: Option<&Plane<bool>>, grain: Grain) -> Self {
+    pub fn new(parallax: &Plane<f32>, fringe: Option<&Plane<bool>>, grain: Grain) -> Self {
         let (width, height) = parallax.size();
         let (mut all, mut starts) = (Vec::new(), vec![0]);
-        let (mut rises, none_missing) = (vec![0.0; width], vec![false; width]);
+        let (mut rises, no_fringe) = (vec![0.0; width], vec![false; width]);
         for y in 0..height {
             let row = parallax.row(y);
             let (above, below) = (parallax.row(y.saturating_sub(1)), parallax.row((y + 1).min(height - 1)));
@@ -64,8 +64,11 @@ impl Strips {
                     [above, below].map(|p| (p - here).abs()).map(|d| if d > grain.tear { 0.0 } else { d });
                 *rise = if up > down { up } else { down } + 2.0 * grain.tolerance;
             }
-            let guessed = missing.map_or(&none_missing[..], |missing| missing.row(y));
-            let row = Row { parallax: row, rises: &rises, guessed };
+            let row = Row {
+                parallax: row,
+                rises: &rises,
+                fringe: fringe.map_or(&no_fringe, |fringe| fringe.row(y)),
+            };
             let mut first = 0;
             for surface in row.parallax.chunk_by(|a, b| (a - b).abs() <= grain.tear) {
                 row.cut(first, first + surface.len() - 1, grain.tolerance, &mut all);
@@ -85,7 +88,7 @@ impl Strips {
 struct Row<'a> {
     parallax: &'a [f32],
     rises: &'a [f32],
-    guessed: &'a [bool],
+    fringe: &'a [bool],
 }
 
 impl Row<'_> {
@@ -94,10 +97,10 @@ impl Row<'_> {
     fn cut(&self, first: usize, last: usize, tolerance: f32, strips: &mut Vec<Strip>) {
         let (mut from, mut start) = (first, self.parallax[first]);
         loop {
-            let guessed = self.guessed[(from + 1).min(last)];
+            let fringe = self.fringe[(from + 1).min(last)];
             let (mut least, mut most, mut slope) = (f32::MIN, f32::MAX, 0.0);
             let (mut to, mut rise) = (from, self.rises[from]);
-            while to < last && self.guessed[to + 1] == guessed {
+            while to < last && self.fringe[to + 1] == fringe {
                 let per_pixel = 1.0 / (to + 1 - from) as f32;
                 let (chord, slack) = ((self.parallax[to + 1] - start) * per_pixel, tolerance * per_pixel);
                 if chord + slack < least || chord - slack > most {
@@ -114,7 +117,7 @@ impl Row<'_> {
                 x: [from as f32 - before, to as f32 + after],
                 parallax: [(start - slope * before).max(0.0), (end + slope * after).max(0.0)],
                 rise: (rise * 256.0 + 1.0) as u16,
-                guessed,
+                fringe,
             });
             if to == last {
                 return;

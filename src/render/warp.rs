@@ -11,8 +11,11 @@ use super::strips::{Strip, Strips};
 pub(super) const LANES: f32x4 = f32x4::new([0.0, 1.0, 2.0, 3.0]);
 /// The most rows by which a strip is thickened, which bounds the work for absurd poses.
 const MOST_SKIRT: f32 = 8.0;
+/// When rows part by this much for each pixel of parallax, a fringe has left its object and would be a
+/// ghost of the outline. It is a pixel's gap at a typical edge.
+const FRINGE_PARTING: f32 = 0.08;
 
-/// The nearest parallax at each pixel, four to a block. The last bit of each says that it was guessed.
+/// The nearest parallax at each pixel, four to a block. The last bit of each marks a fringe.
 pub(super) struct DepthBuffer {
     blocks: Vec<f32x4>,
     /// Blocks in a row.
@@ -20,9 +23,9 @@ pub(super) struct DepthBuffer {
     height: usize,
 }
 
-/// All ones in the lanes of `parallax` that come from pixels without data.
+/// All ones in the lanes of `parallax` that come from a [`Strip::fringe`].
 #[inline(always)]
-pub(super) fn guessed(parallax: f32x4) -> f32x4 {
+pub(super) fn fringe(parallax: f32x4) -> f32x4 {
     cast((cast::<_, i32x4>(parallax) << 31) >> 31)
 }
 
@@ -56,7 +59,7 @@ impl DepthBuffer {
         let (slide, shift) = (projection.slide[0], projection.shift[0]);
         for strip in strips.row(y) {
             let x = [0, 1].map(|end| strip.x[end] + slide * strip.parallax[end] + shift);
-            draw_span(&mut self.blocks, x, strip.parallax, strip.guessed);
+            draw_span(&mut self.blocks, x, strip.parallax, strip.fringe);
         }
         &self.blocks
     }
@@ -72,37 +75,46 @@ impl DepthBuffer {
         let (top, bottom) = if y[0] < y[1] { (y[0], y[1]) } else { (y[1], y[0]) };
         let parting = (projection.slide[1] + projection.forward * (y[0] - projection.centre[1])).abs()
             + projection.forward.abs() * (bottom - top);
+        if strip.fringe && parting > FRINGE_PARTING {
+            return None;
+        }
         let skirt = if parting * strip.rise() < MOST_SKIRT { parting * strip.rise() } else { MOST_SKIRT };
         let half = 0.5 * (1.0 + skirt) * if zoom[0] > zoom[1] { zoom[0] } else { zoom[1] };
 
-        let rows = (top - half + 1.0) as usize..((bottom + half + 1.0) as usize).min(self.height);
+        let rows = index(top - half + 1.0, self.height)..index(bottom + half + 1.0, self.height);
         for row in rows {
             let blocks = &mut self.blocks[row * self.stride..][..self.stride];
             let (above, below) = (row as f32 - half, row as f32 + half);
             if above <= top && bottom <= below {
-                draw_span(blocks, x, parallax, strip.guessed);
+                draw_span(blocks, x, parallax, strip.fringe);
             } else if bottom > top {
                 let borders = if y[0] < y[1] { [above, below] } else { [below, above] };
                 let shares = borders.map(|border| ((border - y[0]) / (y[1] - y[0])).clamp(0.0, 1.0));
                 let part = |ends: [f32; 2]| shares.map(|share| ends[0] * (1.0 - share) + ends[1] * share);
-                draw_span(blocks, part(x), part(parallax), strip.guessed);
+                draw_span(blocks, part(x), part(parallax), strip.fringe);
             }
         }
         Some(())
     }
 }
 
+/// `at` rounded down into `0..=most`. A signed conversion is several times faster on x86.
+#[inline(always)]
+fn index(at: f32, most: usize) -> usize {
+    ((at as i32).max(0) as usize).min(most)
+}
+
 /// Draws a ramp of parallax over the pixel centres in `x[0]..x[1]`, where it is nearer than what is there.
 #[inline(always)]
-fn draw_span(row: &mut [f32x4], x: [f32; 2], parallax: [f32; 2], guessed: bool) {
-    let (first, end) = ((x[0] * 0.25) as usize, ((x[1] * 0.25 + 1.0) as usize).min(row.len()));
+fn draw_span(row: &mut [f32x4], x: [f32; 2], parallax: [f32; 2], fringe: bool) {
+    let (first, end) = (index(x[0] * 0.25, row.len()), index(x[1] * 0.25 + 1.0, row.len()));
     // A strip that is turned round shows its back, which something nearer hides.
     if x[1] <= x[0] || first >= end {
         return;
     }
     let slope = f32x4::splat((parallax[1] - parallax[0]) / (x[1] - x[0]));
     let (left, right, start) = (f32x4::splat(x[0]), f32x4::splat(x[1]), f32x4::splat(parallax[0]));
-    let (keep, flag): (f32x4, f32x4) = (cast(i32x4::splat(!1)), cast(i32x4::splat(guessed.into())));
+    let (keep, flag): (f32x4, f32x4) = (cast(i32x4::splat(!1)), cast(i32x4::splat(fringe.into())));
     let mut columns = f32x4::splat((4 * first) as f32) + LANES;
     for block in &mut row[first..end] {
         let ramp = (start + slope * (columns - left)) & keep | flag;

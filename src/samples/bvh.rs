@@ -56,8 +56,10 @@ impl Bvh {
             return *only;
         }
         let quarters = halve(items, level).into_iter().flat_map(|half| halve(half, level));
-        let children: Vec<Item> =
+        let mut children: Vec<Item> =
             quarters.filter(|part| !part.is_empty()).map(|part| self.gather(part, level + 1)).collect();
+        // Cameras look along z and the last child is visited first, so near solids rule out far ones.
+        children.sort_by(|a, b| b.1.low.z.total_cmp(&a.1.low.z));
         // A spare lane holds a box turned inside out, which no ray enters.
         let lanes = |side: &dyn Fn(&Bounds) -> f32, spare| {
             f32x4::new(std::array::from_fn(|lane| children.get(lane).map_or(spare, |child| side(&child.1))))
@@ -72,9 +74,11 @@ impl Bvh {
     /// The nearest solid on the ray and the distance to it, or with `ANY` the first that is found.
     #[inline]
     pub fn cast<const ANY: bool>(&self, origin: Vector, direction: Vector) -> Option<(usize, f32)> {
-        let pace = direction.map(|d| 1.0 / if d == 0.0 { 1e-20 } else { d });
-        let axes =
-            [0, 1, 2].map(|i| (f32x4::splat(origin[i]), f32x4::splat(pace[i]), usize::from(pace[i] < 0.0)));
+        let axis = |i: usize| {
+            let pace = 1.0 / if direction[i] == 0.0 { 1e-20 } else { direction[i] };
+            (f32x4::splat(origin[i]), f32x4::splat(pace), usize::from(pace < 0.0))
+        };
+        let axes = [axis(0), axis(1), axis(2)];
         let (mut found, mut nearest) = (None, f32::MAX);
         let (mut stack, mut waiting) = ([0; STACK], 1);
         stack[0] = self.nodes.len() as i32 - 1;
@@ -88,14 +92,17 @@ impl Bvh {
             }
             let mut entered = entry.simd_le(exit).to_bitmask();
             while entered != 0 {
-                let child = node.children[entered.trailing_zeros() as usize % 4];
+                let lane = entered.trailing_zeros() as usize % 4;
                 entered &= entered - 1;
+                let (child, entry) = (node.children[lane], entry.as_array()[lane]);
                 if child >= 0 {
                     stack[waiting] = child;
                     waiting += 1;
-                } else if let Some(t) =
-                    self.solids[!child as usize].meet(origin, direction).filter(|&t| t < nearest)
-                {
+                    continue;
+                }
+                let solid = &self.solids[!child as usize];
+                let met = if solid.fills_bounds { Some(entry) } else { solid.meet(origin, direction) };
+                if let Some(t) = met.filter(|&t| 0.0 < t && t < nearest) {
                     (found, nearest) = (Some((!child as usize, t)), t);
                     if ANY {
                         return found;

@@ -3,6 +3,8 @@
 use std::f32::consts::TAU;
 use std::rc::Rc;
 
+use wide::f32x4;
+
 use super::Vector;
 
 /// Linear light. Squaring stands in for the sRGB curve.
@@ -57,7 +59,7 @@ impl Spot {
         let (mut sum, mut strength, mut at, mut fineness) = (0.0, 0.8, at * frequency, self.blur * frequency);
         for _ in 0..octaves {
             if fineness < 1.0 {
-                sum += strength * noise(at) * (2.0 - 2.0 * fineness).min(1.0);
+                sum += strength * noise(at) * if fineness < 0.5 { 1.0 } else { 2.0 - 2.0 * fineness };
             }
             // Turning each octave hides the lattice.
             at = Vector::new(2.0 * at.y + 1.5 * at.z, 2.0 * at.z - 1.5 * at.y, 2.5 * at.x);
@@ -100,7 +102,7 @@ pub(super) fn bearing(x: f32, y: f32) -> f32 {
 
 /// A number from 0 to 1 for each point of the lattice.
 #[inline]
-pub(super) fn hash(x: i32, y: i32, z: i32) -> f32 {
+pub(super) const fn hash(x: i32, y: i32, z: i32) -> f32 {
     let seed = x
         .wrapping_mul(0x2c1b_3c6d)
         .wrapping_add(y.wrapping_mul(0x297a_2d39))
@@ -108,14 +110,35 @@ pub(super) fn hash(x: i32, y: i32, z: i32) -> f32 {
     ((seed ^ seed >> 15).wrapping_mul(0x2545_f491) >> 8 & 0xff_ffff) as f32 * (1.0 / 16_777_216.0)
 }
 
+/// The steps through [`LATTICE`] for one unit of y and of z. They leave no short period along any axis.
+const ROW: usize = 67;
+const LAYER: usize = 1579;
+const PERIOD: usize = 4096;
+/// Random values within ±0.5, repeated far enough past the period for a whole cell to be read.
+static LATTICE: [f32; PERIOD + LAYER + ROW + 1] = {
+    let (mut values, mut index) = ([0.0; PERIOD + LAYER + ROW + 1], 0);
+    while index < values.len() {
+        values[index] = hash((index % PERIOD) as i32, 0, 0) - 0.5;
+        index += 1;
+    }
+    values
+};
+
 /// Value noise within ±0.5.
 #[inline]
 fn noise(at: Vector) -> f32 {
-    let ((x, u), (y, v), (z, w)) = (split(at.x), split(at.y), split(at.z));
-    let ease = |a: f32, b: f32, t: f32| a + (b - a) * (t * t * (3.0 - 2.0 * t));
-    let along = |y, z| ease(hash(x, y, z), hash(x.wrapping_add(1), y, z), u);
-    let up = |z| ease(along(y, z), along(y.wrapping_add(1), z), v);
-    ease(up(z), up(z.wrapping_add(1)), w) - 0.5
+    // Adding 1.5 × 2²³ rounds to a whole number, which is then in the low bits.
+    let (at, magic) = (f32x4::new([at.x, at.y, at.z, 0.0]), f32x4::splat(12_582_912.0));
+    let rounded = at + magic;
+    let past = at - (rounded - magic) + 0.5;
+    let [u, v, w, _] = (past * past * (3.0 - past - past)).to_array();
+    let [x, y, z, _]: [u32; 4] = bytemuck::cast(rounded);
+    let cell = (x as usize % PERIOD + y as usize % PERIOD * ROW + z as usize % PERIOD * LAYER) % PERIOD;
+    let side =
+        |i: usize| f32x4::new([LATTICE[i], LATTICE[i + ROW], LATTICE[i + LAYER], LATTICE[i + LAYER + ROW]]);
+    let [a, b, c, d] = (side(cell) + (side(cell + 1) - side(cell)) * u).to_array();
+    let (front, back) = (a + (b - a) * v, c + (d - c) * v);
+    front + (back - front) * w
 }
 
 /// Planks that run across the picture, `width` wide.

@@ -25,6 +25,8 @@ pub(super) struct Solid {
     centre: Vector,
     to_own: Matrix3<f32>,
     pub bounds: Bounds,
+    /// Whether it is a box that is not turned, so that a ray meets it where it enters its bounds.
+    pub fills_bounds: bool,
     pub paint: Paint,
 }
 
@@ -43,6 +45,7 @@ impl Solid {
             centre,
             to_own: Matrix3::from_rows(&axes.map(|axis| (axis / axis.norm_squared()).transpose())),
             bounds: Bounds { low: centre - reach, high: centre + reach },
+            fills_bounds: matches!(shape, Shape::Cube) && x.y + x.z + y.x + y.z < 1e-6,
             paint: paint.clone(),
         }
     }

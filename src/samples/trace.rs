@@ -11,13 +11,22 @@ use crate::depth::{Photo, Plane};
 pub(super) const FOCAL: f32 = 1.1;
 /// The disparity of one level of the 8-bit maps, as a share of the width: a quarter pixel at 768.
 const LEVEL: f32 = 1.0 / 3072.0;
-/// Neighbours that differ by more than this many levels of green, or half as many again of red or blue,
-/// get more rays.
-const VISIBLE_STEP: u8 = 22;
-/// Where those rays go: a rotated grid.
-const SUBPIXELS: [[f32; 2]; 4] = [[-0.375, -0.125], [0.125, -0.375], [0.375, 0.125], [-0.125, 0.375]];
+/// Neighbours on different solids, or across a shadow's edge, get more rays if they differ by more levels.
+const VISIBLE_STEP: u8 = 18;
+/// The same within one patch, where most patterns smooth their own edges.
+const PAINTED_STEP: u8 = 64;
+/// Those rays go this far to either side of the centre, which makes a rotated grid.
+const SUBPIXELS: [[f32; 2]; 2] = [[0.33, 0.2], [-0.2, 0.33]];
 /// How far off its surface a shadow ray starts, for each unit of depth.
 const SHADOW_BIAS: f32 = 4e-4;
+
+/// What one ray found.
+struct Sight {
+    colour: Colour,
+    depth: f32,
+    /// Tells solids apart, and the sunlit part of each from the rest.
+    patch: u32,
+}
 
 pub(super) struct Tracer {
     setting: Setting,
@@ -60,33 +69,43 @@ impl Tracer {
         };
         let mut disparity = Plane::filled(width, height, 0);
         let rough = Plane::from_fn(width, height, |x, y| {
-            let (colour, depth) = look(x as f32, y as f32);
+            let sight = look(x as f32, y as f32);
             // 0 stays free, since it means "unknown" in Middlebury's files.
-            disparity[(x, y)] = ((255.0 * self.setting.nearest / depth + 0.5) as u8).max(1);
-            develop(colour)
+            disparity[(x, y)] = ((255.0 * self.setting.nearest / sight.depth + 0.5) as u8).max(1);
+            (develop(sight.colour), sight.patch)
         });
         let photo = Plane::from_fn(width, height, |x, y| {
-            let here = rough[(x, y)];
+            let (here, patch) = rough[(x, y)];
             let around = [
                 (x.max(1) - 1, y),
                 ((x + 1).min(width - 1), y),
                 (x, y.max(1) - 1),
                 (x, (y + 1).min(height - 1)),
             ];
-            if !around.iter().any(|&at| stands_out(here, rough[at])) {
+            let step = |other: u32| if other == patch { PAINTED_STEP } else { VISIBLE_STEP };
+            if !around.iter().any(|&at| differ(here, rough[at].0, step(rough[at].1))) {
                 return here;
             }
-            develop(
-                SUBPIXELS.iter().map(|[dx, dy]| look(x as f32 + dx, y as f32 + dy).0).sum::<Colour>() / 4.0,
-            )
+            let pair = |[dx, dy]: [f32; 2]| {
+                (look(x as f32 + dx, y as f32 + dy).colour + look(x as f32 - dx, y as f32 - dy).colour) / 2.0
+            };
+            let first = pair(SUBPIXELS[0]);
+            // If the first pair agrees with the centre, the edge runs through the neighbour.
+            develop(if differ(here, develop(first), VISIBLE_STEP / 3) {
+                (first + pair(SUBPIXELS[1])) / 2.0
+            } else {
+                first
+            })
         });
         (photo, disparity)
     }
 
-    /// The colour and the depth along a ray whose `direction` advances by one unit of depth.
-    fn see(&self, eye: Vector, direction: Vector, pitch: f32) -> (Colour, f32) {
+    /// What lies along a ray whose `direction` advances by one unit of depth.
+    fn see(&self, eye: Vector, direction: Vector, pitch: f32) -> Sight {
         let Setting { to_sun, sun, ambient, haze, .. } = self.setting;
-        let Some((index, depth)) = self.tree.cast::<false>(eye, direction) else { return (haze.0, f32::MAX) };
+        let Some((index, depth)) = self.tree.cast::<false>(eye, direction) else {
+            return Sight { colour: haze.0, depth: f32::MAX, patch: u32::MAX };
+        };
         let (solid, at) = (&self.tree.solids[index], eye + direction * depth);
         let own = solid.own(at);
         let normal = solid.normal(own);
@@ -95,27 +114,28 @@ impl Tracer {
         let blur = depth * pitch / facing.abs().max(0.05).sqrt();
         let colour = (solid.paint.colour)(&Spot { at, own, blur });
         if solid.paint.glows {
-            return (colour, depth);
+            return Sight { colour, depth, patch: 2 * index as u32 };
         }
         // Open forms are seen from within too. The margin spares outlines, where smoothed normals tip over.
         let normal = if facing > 0.15 { -normal } else { normal };
         let open = self.occlusion.openness(at, normal);
         let mut lit = colour.component_mul(&mix(ambient[1], ambient[0], 0.5 + 0.5 * normal.y)) * open;
         let sunward = normal.dot(&to_sun);
-        if sunward > 0.0
-            && self.tree.cast::<true>(at + (normal + to_sun) * (SHADOW_BIAS * depth), to_sun).is_none()
-        {
+        let sunlit = sunward > 0.0
+            && self.tree.cast::<true>(at + (normal + to_sun) * (SHADOW_BIAS * depth), to_sun).is_none();
+        if sunlit {
             let glint = (0..6).fold(normal.dot(&self.highlight).max(0.5), |power, _| power * power);
             lit += (colour * (sunward * (0.6 + 0.4 * open)))
                 .add_scalar(solid.paint.gloss * glint)
                 .component_mul(&sun);
         }
-        (mix(lit, haze.0, depth * depth / (depth * depth + haze.1 * haze.1)), depth)
+        let colour = mix(lit, haze.0, depth * depth / (depth * depth + haze.1 * haze.1));
+        Sight { colour, depth, patch: 2 * index as u32 + u32::from(sunlit) }
     }
 }
 
-fn stands_out(a: [u8; 4], b: [u8; 4]) -> bool {
-    a[1].abs_diff(b[1]) > VISIBLE_STEP || a[0].abs_diff(b[0]).max(a[2].abs_diff(b[2])) > VISIBLE_STEP * 3 / 2
+fn differ(a: [u8; 4], b: [u8; 4], step: u8) -> bool {
+    a[0].abs_diff(b[0]).max(a[1].abs_diff(b[1])).max(a[2].abs_diff(b[2])) > step
 }
 
 /// Light to bytes, with a shoulder that keeps highlights from clipping.

@@ -9,7 +9,7 @@ pub fn balloons() -> Stage {
     let mut stage = Stage::new(Setting {
         eye: v(0.0, 4.2, -14.0),
         target: v(0.0, 3.1, 0.0),
-        nearest: 6.0,
+        nearest: 6.4,
         to_sun: v(-0.8, 0.55, -0.5),
         sun: rgb(0xffe6c0) * 1.3,
         ambient: [rgb(0xa4b4dc), rgb(0xa08c78)],
@@ -34,7 +34,7 @@ pub fn balloons() -> Stage {
     }
     woods(&mut stage);
     village(&mut stage);
-    balloon(&mut stage, v(-1.55, 3.3, -6.0), 1.12, [0xe23c30, 0xfff0d4, 0xf6a623, 0xfff0d4], 0.0);
+    balloon(&mut stage, v(-1.55, 3.15, -6.0), 1.1, [0xe23c30, 0xfff0d4, 0xf6a623, 0xfff0d4], 0.0);
     balloon(&mut stage, v(2.75, 3.75, -2.2), 1.0, [0x0f8c9c, 0xfff0d4, 0x20407c, 0xf8c440], 1.0);
     balloon(&mut stage, v(0.9, 2.2, 2.5), 0.72, [0x8c3c9c, 0xf06c8c, 0xffc45c, 0xf06c8c], 0.5);
     balloon(&mut stage, v(1.2, 7.2, 12.0), 0.8, [0xf6b820, 0xe8582c, 0xfff0d4, 0xe8582c], 1.0);
@@ -60,7 +60,7 @@ fn sky() -> Paint {
 
 /// How far to the right of the river's middle a point lies.
 fn off_river(at: Vector) -> f32 {
-    at.x - 0.6 - 2.0 * around(at.z / 17.0 + 0.16).x
+    at.x - 0.6 - 2.0 * around(at.z / 17.0 + 0.31).x
 }
 
 fn fields() -> Paint {
@@ -110,7 +110,7 @@ fn woods(stage: &mut Stage) {
     }
 }
 
-const VILLAGE: Vector = v(3.0, 0.0, -1.6);
+const VILLAGE: Vector = v(4.3, 0.0, -0.6);
 
 fn village(stage: &mut Stage) {
     let wall = Paint::new(|spot| {
@@ -146,10 +146,7 @@ fn balloon(stage: &mut Stage, mouth: Vector, size: f32, colours: [u32; 4], zigza
     let cloth = Paint::new(move |spot| {
         let p = (spot.at - mouth) / size;
         let gore = 20.0 * bearing(p.x, p.z);
-        let band = match zigzag {
-            0.0 => gore,
-            _ => 4.2 * p.y + 2.0 * zigzag * off_whole(gore / 2.0),
-        };
+        let band = if zigzag > 0.0 { 4.2 * p.y + 2.0 * zigzag * off_whole(gore / 2.0) } else { gore };
         let billow = 0.72 + 0.42 * off_whole(gore).sqrt();
         let seam = spot.within(off_whole(4.0 * p.y) * size / 4.0 - 0.002);
         colours[split(band).0 as usize % 4] * (billow * (1.0 - 0.2 * seam) * spot.grain(26.0, 0.22))

@@ -1,7 +1,7 @@
 //! A brass orrery under a painted night sky. Every part is back in its place after one loop.
 
 use crate::samples::Vector;
-use crate::samples::paint::{Colour, Paint, Spot, bearing, hash, mix, off_whole, rgb, split};
+use crate::samples::paint::{Colour, Paint, Spot, bearing, hash, mix, off_whole, planks, rgb, split};
 use crate::samples::stage::{Setting, Stage, around, v};
 
 /// The height of the sun and the planets.
@@ -9,9 +9,9 @@ const ECLIPTIC: f32 = 1.75;
 
 pub fn orrery(moment: f32) -> Stage {
     let mut stage = Stage::new(Setting {
-        eye: v(0.0, 3.7, -7.8),
-        target: v(0.0, 1.25, 0.0),
-        nearest: 4.4,
+        eye: v(0.0, 3.9, -7.3),
+        target: v(0.0, 0.85, 0.0),
+        nearest: 5.3,
         to_sun: v(-0.6, 0.85, -0.55),
         sun: rgb(0xffecd0) * 1.25,
         ambient: [rgb(0x949cc0), rgb(0xa08060)],
@@ -20,7 +20,7 @@ pub fn orrery(moment: f32) -> Stage {
     });
     stage.block(v(0.0, -1.0, 0.0), v(30.0, 1.0, 12.0), 0.0, &dial());
     stage.block(v(0.0, 4.0, 5.4), v(30.0, 5.0, 1.0), 0.0, &night());
-    let brass = Paint::mottled(0xa87020, 0xf0c464, 14.0).glossy(0.7);
+    let brass = Paint::mottled(0x946420, 0xd8ac54, 14.0).glossy(0.7);
     let column = [[0.8, 0.0], [0.78, 0.12], [0.2, 0.2], [0.12, 0.5], [0.2, 0.8], [0.05, 1.05], [0.07, 1.3]];
     stage.lathe(Vector::zeros(), 1.0, &column, &brass);
     for (hub, radius, teeth, way) in
@@ -38,9 +38,9 @@ pub fn orrery(moment: f32) -> Stage {
     let planets = [
         (0.9, 0.13, 0.55 + moment, banded(0x887060, 0xd8c4a8, 1.0)),
         (1.3, 0.19, 0.1 + moment, banded(0xb03818, 0xf09858, 1.5)),
-        (2.0, 0.33, 0.63 + swing(0.0), Paint::new(earth)),
-        (2.45, 0.5, 0.39 + swing(0.3), banded(0xb06034, 0xf8e8c8, 6.0)),
-        (2.45, 0.37, 0.92 + swing(0.6), banded(0xc09850, 0xf8e8b8, 5.0)),
+        (2.0, 0.33, 0.6 + swing(0.0), Paint::new(earth)),
+        (2.45, 0.5, 0.34 + swing(0.3), banded(0xb06034, 0xf8e8c8, 6.0)),
+        (2.35, 0.37, 0.93 + swing(0.6), banded(0xc09850, 0xf8e8b8, 5.0)),
         (3.1, 0.3, 0.15 + swing(0.8), banded(0x2858c8, 0x80d0f0, 3.0)),
     ];
     let mut centres = Vec::new();
@@ -99,7 +99,7 @@ fn earth(spot: &Spot) -> Colour {
 
 /// A table of walnut, inlaid with a dial of lapis and gold.
 fn dial() -> Paint {
-    let wood = crate::samples::paint::planks(0x502c1c, 0x98603c, 0.9).colour;
+    let wood = planks(0x502c1c, 0x98603c, 0.9).colour;
     Paint::new(move |spot| {
         let radius = spot.at.xz().norm();
         if radius > 2.9 {

@@ -9,7 +9,7 @@ pub fn still_life() -> Stage {
     let mut stage = Stage::new(Setting {
         eye: v(0.0, 3.1, -7.2),
         target: v(0.0, 1.35, 0.0),
-        nearest: 4.2,
+        nearest: 5.5,
         to_sun: v(-0.75, 0.7, -0.62),
         sun: rgb(0xffecd0) * 1.2,
         ambient: [rgb(0xa8acc0), rgb(0xa88c74)],
@@ -17,7 +17,7 @@ pub fn still_life() -> Stage {
         width: 11.0,
     });
     stage.block(v(0.0, -1.0, 0.0), v(30.0, 1.0, 12.0), 0.0, &planks(0x7c4a28, 0xd09c60, 0.8));
-    stage.block(v(0.0, 4.0, 3.6), v(30.0, 5.0, 1.0), 0.0, &tiles());
+    stage.block(v(0.0, 4.0, 4.2), v(30.0, 5.0, 1.0), 0.0, &tiles());
     bouquet(&mut stage, v(-1.25, 0.0, 0.5));
     fruit_bowl(&mut stage, v(1.05, 0.0, -0.5));
     books(&mut stage, v(2.55, 0.0, 1.2));
@@ -27,7 +27,7 @@ pub fn still_life() -> Stage {
         stage.oval(at, v(0.37, 0.11, 0.11), turns, &lemon);
     }
     let (cherry, stalk) = (Paint::mottled(0x700818, 0xd02030, 14.0).glossy(0.7), greenery());
-    for (x, z, lean) in [(0.35, -1.95, 0.12), (0.6, -1.88, -0.12), (1.75, -1.7, 0.15), (-1.35, -1.6, -0.1)] {
+    for (x, z, lean) in [(0.25, -1.75, 0.12), (0.5, -1.7, -0.12), (2.3, -1.2, 0.15), (-1.35, -1.6, -0.1)] {
         stage.ball(v(x, 0.1, z), 0.105, &cherry);
         stage.wire(4, [0.009; 2], &stalk, |t| v(x + lean * t * t, 0.18 + 0.32 * t, z));
     }
@@ -60,7 +60,7 @@ fn bouquet(stage: &mut Stage, foot: Vector) {
         let leaf = off_whole(10.0 * bearing(p.x, p.z));
         let petals = ((p.y - 0.8).abs() - 0.42 + 1.5 * leaf * leaf + 0.2 * leaf).abs() - 0.022;
         let heart = (p.y - 0.8).abs() - 0.22 + 1.1 * leaf;
-        let bands = ((p.y - 0.8).abs() - 0.55).abs().min((p.y - 0.8).abs() * -0.3 + 0.26) - 0.035;
+        let bands = ((p.y - 0.8).abs() - 0.55).abs().min(0.26 - 0.3 * (p.y - 0.8).abs()) - 0.035;
         let ink = spot.within(petals.min(heart).min(bands));
         mix(rgb(0xf4f0e4), rgb(0x2448a0), ink * spot.grain(20.0, 0.3)) * spot.grain(24.0, 0.18)
     });

@@ -9,7 +9,7 @@ pub fn toadstools() -> Stage {
     let mut stage = Stage::new(Setting {
         eye: v(0.0, 2.2, -7.5),
         target: v(0.0, 1.3, 0.0),
-        nearest: 3.8,
+        nearest: 4.5,
         to_sun: v(0.8, 0.75, -0.6),
         sun: rgb(0xffecc0) * 1.35,
         ambient: [rgb(0x94b0b8), rgb(0xa89c70)],
