@@ -5,6 +5,7 @@
 
 use wide::f32x4;
 
+use super::pose::Projection;
 use super::{EMPTY, Frame};
 
 /// The colour of a frame in which nothing at all is seen.
@@ -38,7 +39,8 @@ impl Filler {
     }
 
     /// Marks the pixels of `frame` whose parallax is [`EMPTY`] as holes, and gives them colour and parallax.
-    pub fn fill(&mut self, frame: &mut Frame) {
+    /// `projection` is that of the closest view.
+    pub fn fill(&mut self, frame: &mut Frame, projection: &Projection) {
         for (hole, &parallax) in frame.holes.data_mut().iter_mut().zip(frame.parallax.data()) {
             *hole = parallax == EMPTY;
         }
@@ -52,9 +54,21 @@ impl Filler {
                     if y >= self.gaps[x].1 {
                         self.gaps[x] = (y, (y..height).find(|&y| !frame.holes[(x, y)]).unwrap_or(height));
                     }
-                    let [left, right] = shores(y * width, 1, x, (start, end), width);
-                    let [up, down] = shores(x, width, y, self.gaps[x], height);
-                    fill_pixel(frame, y * width + x, [left, right, up, down]);
+                    let across = shores(y * width, 1, x, (start, end), width);
+                    let down = shores(x, width, y, self.gaps[x], height);
+                    // What the photo's border cut off goes on, however near it is.
+                    let cut_off = |axis, at, pair: [Option<Shore>; 2]| match pair {
+                        [Some(Shore { index, .. }), None] | [None, Some(Shore { index, .. })] => {
+                            projection.is_past_border(axis, at, frame.parallax.data()[index])
+                        }
+                        _ => false,
+                    };
+                    let lenders = match (cut_off(0, x, across), cut_off(1, y, down)) {
+                        (true, false) => [across[0], across[1], None, None],
+                        (false, true) => [down[0], down[1], None, None],
+                        _ => [across[0], across[1], down[0], down[1]],
+                    };
+                    fill_pixel(frame, y * width + x, lenders);
                 }
                 if end - start == width {
                     fill_corners(frame, y);

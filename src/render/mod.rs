@@ -52,7 +52,7 @@ pub struct Renderer {
     filler: Filler,
     softener: Softener,
     frame: Frame,
-    /// How the last frame was projected, once there is one.
+    /// How the closest view was projected into the last frame, once there is one.
     shown: Option<Projection>,
 }
 
@@ -110,11 +110,11 @@ impl Renderer {
         });
         if let Some(left) = layers.next() {
             let right = layers.next();
-            let travel = right.iter().map(|r| r.projection.travel).fold(left.projection.travel, f32::min);
-            self.shown = Some(left.projection);
+            let closer = right.as_ref().filter(|right| right.projection.travel < left.projection.travel);
+            let closest = *self.shown.insert(closer.unwrap_or(&left).projection);
             self.blender.draw(left, right, &mut self.frame);
-            self.filler.fill(&mut self.frame);
-            self.softener.soften(&mut self.frame, travel);
+            self.filler.fill(&mut self.frame, &closest);
+            self.softener.soften(&mut self.frame, closest.travel);
         }
         &self.frame.photo
     }

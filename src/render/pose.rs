@@ -153,6 +153,12 @@ impl Projection {
         self.centre[axis] + (at - self.centre[axis] + self.slide[axis] * parallax + self.shift[axis]) * zoom
     }
 
+    /// Whether a point that is `seen` with some parallax at `at` along `axis` lies outside its own photo.
+    pub fn is_past_border(&self, axis: usize, at: usize, seen: f32) -> bool {
+        let moved = (at as f32 - self.centre[axis] - self.slide[axis] * seen) / (1.0 + self.forward * seen);
+        (moved - self.shift[axis]).abs() > self.centre[axis]
+    }
+
     /// The parallax in its own view of a point that is `seen` with another.
     pub fn before_dolly(&self, seen: f32) -> f32 {
         seen / (1.0 + self.forward * seen)

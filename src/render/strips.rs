@@ -96,11 +96,12 @@ impl Row<'_> {
     /// within `tolerance` of all its samples (the swinging door method).
     fn cut(&self, first: usize, last: usize, tolerance: f32, strips: &mut Vec<Strip>) {
         let (mut from, mut start) = (first, self.parallax[first]);
+        let touches_fringe = |x: usize| self.fringe[x] || self.fringe[(x + 1).min(last)];
         loop {
-            let fringe = self.fringe[(from + 1).min(last)];
+            let fringe = touches_fringe(from);
             let (mut least, mut most, mut slope) = (f32::MIN, f32::MAX, 0.0);
             let (mut to, mut rise) = (from, self.rises[from]);
-            while to < last && self.fringe[to + 1] == fringe {
+            while to < last && touches_fringe(to) == fringe {
                 let per_pixel = 1.0 / (to + 1 - from) as f32;
                 let (chord, slack) = ((self.parallax[to + 1] - start) * per_pixel, tolerance * per_pixel);
                 if chord + slack < least || chord - slack > most {
