@@ -52,6 +52,8 @@ pub(super) struct Rig {
     pub near: f32,
     /// The position half way between the outer cameras.
     middle: f32,
+    /// How far the outer cameras are from there.
+    half_span: f32,
 }
 
 /// A pose with its strength applied and every number in bounds.
@@ -79,7 +81,14 @@ impl Rig {
                 table.iter().fold(offset.max(stated), |offset, disparity| offset.max(-scale * disparity));
         }
         let middle = views[0].0.camera.position.midpoint(views[views.len() - 1].0.camera.position);
-        Self { size, offset, far: far + offset, near: near + offset, middle }
+        Self {
+            size,
+            offset,
+            far: far + offset,
+            near: near + offset,
+            middle,
+            half_span: middle - views[0].0.camera.position,
+        }
     }
 
     /// Where `parallax` lies from 0 (far) to 1 (near).
@@ -113,6 +122,7 @@ impl Rig {
             shift: [sideways * self.offset + held[0], held[1]],
             forward,
             centre,
+            overshoot: (eye.x - self.middle).abs() - self.half_span,
             travel: (sideways * sideways + eye.y * eye.y + outward * outward).sqrt(),
         }
     }
@@ -132,6 +142,8 @@ pub(super) struct Projection {
     pub centre: [f32; 2],
     /// About how many pixels two points part for each pixel of parallax between them.
     pub travel: f32,
+    /// How many baselines the camera is past the outer views. Negative between them.
+    pub overshoot: f32,
 }
 
 impl Projection {

@@ -11,7 +11,7 @@ use super::strips::{Strip, Strips};
 pub(super) const LANES: f32x4 = f32x4::new([0.0, 1.0, 2.0, 3.0]);
 /// The most rows by which a strip is thickened, which bounds the work for absurd poses.
 const MOST_SKIRT: f32 = 8.0;
-/// When rows part by this much for each pixel of parallax, a fringe has left its object and would be a
+/// When points part by this much for each pixel of parallax, a fringe has left its object and would be a
 /// ghost of the outline. It is a pixel's gap at a typical edge.
 const FRINGE_PARTING: f32 = 0.08;
 
@@ -57,7 +57,9 @@ impl DepthBuffer {
         }
         self.blocks.fill(f32x4::splat(EMPTY));
         let (slide, shift) = (projection.slide[0], projection.shift[0]);
-        for strip in strips.row(y) {
+        // Between two views a fringe yields to the other's clean pixel. Past them, both may have one.
+        let keeps_fringes = projection.overshoot <= FRINGE_PARTING;
+        for strip in strips.row(y).iter().filter(|strip| keeps_fringes || !strip.fringe) {
             let x = [0, 1].map(|end| strip.x[end] + slide * strip.parallax[end] + shift);
             draw_span(&mut self.blocks, x, strip.parallax, strip.fringe);
         }
@@ -75,7 +77,7 @@ impl DepthBuffer {
         let (top, bottom) = if y[0] < y[1] { (y[0], y[1]) } else { (y[1], y[0]) };
         let parting = (projection.slide[1] + projection.forward * (y[0] - projection.centre[1])).abs()
             + projection.forward.abs() * (bottom - top);
-        if strip.fringe && parting > FRINGE_PARTING {
+        if strip.fringe && parting.max(projection.overshoot) > FRINGE_PARTING {
             return None;
         }
         let skirt = if parting * strip.rise() < MOST_SKIRT { parting * strip.rise() } else { MOST_SKIRT };
