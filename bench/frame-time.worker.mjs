@@ -11,7 +11,7 @@ const MOVES = {
 
 /** Built-in scenes are 3:2, so one is traced at the right height and cut to the right width. */
 function croppedSample(name) {
-  const wide = Math.ceil(1.5 * HEIGHT);
+  const wide = Math.floor(1.5 * HEIGHT);
   const crop = (array, channels) => array.filter((_, at) => Math.floor(at / channels) % wide < WIDTH);
   const traced = Scene.sample(name, wide);
   const views = traced.toData().views.filter((view) => view.depth);

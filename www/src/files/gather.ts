@@ -13,11 +13,16 @@ function checkCount(count: number): void {
   if (count > MOST_FILES) throw new Error(`That is over ${MOST_FILES} files. Open the folder of one scene`);
 }
 
+/** Browsers list a folder in no particular order. */
+function byName(a: NamedFile, b: NamedFile): number {
+  return a.name.localeCompare(b.name, "en", { numeric: true });
+}
+
 export function fromList(list: Iterable<File>): NamedFile[] {
   const files = [...list].map((file) => ({ name: file.webkitRelativePath || file.name, file }));
   const visible = files.filter(({ name }) => !name.includes("/."));
   checkCount(visible.length);
-  return visible;
+  return visible.sort(byName);
 }
 
 async function walk(entry: FileSystemEntry, found: NamedFile[]): Promise<void> {
@@ -40,7 +45,7 @@ export async function fromDrop(drop: DataTransfer): Promise<NamedFile[]> {
   if (!entries.some((entry) => entry.isDirectory)) return fromList(drop.files);
   const found: NamedFile[] = [];
   for (const entry of entries) await walk(entry, found);
-  return found;
+  return found.sort(byName);
 }
 
 /** `old` and `added` together. Browsers name every pasted picture image.png, so names are made distinct. */

@@ -31,7 +31,7 @@ function tuneField(change: Change): Field<Coding> {
 }
 
 function parameterField({ key, label, help, values }: Parameter, change: Change): Field<Coding> {
-  const caption = { label, help: sentence(help) };
+  const caption = { label, help: sentence(capitalised(help)) };
   const set = (value: string | number) => {
     change(({ parameters }) => ({ parameters: { ...parameters, [key]: `${value}` } }));
   };

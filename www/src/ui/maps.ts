@@ -33,5 +33,6 @@ export function mountMaps(store: AppStore): void {
     // Gives the empty canvas its shape, so that nothing jumps when the first result arrives.
     if (opened) Object.assign(decoded, { width: original.width, height: original.height });
   });
-  store.watch(["opened", "coded", "drawnOverlay"], (state) => paintDecoded(decoded, state));
+  // An overlay's thin lines would break up at this size, so it is only shown on the stage.
+  store.watch(["opened", "coded"], ({ coded }) => paint(decoded, coded?.picture));
 }
