@@ -52,6 +52,7 @@ test("dropped files can change roles, and near and far can be swapped", async (t
     before,
   );
 
+  await visitor.page.getByText("Your files", { exact: true }).click();
   await visitor.page.getByLabel("a.pgm", { exact: true }).selectOption({ label: "Depth" });
   await opened(visitor, 194);
   assert.deepEqual(await visitor.roles(), { "a_depth.pgm": "Photo", "a.pgm": "Depth" });
