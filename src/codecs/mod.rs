@@ -6,6 +6,7 @@
 mod about;
 mod drawing;
 mod interface;
+mod j2k;
 mod jfif;
 mod mask;
 mod pipeline;
@@ -14,10 +15,12 @@ mod settings;
 mod textures;
 
 mod jpeg;
+mod jpeg2000;
 mod platelet;
 
 pub use about::{About, Overlay, OverlayKind, Parameter, Values};
 use interface::{Codec, Encoder, Shape, Source};
+pub(crate) use j2k::{PhotoCoder, photo_from_jpeg2000};
 pub(crate) use jfif::{photo_from_jpeg, photo_to_jpeg};
 pub(crate) use pipeline::{CodedMap, Goal, Input};
 pub(crate) use rate::search as search_quality;
@@ -28,7 +31,7 @@ pub(crate) use textures::Textures;
 use crate::{Error, Result};
 
 /// Every codec, the default first.
-static REGISTRY: &[&dyn Codec] = &[&platelet::Platelet, &jpeg::Jpeg];
+static REGISTRY: &[&dyn Codec] = &[&platelet::Platelet, &jpeg::Jpeg, &jpeg2000::Jpeg2000];
 
 /// Describes every codec, the default first.
 pub fn all() -> impl Iterator<Item = &'static About> {

@@ -21,10 +21,11 @@ const HAS_LENS: u8 = 4;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum PhotoFormat {
     Jpeg,
+    Jpeg2000,
 }
 
 impl PhotoFormat {
-    const ALL: [Self; 1] = [Self::Jpeg];
+    const ALL: [Self; 2] = [Self::Jpeg, Self::Jpeg2000];
 }
 
 #[derive(Debug, Clone, PartialEq)]

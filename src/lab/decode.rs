@@ -57,6 +57,7 @@ impl CodedFile {
         let view = |coded: &CodedView| {
             let photo = coded.photo.as_ref().map(|photo| match photo.format {
                 PhotoFormat::Jpeg => codecs::photo_from_jpeg(&photo.data, photo.size),
+                PhotoFormat::Jpeg2000 => codecs::photo_from_jpeg2000(&photo.data, photo.size),
             });
             let depth = coded.depth.as_ref().map(|map| map.decode(None));
             Ok(View { camera: coded.camera, photo: photo.transpose()?, depth: depth.transpose()? })
