@@ -17,6 +17,7 @@ mod textures;
 mod jpeg;
 mod jpeg2000;
 mod platelet;
+mod wavelet;
 
 pub use about::{About, Overlay, OverlayKind, Parameter, Values};
 use interface::{Codec, Encoder, Shape, Source};
@@ -27,11 +28,12 @@ pub(crate) use rate::search as search_quality;
 pub(crate) use settings::Settings;
 pub use settings::Tune;
 pub(crate) use textures::Textures;
+pub(crate) use wavelet::Estimator;
 
 use crate::{Error, Result};
 
 /// Every codec, the default first.
-static REGISTRY: &[&dyn Codec] = &[&platelet::Platelet, &jpeg::Jpeg, &jpeg2000::Jpeg2000];
+static REGISTRY: &[&dyn Codec] = &[&platelet::Platelet, &wavelet::Wavelet, &jpeg::Jpeg, &jpeg2000::Jpeg2000];
 
 /// Describes every codec, the default first.
 pub fn all() -> impl Iterator<Item = &'static About> {

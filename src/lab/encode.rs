@@ -66,7 +66,7 @@ impl Options {
     }
 
     /// The most bytes allowed for maps of `pixels` pixels in all.
-    fn budget(&self, pixels: usize) -> Option<usize> {
+    pub(super) fn budget(&self, pixels: usize) -> Option<usize> {
         match self.target {
             Target::Bytes(bytes) => Some(bytes),
             Target::Bpp(bpp) => Some((bpp * pixels as f64 / 8.0) as usize),

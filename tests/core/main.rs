@@ -3,5 +3,6 @@
 mod codecs;
 mod command_line;
 mod damage;
+mod estimation;
 mod reading;
 mod support;

@@ -23,6 +23,8 @@ pub struct Arguments {
 pub enum Command {
     /// Compress a depth map, or a whole scene
     Encode(Encode),
+    /// Find depth from two or more rectified photos, and compress it with one of them
+    Estimate(Estimate),
     /// Write the depth of a .dlab file as PNG, NPY, PFM or TIFF
     Decode(Decode),
     /// Write a depth file's samples, unchanged, in another format
@@ -64,6 +66,21 @@ pub struct Encode {
     pub photo_quality: u8,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Estimate {
+    /// A folder, a built-in scene's name, or photos taken side by side
+    #[arg(value_name = "SCENE", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// The .dlab file to write
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub size: Size,
+    /// Set one of the wavelet codec's parameters, such as model=quadtree
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub set: Vec<(String, String)>,
 }
 
 #[derive(Args)]
@@ -180,11 +197,17 @@ pub struct Info {
     pub scene: SceneSource,
 }
 
+impl Size {
+    pub fn target(&self) -> Target {
+        let Self { bpp, bytes, quality } = *self;
+        let target = bpp.map(Target::Bpp).or(bytes.map(Target::Bytes)).or(quality.map(Target::Quality));
+        target.unwrap_or(Options::default().target)
+    }
+}
+
 impl Encode {
     pub fn options(&self) -> Options {
-        let Size { bpp, bytes, quality } = self.size;
-        let target = bpp.map(Target::Bpp).or(bytes.map(Target::Bytes)).or(quality.map(Target::Quality));
-        let target = target.unwrap_or(Options::default().target);
+        let target = self.size.target();
         Options { codec: self.codec.clone(), target, tune: self.tune, settings: self.set.clone() }
     }
 }

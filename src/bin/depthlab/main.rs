@@ -3,6 +3,7 @@
 mod arguments;
 mod disk;
 mod encode;
+mod estimate;
 mod inspect;
 mod output;
 mod pictures;
@@ -20,6 +21,7 @@ fn main() -> ExitCode {
     let output = Output { json: arguments.json };
     let outcome = match arguments.command {
         Command::Encode(job) => encode::run(&job, output),
+        Command::Estimate(job) => estimate::run(&job, output),
         Command::Decode(job) => pictures::decode(&job, output),
         Command::Convert(job) => pictures::convert(&job, output),
         Command::Render(job) => pictures::render(&job, output),

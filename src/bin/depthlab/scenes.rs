@@ -44,6 +44,30 @@ impl Origin {
         Ok(Self::Files(listing, places))
     }
 
+    /// The scene without reading its depth files. Grey pictures pass for depth, so if there is no other photo,
+    /// all pictures are taken for photos, evenly spaced in the order given.
+    pub fn photos(mut self) -> Outcome<Scene> {
+        if let Self::Files(listing, places) = &mut self {
+            if places.iter().any(|place| place.role == Role::Photo) {
+                places
+                    .iter_mut()
+                    .filter(|place| place.role == Role::Depth)
+                    .for_each(|place| place.role = Role::Unused);
+            } else {
+                let is_picture = |path: &PathBuf| {
+                    disk::read(path).is_ok_and(|bytes| depthlab::formats::is_picture(&bytes))
+                };
+                let pictures: Vec<_> =
+                    places.iter_mut().zip(&listing.paths).filter(|(_, path)| is_picture(path)).collect();
+                let gaps = pictures.len().max(2) - 1;
+                for (at, (place, _)) in pictures.into_iter().enumerate() {
+                    *place = Assignment { role: Role::Photo, position: at as f32 / gaps as f32, frame: 0 };
+                }
+            }
+        }
+        self.scene(&Hints::default())
+    }
+
     pub fn scene(&self, hints: &Hints) -> Outcome<Scene> {
         match self {
             Self::Sample(sample) => Ok(sample.scene(0, samples::WIDTH)),

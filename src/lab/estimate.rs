@@ -1,0 +1,182 @@
+//! From photos without depth to a `.dlab` scene: one photo and its disparity, coded at one slope λ.
+
+use super::{Options, Target};
+use crate::codecs::{self, CodedMap, Estimator, PhotoCoder};
+use crate::container::{CodedPhoto, CodedView, Document, PhotoFormat};
+use crate::depth::{Camera, Photo, Scene, limits};
+use crate::{Error, Result};
+
+const CODEC: &str = "wavelet";
+/// The most pixels in all the photos together. Each takes 12 bytes while they are matched.
+const MOST_PIXELS: usize = 1 << 25;
+/// λ at qualities 0 and 1, in squared grey levels a bit. The paper's Fig. 4 is at 293.
+const LAMBDAS: (f64, f64) = (20_000.0, 0.25);
+/// The disparity's share of the bytes, until a pass tells better.
+const USUAL_SHARE: f64 = 0.1;
+/// The slopes of photo and disparity agree when their qualities are this close: within 20 % of λ, where the
+/// cost of a wrong split is too small to measure.
+const SAME_QUALITY: f64 = 0.016;
+/// Passes for the disparity, unless it does not fit at all.
+const MOST_PASSES: usize = 4;
+
+/// A scene estimated from photos.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Estimated {
+    /// The `.dlab` file: the reference view's photo and disparity, at its camera's position.
+    pub bytes: Vec<u8>,
+    /// What the user should know about it.
+    pub notices: Vec<String>,
+    /// The bytes that the disparity takes.
+    pub depth_bytes: usize,
+    /// The bytes that the photo takes.
+    pub photo_bytes: usize,
+    /// The lowest and highest disparity that was tried, in pixels between positions 0 and 1.
+    pub disparity_range: (f32, f32),
+    /// The index in the scene of the reference view: the middle photo, or the left of the middle two.
+    pub reference: usize,
+}
+
+/// Estimates depth from two or more rectified photos, and codes it with one of them. Any depth in `scene` is
+/// ignored, and so is the codec in `options`: the settings are the wavelet codec's. The target is for the whole
+/// file, in bits for each pixel of one photo. `progress` hears of the share done.
+pub fn estimate(scene: &Scene, options: &Options, progress: &dyn Fn(f32)) -> Result<Estimated> {
+    let settings = Options { codec: CODEC.into(), ..options.clone() }.resolve()?;
+    let (indices, photos): (Vec<_>, Vec<_>) = photos_in_order(scene)?.into_iter().unzip();
+    let estimator = Estimator::new(&photos, &settings)?;
+    let (reference, disparity_range) = (indices[estimator.reference], estimator.range);
+    let (photo, mut camera) = (photos[estimator.reference].0, scene.views[reference].camera);
+    let mut notices = Vec::new();
+    if estimator.mirrored {
+        camera.position = photos[0].1 + photos[photos.len() - 1].1 - camera.position;
+        notices.push("The photos run from right to left, so their order was reversed".into());
+    }
+    let mut joint = Joint { estimator, photo: PhotoCoder::new(photo), size: photo.size(), camera };
+    let budget = options.budget(photo.data().len());
+    let (depth, photo) = match (options.target, budget) {
+        (Target::Quality(quality), _) => joint.at_quality(quality / 100.0, progress)?,
+        (_, budget) => joint.within(budget.unwrap_or(0), progress)?,
+    };
+    let (depth_bytes, photo_bytes) = (depth.data.len(), photo.len());
+    let bytes = joint.document(depth, photo).to_bytes();
+    if let Some(budget) = budget.filter(|&budget| bytes.len() > budget) {
+        notices.push(format!(
+            "{budget} bytes is less than a photo and its depth take. This is the smallest file, of {} bytes",
+            bytes.len()
+        ));
+    }
+    progress(1.0);
+    Ok(Estimated { bytes, notices, depth_bytes, photo_bytes, disparity_range, reference })
+}
+
+/// The index of a view, with its photo and its camera's position.
+type Shot<'a> = (usize, (&'a Photo, f32));
+
+/// The photos from left to right, if they suit estimation.
+fn photos_in_order(scene: &Scene) -> Result<Vec<Shot<'_>>> {
+    limits::check_views(scene)?;
+    let views = scene.views.iter().enumerate();
+    let mut shots: Vec<_> = views
+        .filter_map(|(index, view)| Some((index, (view.photo.as_ref()?, view.camera.position))))
+        .collect();
+    shots.sort_by(|(_, a), (_, b)| a.1.total_cmp(&b.1));
+    let [(_, (first, _)), _, ..] = shots[..] else {
+        let found = if shots.is_empty() { "none" } else { "only one" };
+        return Err(Error::Mismatch(format!(
+            "estimating depth takes two or more photos, and there is {found}. Add photos taken side by side"
+        )));
+    };
+    let (width, height) = first.size();
+    if let Some((other_width, other_height)) =
+        shots.iter().map(|(_, (photo, _))| photo.size()).find(|&size| size != first.size())
+    {
+        return Err(Error::Mismatch(format!(
+            "the photos are of different sizes, {width}×{height} and {other_width}×{other_height}. \
+            Crop or scale them to one size"
+        )));
+    }
+    let limit = codecs::find(CODEC)?.max_pixels.min(MOST_PIXELS / shots.len());
+    limits::check_size_within(
+        &format!("to estimate depth from {} photos, each", shots.len()),
+        width,
+        height,
+        limit,
+    )?;
+    let apart = shots.windows(2).all(|pair| pair[1].1.1 - pair[0].1.1 >= 0.001);
+    if !apart || shots.iter().any(|&(index, _)| !scene.views[index].camera.is_sound()) {
+        return Err(Error::Mismatch(
+            "two cameras stand in one place, or one is out of range. Give each photo its own position".into(),
+        ));
+    }
+    Ok(shots)
+}
+
+/// The two coders, and what they need to make a file.
+struct Joint<'a> {
+    estimator: Estimator<'a>,
+    photo: PhotoCoder,
+    size: (usize, usize),
+    camera: Camera,
+}
+
+impl Joint<'_> {
+    /// The disparity and the photo at one λ, the photo first since the disparity is to suit it (section 3.1).
+    fn at_quality(&mut self, quality: f64, progress: &dyn Fn(f32)) -> Result<(CodedMap, Vec<u8>)> {
+        let photo = self.photo.at_slope(lambda(quality));
+        let decoded = codecs::photo_from_jpeg2000(&photo, self.size)?;
+        Ok((self.estimator.at_slope(&decoded, lambda(quality), progress), photo))
+    }
+
+    /// The split of `budget` at which both parts have one λ. The photo is cheap to code again and the disparity
+    /// is not, so each pass for the disparity is at the λ where the photo leaves it its last share.
+    fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<(CodedMap, Vec<u8>)> {
+        // The photo's length field grows as the map's does.
+        let growth = budget.max(1).ilog2() as usize / 7;
+        let room =
+            self.document(self.estimator.empty(), Vec::new()).room_within(budget).saturating_sub(growth);
+        let mut quality = self.quality_of_photo((1.0 - USUAL_SHARE) * room as f64);
+        let mut passes = 0;
+        loop {
+            let report = |share: f32| progress(1.0 - libm::powf(0.5, passes as f32) * (1.0 - share / 2.0));
+            let (depth, photo) = self.at_quality(quality, &report)?;
+            passes += 1;
+            let share = photo.len() as f64 / (photo.len() + depth.data.len()) as f64;
+            let next = self.quality_of_photo(share * room as f64);
+            let rest = room.saturating_sub(depth.data.len());
+            if (next - quality).abs() > SAME_QUALITY && passes < MOST_PASSES {
+                quality = next;
+                continue;
+            }
+            let photo = self.photo.within(rest);
+            if photo.len() <= rest || quality == 0.0 {
+                return Ok((depth, photo));
+            }
+            (quality, passes) = (0.0, MOST_PASSES);
+        }
+    }
+
+    /// The quality at which the photo takes about `bytes`.
+    fn quality_of_photo(&self, bytes: f64) -> f64 {
+        let (mut low, mut high) = (0.0, 1.0);
+        while high - low > SAME_QUALITY / 2.0 {
+            let middle = f64::midpoint(low, high);
+            if self.photo.at_slope(lambda(middle)).len() as f64 <= bytes {
+                low = middle
+            } else {
+                high = middle
+            }
+        }
+        low
+    }
+
+    fn document(&self, depth: CodedMap, data: Vec<u8>) -> Document {
+        let photo = CodedPhoto { format: PhotoFormat::Jpeg2000, size: self.size, data };
+        Document {
+            frames: vec![vec![CodedView { camera: self.camera, depth: Some(depth), photo: Some(photo) }]],
+        }
+    }
+}
+
+fn lambda(quality: f64) -> f64 {
+    LAMBDAS.0 * libm::pow(LAMBDAS.1 / LAMBDAS.0, quality)
+}
