@@ -34,8 +34,8 @@ pub struct About {
     pub predicts: bool,
     /// Whether it offers lossless coding and an error bound.
     pub exact: bool,
-    /// Whether its stream is a JPEG file.
-    pub writes_jpeg: bool,
+    /// If its stream is a file of a standard format, that format's extensions in lower case.
+    pub extensions: &'static [&'static str],
     /// The deepest samples that it takes. The span of deeper ones is mapped linearly onto this many bits.
     pub max_bits: u8,
     /// The largest map that it takes.
@@ -57,7 +57,7 @@ impl About {
         tunes_for_view: false,
         predicts: false,
         exact: false,
-        writes_jpeg: false,
+        extensions: &[],
         max_bits: 16,
         max_pixels: MAX_PIXELS,
     };

@@ -92,7 +92,7 @@ pub fn encode(scene: &Scene, options: &Options, progress: &dyn Fn(f32)) -> Resul
 }
 
 /// Codes the depth map of view `index` alone. The rest of `scene` only guides the encoder. With `bare`, the result
-/// is the codec's stream without the container, which for some codecs is a JPEG file.
+/// is the codec's stream without the container, which for some codecs is a file of a standard format.
 pub fn encode_view(
     scene: &Scene,
     index: usize,

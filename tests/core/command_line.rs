@@ -91,6 +91,19 @@ fn a_jpg_output_is_a_plain_jpeg_within_the_size() {
 }
 
 #[test]
+fn a_j2k_output_is_a_bare_codestream_within_the_size() {
+    let desk = Desk::new();
+    desk.json("encode disc.png -o a.j2k --codec jpeg2000 --bytes 600");
+    let file = desk.read("a.j2k");
+    assert!((582..=600).contains(&file.len()));
+    let image = hayro_jpeg2000::Image::new(&file, &Default::default()).unwrap();
+    let samples = image.decode(&mut Default::default()).unwrap().data_u8().unwrap();
+    assert_eq!(samples.len(), 96 * 64);
+    let errors = samples.iter().zip(disc(96, 64).into_data());
+    assert!(errors.map(|(a, b)| u32::from(a.abs_diff(b))).sum::<u32>() < 2 * 96 * 64);
+}
+
+#[test]
 fn an_exported_scene_is_coded_whole_and_rendered_between_its_cameras() {
     let desk = Desk::new();
     desk.json(&format!("export {} -o scene", samples::all()[0].name));

@@ -44,7 +44,7 @@ pub struct Encode {
     /// A depth file; or a folder or built-in scene, which is stored with its photos
     #[arg(value_name = "DEPTH", required = true)]
     pub inputs: Vec<PathBuf>,
-    /// The .dlab file to write, or a .jpg for the codecs that write JPEG
+    /// The .dlab file to write, or a .jpg or .j2k for the codecs that write JPEG or JPEG 2000
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
     /// The codec

@@ -1,5 +1,7 @@
 //! `depthlab encode`.
 
+use std::path::Path;
+
 use depthlab::{codecs, lab};
 use serde_json::json;
 
@@ -10,16 +12,7 @@ use crate::scenes::{self, Origin};
 
 pub fn run(job: &Encode, output: Output) -> Outcome {
     let (options, hints) = (job.options(), job.reading.hints());
-    let as_jpeg = job
-        .output
-        .extension()
-        .is_some_and(|end| end.eq_ignore_ascii_case("jpg") || end.eq_ignore_ascii_case("jpeg"));
-    if as_jpeg && !codecs::find(&options.codec)?.writes_jpeg {
-        return Err(Failure::Usage(format!(
-            "{} does not write JPEG. End the output's name in .dlab",
-            options.codec
-        )));
-    }
+    let bare = is_bare(&job.output, &options.codec)?;
     let (scene, view) = match (job.inputs.as_slice(), &job.scene) {
         ([depth], Some(folder)) if options.uses_photos() && depth.is_file() => {
             let (scene, index) = scenes::around(depth, folder, &hints)?;
@@ -28,11 +21,11 @@ pub fn run(job: &Encode, output: Output) -> Outcome {
         (inputs, _) => {
             let scene = Origin::of(inputs)?.scene(&hints)?;
             let first = scene.views.iter().position(|view| view.depth.is_some());
-            (scene, first.filter(|_| as_jpeg))
+            (scene, first.filter(|_| bare))
         }
     };
     let mut encoded = with_progress(|progress| match view {
-        Some(index) => lab::encode_view(&scene, index, &options, as_jpeg, progress),
+        Some(index) => lab::encode_view(&scene, index, &options, bare, progress),
         None => lab::encode(&scene, &options, progress),
     })?;
     let maps = scene.views.iter().enumerate().filter(|&(index, _)| view.is_none_or(|only| only == index));
@@ -49,4 +42,19 @@ pub fn run(job: &Encode, output: Output) -> Outcome {
         &json!({ "file": name, "bytes": bytes, "bpp": bpp, "codec": options.codec, "notices": encoded.notices }),
     );
     Ok(())
+}
+
+/// Whether the output's name asks for the codec's stream alone, as a file of a standard format.
+fn is_bare(output: &Path, codec: &str) -> Result<bool, Failure> {
+    let end = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let writes = |about: &codecs::About| about.extensions.contains(&end.as_str());
+    let bare = writes(codecs::find(codec)?);
+    // A .jp2 file would need boxes around the codestream.
+    if !bare && (end == "jp2" || codecs::all().any(writes)) {
+        let ends = [&["dlab"], codecs::find(codec)?.extensions].concat().join(" or .");
+        return Err(Failure::Usage(format!(
+            "{codec} does not write .{end} files. End the output's name in .{ends}"
+        )));
+    }
+    Ok(bare)
 }

@@ -15,7 +15,7 @@ static ABOUT: About = About {
         It saves bits by rounding the fine waves coarsely. \
         A sharp edge needs all the waves, so object borders ring and blur.",
     citation: Some("ITU-T T.81, Digital compression and coding of continuous-tone still images, 1992"),
-    writes_jpeg: true,
+    extensions: &["jpg", "jpeg"],
     max_bits: 8,
     ..About::PLAIN
 };

@@ -20,6 +20,7 @@ static ABOUT: About = About {
         It keeps the bits of each detail that lower the error most for their cost. \
         Smooth surfaces come cheap and there are no blocks, but object borders still ripple.",
     citation: Some("ITU-T T.800, JPEG 2000 image coding system: Core coding system, 2002"),
+    extensions: &["j2k", "j2c"],
     ..About::PLAIN
 };
 
