@@ -17,6 +17,7 @@ mod textures;
 mod jpeg;
 mod jpeg2000;
 mod platelet;
+mod sparse_jpeg;
 mod wavelet;
 
 pub use about::{About, Overlay, OverlayKind, Parameter, Values};
@@ -33,7 +34,8 @@ pub(crate) use wavelet::Estimator;
 use crate::{Error, Result};
 
 /// Every codec, the default first.
-static REGISTRY: &[&dyn Codec] = &[&platelet::Platelet, &wavelet::Wavelet, &jpeg::Jpeg, &jpeg2000::Jpeg2000];
+static REGISTRY: &[&dyn Codec] =
+    &[&platelet::Platelet, &sparse_jpeg::SparseJpeg, &wavelet::Wavelet, &jpeg::Jpeg, &jpeg2000::Jpeg2000];
 
 /// Describes every codec, the default first.
 pub fn all() -> impl Iterator<Item = &'static About> {
