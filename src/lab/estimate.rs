@@ -13,8 +13,8 @@ const MOST_PIXELS: usize = 1 << 25;
 const LAMBDAS: (f64, f64) = (20_000.0, 0.25);
 /// The disparity's share of the bytes, until a pass tells better.
 const USUAL_SHARE: f64 = 0.1;
-/// The slopes of photo and disparity agree when their qualities are this close: within 20 % of λ, where the
-/// cost of a wrong split is too small to measure.
+/// The slopes of photo and disparity agree when their qualities are this close: within 20 % of λ. The total
+/// is flat around the best split, so closer is not worth a pass.
 const SAME_QUALITY: f64 = 0.016;
 /// Passes for the disparity, unless it does not fit at all.
 const MOST_PASSES: usize = 4;

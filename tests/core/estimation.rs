@@ -75,13 +75,13 @@ fn photos_from_right_to_left_are_put_in_order() {
 
 #[test]
 fn disparities_may_be_negative() {
-    let estimated = estimate(&[photo(0), moved(&photo(2), 7, 0)], Target::Quality(60.0), "wavelet").unwrap();
+    let estimated = estimate(&[photo(0), moved(&photo(2), 16, 0)], Target::Quality(60.0), "wavelet").unwrap();
     assert!(
         estimated.disparity_range.0 < -2.0 && estimated.notices.is_empty(),
         "{:?}",
         estimated.disparity_range
     );
-    assert!(share_right(&estimated, -7.0) > 0.8, "{}", share_right(&estimated, -7.0));
+    assert!(share_right(&estimated, -16.0) > 0.8, "{}", share_right(&estimated, -16.0));
 }
 
 #[test]

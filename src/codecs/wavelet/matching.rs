@@ -5,9 +5,9 @@ use wide::f32x8;
 use super::errors::{Errors, LANES, TILE, load};
 use crate::depth::{Photo, Plane};
 
-/// The squared error taken for a point that has left a view: about that of a true match. Much more would draw
+/// The squared error taken for a point that has left a view: a little over a true match's. Much more would draw
 /// the border's pixels to false matches inside, and much less would push true ones out.
-const OUT_OF_SIGHT: f32 = 60.0;
+const OUT_OF_SIGHT: f32 = 200.0;
 
 /// Red, green and blue, with a vector's width and one more of NaN on either side of each row.
 struct Channels([Plane<f32>; 3]);

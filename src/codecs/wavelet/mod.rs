@@ -21,10 +21,10 @@ mod transform;
 pub use estimator::Estimator;
 
 use self::errors::Distance;
-use self::stream::Part;
+use self::stream::{Part, Tuning};
 use self::transform::{Point, Steps};
 use super::drawing::Layer;
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values};
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
 use crate::Result;
 use crate::depth::{Photo, Plane};
 
@@ -32,8 +32,10 @@ use crate::depth::{Photo, Plane};
 const FINEST_LAMBDA: f64 = 0.02;
 /// λ at quality 0, over the squared range and the pixel count. It leaves Middlebury maps a few dozen bytes.
 const COARSEST_LAMBDA: f64 = 5e-5;
-/// A single pixel's step over √λ, for wavelet details and for quadtree leaves: the best on Middlebury maps.
-const STEP_OVER_ROOT_LAMBDA: [f32; 2] = [5.0, 2.5];
+/// A single pixel's step over √λ, for wavelet details and for quadtree leaves: the best of a few on Teddy and Cones.
+const STEP_OVER_ROOT_LAMBDA: [f32; 2] = [6.0, 2.5];
+/// About what the range coder spends more on a detail of twice the size.
+const BITS_PER_DOUBLING: f32 = 1.5;
 
 const LEAF_COLOUR: [u8; 4] = [64, 200, 255, 170];
 const COARSE_COLOUR: [u8; 4] = [64, 200, 255, 200];
@@ -74,7 +76,7 @@ static ABOUT: About = About {
             label: "Outlier",
             help: "In estimating, differences between photos count up to this many grey levels, so that hidden \
                 points do not decide. The paper has no limit, which is 255",
-            values: Values::Real { min: 1.0, max: 255.0, default: 40.0 },
+            values: Values::Real { min: 1.0, max: 255.0, default: 80.0 },
         },
     ],
     overlays: &[Overlay {
@@ -142,14 +144,42 @@ struct Given<'a> {
     errors: Distance<'a>,
 }
 
+impl Given<'_> {
+    fn lambda(&self, quality: f64) -> f32 {
+        let range = f64::from(self.source.shape.range());
+        let coarsest = range * range * (COARSEST_LAMBDA * self.source.shape.pixels() as f64).max(1.0);
+        (coarsest * libm::pow(FINEST_LAMBDA / coarsest, quality)) as f32
+    }
+
+    /// The stream at the λ of `quality`, with the steps of `step_quality`.
+    fn write(&self, quality: f64, step_quality: f64) -> Vec<u8> {
+        let settings = self.source.settings;
+        let step = STEP_OVER_ROOT_LAMBDA[settings.whole("model")] * self.lambda(step_quality).sqrt();
+        let steps = Steps((step as u32).min((1 << Steps::BITS) - 1));
+        let tuning = Tuning { steps, bits_per_doubling: BITS_PER_DOUBLING };
+        stream::write(&self.errors, settings, self.lambda(quality), tuning, &|_| {})
+    }
+}
+
 impl Encoder for Given<'_> {
     fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
-        let Source { shape, settings, .. } = self.source;
-        let range = f64::from(shape.range());
-        let coarsest = range * range * (COARSEST_LAMBDA * shape.pixels() as f64).max(1.0);
-        let lambda = (coarsest * libm::pow(FINEST_LAMBDA / coarsest, quality)) as f32;
-        let step = STEP_OVER_ROOT_LAMBDA[settings.whole("model")] * lambda.sqrt();
-        let steps = Steps((step as u32).min((1 << Steps::BITS) - 1));
-        Ok(stream::write(&self.errors, settings, lambda, steps, &|_| {}))
+        Ok(self.write(quality, quality))
+    }
+
+    /// Steps are whole numbers, so sizes jump. A budget inside a jump is filled by moving λ alone.
+    fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<Vec<u8>> {
+        let mut fitting: f64 = 0.0;
+        let first = rate::search(budget, 0.5, progress, |quality| {
+            let stream = self.write(quality, quality);
+            if stream.len() <= budget {
+                fitting = fitting.max(quality);
+            }
+            Ok(stream)
+        })?;
+        if first.len() >= budget - budget / 50 || fitting == 1.0 {
+            return Ok(first);
+        }
+        let second = rate::search(budget, fitting, &|_| {}, |quality| Ok(self.write(quality, fitting)))?;
+        Ok(if (first.len()..=budget).contains(&second.len()) { second } else { first })
     }
 }

@@ -16,7 +16,9 @@ const PROBES: usize = 3000;
 const LEAST_CONTRAST: f32 = 2.0;
 /// The least normalised correlation of a match.
 const LEAST_CORRELATION: f32 = 0.8;
-/// The share of the patches with contrast that must match. Middlebury pairs reach over 0.4, unrelated photos 0.01.
+/// A match is unique if its correlation is this much over any other in its row.
+const LEAST_LEAD: f32 = 0.15;
+/// The share of the patches with contrast that must match. Chance matches seldom have neighbours that agree.
 const LEAST_SHARE: f32 = 0.1;
 /// Rows this far apart must match less well than the same rows.
 const ROW_OFFSETS: [isize; 4] = [-4, -2, 2, 4];
@@ -47,8 +49,8 @@ impl Patches {
         self.norms[corner] >= LEAST_CONTRAST * PATCH as f32
     }
 
-    /// The column of the patch in `row` of `other` that is most like the one at `corner`, and their correlation.
-    fn likest(&self, corner: Point, other: &Self, row: usize) -> (usize, f32) {
+    /// Looks for the patch at `corner` along `row` of `other`.
+    fn likest(&self, corner: Point, other: &Self, row: usize) -> Likest {
         let patch = self.luma.window(corner.0, corner.1, PATCH, PATCH);
         let mean = patch.data().iter().sum::<f32>() / (PATCH * PATCH) as f32;
         let mut products = vec![0.0; other.norms.width()];
@@ -56,18 +58,38 @@ impl Patches {
             let line = &other.luma.row(row + at / PATCH)[at % PATCH..];
             products.iter_mut().zip(line).for_each(|(product, other)| *product += (value - mean) * other);
         }
-        let scores = products.iter().zip(other.norms.row(row)).map(|(product, norm)| product / norm);
-        let (column, score) = scores.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-        (column, score / self.norms[corner])
+        let (mut scores, own_norm) = (products, self.norms[corner]);
+        scores.iter_mut().zip(other.norms.row(row)).for_each(|(score, norm)| *score /= norm * own_norm);
+        let scores = scores.into_iter().enumerate();
+        let (column, correlation) = scores.clone().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+        let elsewhere = scores.filter(|score| score.0.abs_diff(column) > PATCH / 2);
+        Likest { column, correlation, rival: elsewhere.map(|score| score.1).fold(-1.0, f32::max) }
     }
 
-    /// How far to the left a patch lies in `other`, if the two are each other's best match.
-    fn disparity(&self, corner: Point, other: &Self) -> Option<i32> {
-        let (column, correlation) =
+    /// Where a patch lies in `other`, if the two are each other's best match.
+    fn find(&self, corner: Point, other: &Self) -> Option<Match> {
+        let Likest { column, correlation, rival } =
             self.has_contrast(corner).then(|| self.likest(corner, other, corner.1))?;
-        let is_mutual = || other.likest((column, corner.1), self, corner.1).0.abs_diff(corner.0) <= 1;
-        (correlation >= LEAST_CORRELATION && is_mutual()).then(|| corner.0 as i32 - column as i32)
+        let is_mutual = || other.likest((column, corner.1), self, corner.1).column.abs_diff(corner.0) <= 1;
+        (correlation >= LEAST_CORRELATION && is_mutual()).then(|| Match {
+            disparity: corner.0 as i32 - column as i32,
+            is_unique: correlation - rival >= LEAST_LEAD,
+        })
     }
+}
+
+/// The patch of a row that is most like a given one.
+struct Likest {
+    column: usize,
+    correlation: f32,
+    /// The best correlation elsewhere in the row.
+    rival: f32,
+}
+
+#[derive(Clone, Copy)]
+struct Match {
+    disparity: i32,
+    is_unique: bool,
 }
 
 /// The least and the most pixels that points of `own` move to the left in `other`, a photo of the same size.
@@ -89,7 +111,7 @@ pub fn disparity_range(own: &Photo, other: &Photo) -> Result<[(f32, f32); 2]> {
     if usable.is_empty() {
         return Err(Error::Mismatch("the photos are too plain to match. Use ones with some texture".into()));
     }
-    let mut found = confirmed(&corners.map(|corner| own.disparity(corner, &other)));
+    let found = confirmed(&corners.map(|corner| own.find(corner, &other)));
     if (found.len() as f32) < LEAST_SHARE * usable.len() as f32 || rows_are_offset(&own, &other, &usable) {
         return Err(Error::Mismatch(
             "the photos do not match along rows. Use photos of one scene from cameras side by side, \
@@ -97,21 +119,36 @@ pub fn disparity_range(own: &Photo, other: &Photo) -> Result<[(f32, f32); 2]> {
                 .into(),
         ));
     }
-    found.sort_unstable();
-    let (outliers, pixel) = (found.len() / 500, width as f32 / columns as f32);
-    let (low, high) = (pixel * found[outliers] as f32, pixel * found[found.len() - 1 - outliers] as f32);
+    let (pixel, (low, high)) = (width as f32 / columns as f32, span_without_repeats(&found));
+    let (low, high) = (pixel * low as f32, pixel * high as f32);
     let margin = MARGIN * (high - low) + pixel;
     Ok([(low, high), (low - margin, high + margin)])
 }
 
-/// The disparities with which three of the eight around them agree. False matches seldom do.
-fn confirmed(found: &Plane<Option<i32>>) -> Vec<i32> {
+/// The span of the disparities. A pattern that repeats also matches a period away, so the unique matches say
+/// roughly where the span lies, and the others only count near that.
+fn span_without_repeats(found: &[Match]) -> (i32, i32) {
+    let span = |counts: &dyn Fn(&Match) -> bool, matches_per_outlier: usize| {
+        let mut sorted: Vec<_> = found.iter().filter(|one| counts(one)).map(|one| one.disparity).collect();
+        sorted.sort_unstable();
+        let outliers = sorted.len() / matches_per_outlier;
+        Some((*sorted.get(outliers)?, sorted[sorted.len() - 1 - outliers]))
+    };
+    let near = span(&|one| one.is_unique, 50).map_or(i32::MIN..=i32::MAX, |(low, high)| {
+        let reach = (high - low) / 2 + PATCH as i32 / 2;
+        low - reach..=high + reach
+    });
+    span(&|one| one.is_unique || near.contains(&one.disparity), 500).unwrap_or_default()
+}
+
+/// The matches with which three of the eight around them agree. False matches seldom do.
+fn confirmed(found: &Plane<Option<Match>>) -> Vec<Match> {
     let (width, height) = found.size();
     let supported = Plane::from_fn(width, height, |x, y| {
         found[(x, y)].filter(|&own| {
             let rows = (y.saturating_sub(1)..height.min(y + 2)).map(|y| found.row(y));
             let around = rows.flat_map(|row| &row[x.saturating_sub(1)..width.min(x + 2)]).flatten();
-            around.filter(|&&other| own.abs_diff(other) <= 2).count() > 3
+            around.filter(|other| own.disparity.abs_diff(other.disparity) <= 2).count() > 3
         })
     });
     supported.into_data().into_iter().flatten().collect()
@@ -121,7 +158,7 @@ fn confirmed(found: &Plane<Option<i32>>) -> Vec<i32> {
 fn rows_are_offset(own: &Patches, other: &Patches, corners: &[Point]) -> bool {
     let likeness = |offset: isize| -> f32 {
         let row = |y: usize| y.saturating_add_signed(offset).min(other.norms.height() - 1);
-        corners.iter().step_by(8).map(|&corner| own.likest(corner, other, row(corner.1)).1).sum()
+        corners.iter().step_by(8).map(|&corner| own.likest(corner, other, row(corner.1)).correlation).sum()
     };
     // The hundredth keeps a tie, as between photos of upright stripes, from counting.
     let level = 1.01 * likeness(0);

@@ -9,11 +9,10 @@ use super::transform::{Point, Steps, extent, pyramid};
 use crate::depth::Plane;
 use crate::entropy::{Coder, Reader, Writer};
 
-// The tuned variant's rate model, in bits: the best of a grid, on Middlebury maps and pairs.
+// The tuned variant's rate model, in bits: the best of a few tried on Teddy and Cones.
 const FLAT_BITS: f32 = 0.7;
 const ZERO_BITS: f32 = 2.0;
 const ONE_STEP_BITS: f32 = 4.0;
-const BITS_PER_DOUBLING: f32 = 1.5;
 
 /// Where the search for μ / λ starts: about what Middlebury pairs end at.
 const USUAL_BITS_PER_UNIT: f32 = 6.0;
@@ -21,23 +20,35 @@ const USUAL_BITS_PER_UNIT: f32 = 6.0;
 const SLOPE_TOLERANCE: f32 = 0.05;
 const MOST_PASSES: usize = 4;
 
-/// The stream with the least error plus `lambda` times its bits. The tuned variant quantises in `steps`.
+/// What the tuned variant does differently for a given map and for an estimated one.
+#[derive(Debug, Clone, Copy)]
+pub struct Tuning {
+    pub steps: Steps,
+    /// What a detail is charged over one of half its size.
+    pub bits_per_doubling: f32,
+}
+
+pub fn is_paper(settings: &Settings) -> bool {
+    settings.whole("variant") == 1
+}
+
+/// The stream with the least error plus `lambda` times its bits.
 pub fn write(
     errors: &dyn Errors,
     settings: &Settings,
     lambda: f32,
-    steps: Steps,
+    tuning: Tuning,
     progress: &dyn Fn(f32),
 ) -> Vec<u8> {
-    let (is_quadtree, is_paper) = (settings.whole("model") == 1, settings.whole("variant") == 1);
-    let (shape, steps) = ((errors.size(), errors.labels()), (!is_paper).then_some(steps));
+    let is_quadtree = settings.whole("model") == 1;
+    let (shape, steps) = ((errors.size(), errors.labels()), (!is_paper(settings)).then_some(tuning.steps));
     let mut writer = Writer::default();
     header(&mut writer, is_quadtree, steps);
     if is_quadtree {
         Quadtree::new(shape, steps).write(&mut writer, errors, lambda, progress);
     } else {
         let map = match steps {
-            Some(steps) => solve(errors, &tuned_prices(lambda, steps), progress),
+            Some(_) => solve(errors, &tuned_prices(lambda, tuning), progress),
             None => solve_laplace(errors, lambda, progress),
         };
         syntax::code(&mut writer, shape, steps.unwrap_or(Steps::FINEST), Some(&map), |_, _, _| {});
@@ -77,13 +88,17 @@ fn header(coder: &mut impl Coder, is_quadtree: bool, steps: Option<Steps>) -> (b
     (is_quadtree, is_tuned.then(|| Steps(coder.raw(Steps::BITS, steps.map_or(0, |steps| steps.0)))))
 }
 
-/// Prices close to what the range coder spends: little on flat blocks, and the logarithm of a detail's size.
-fn tuned_prices(lambda: f32, steps: Steps) -> Prices {
+/// Prices of the shape that the range coder's have: little on flat blocks, and the logarithm of a detail's size.
+fn tuned_prices(lambda: f32, tuning: Tuning) -> Prices {
     let bits = |size: u8| match size {
         0 => ZERO_BITS,
-        _ => ONE_STEP_BITS + BITS_PER_DOUBLING * libm::log2f(size.into()),
+        _ => ONE_STEP_BITS + tuning.bits_per_doubling * libm::log2f(size.into()),
     };
-    Prices { steps, flat: lambda * FLAT_BITS, detail: (0..=255).map(|size| lambda * bits(size)).collect() }
+    Prices {
+        steps: tuning.steps,
+        flat: lambda * FLAT_BITS,
+        detail: (0..=255).map(|size| lambda * bits(size)).collect(),
+    }
 }
 
 /// The paper's search for μ = λ / (b ln 2), where b is the scale of the Laplace law that fits the result.

@@ -20,7 +20,7 @@ const NEGATIVE: usize = 2;
 const LONGER: usize = 3;
 const DECISIONS: usize = LONGER + MOST_LENGTH;
 
-/// The mixers' first weights and their rate of learning, the best of a few tried on Middlebury maps.
+/// The mixers start at twice the mean of the opinions, which are timid at first, and learn slowly.
 const FIRST_WEIGHT: f32 = 0.25;
 const LEARNING_RATE: f32 = 0.015;
 

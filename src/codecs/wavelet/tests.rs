@@ -152,7 +152,7 @@ proptest! {
         for (model, variant) in [("wavelet", "tuned"), ("wavelet", "paper"), ("quadtree", "tuned"), ("quadtree", "paper")] {
             let pairs = [("model".into(), model.into()), ("variant".into(), variant.into())];
             let settings = Settings::new(&ABOUT, Tune::Depth, &pairs).unwrap();
-            let bytes = stream::write(&table, &settings, 0.001, Steps::FINEST, &|_| {});
+            let bytes = stream::write(&table, &settings, 0.001, stream::Tuning { steps: Steps::FINEST, bits_per_doubling: 1.5 }, &|_| {});
             let map = stream::read(&bytes, (table.size, table.labels), |_, _, _| {});
             for (errors, &label) in table.errors.chunks(table.labels).zip(map.data()) {
                 prop_assert_eq!(errors.get(usize::from(label)), errors.iter().min(), "{} {}", model, variant);
