@@ -81,7 +81,8 @@ fn disparities_may_be_negative() {
         "{:?}",
         estimated.disparity_range
     );
-    assert!(share_right(&estimated, -16.0) > 0.8, "{}", share_right(&estimated, -16.0));
+    // Moving the photo cut off a twentieth of it.
+    assert!(share_right(&estimated, -16.0) > 0.75, "{}", share_right(&estimated, -16.0));
 }
 
 #[test]
