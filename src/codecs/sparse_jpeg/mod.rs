@@ -97,7 +97,7 @@ static ABOUT: About = About {
         },
     ],
     uses_textures: true,
-    writes_jpeg: true,
+    extensions: &["jpg", "jpeg"],
     max_bits: 8,
     ..About::PLAIN
 };
