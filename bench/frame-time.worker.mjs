@@ -52,4 +52,4 @@ async function main() {
   postMessage(rows);
 }
 
-main().catch(reportError);
+self.onmessage = () => main().catch(reportError);

@@ -23,6 +23,11 @@ pub struct Encoded {
     pub notices: Vec<String>,
 }
 
+/// Passes the share done on to `listener`. One that throws is no reason to stop coding.
+fn reporter(listener: Option<Function>) -> impl Fn(f32) {
+    move |share| drop(listener.as_ref().map(|call| call.call1(&JsValue::NULL, &share.into())))
+}
+
 impl From<depth::Scene> for Scene {
     fn from(scene: depth::Scene) -> Self {
         Self(scene, Vec::new())
@@ -73,11 +78,22 @@ impl Scene {
 
     /// Codes its depth. `progress` is called with the share done.
     pub fn encode(&self, options: JsValue, progress: Option<Function>) -> JsResult<Encoded> {
-        // A listener that throws is no reason to stop coding.
-        let report =
-            |share: f32| drop(progress.as_ref().map(|call| call.call1(&JsValue::NULL, &share.into())));
-        let encoded = lab::encode(&self.0, &from_js(options)?, &report)?;
+        let encoded = lab::encode(&self.0, &from_js(options)?, &reporter(progress))?;
         Ok(Encoded { file: encoded.bytes, notices: encoded.notices })
+    }
+
+    /// Estimates depth from its photos, and codes it together with one of them.
+    pub fn estimate(&self, options: JsValue, progress: Option<Function>) -> JsResult<Encoded> {
+        let mut estimated = lab::estimate(&self.0, &from_js(options)?, &reporter(progress))?;
+        let share = 100 * estimated.depth_bytes / estimated.bytes.len();
+        estimated.notices.insert(0, format!("the depth was estimated from the photos, and takes {share} % of the file"));
+        Ok(Encoded { file: estimated.bytes, notices: estimated.notices })
+    }
+
+    /// Whether it has several photos and no depth, so that depth is to be estimated.
+    #[wasm_bindgen(js_name = wantsEstimate)]
+    pub fn wants_estimate(&self) -> bool {
+        self.0.views.len() > 1 && self.0.depth_views().next().is_none()
     }
 
     /// Scores `decoded`, which came from a file of `bytes` bytes, against this scene.
@@ -112,7 +128,7 @@ impl Scene {
     fn first_map(&self) -> JsResult<&depth::DepthMap> {
         let first = self.0.depth_views().next().map(|(_, map)| map);
         first.ok_or_else(|| {
-            JsError::new("there is a photo here, but no depth map. Add the one that goes with it")
+            JsError::new("there is a photo here, but no depth map. Add its depth map, or a second photo from beside it")
         })
     }
 }

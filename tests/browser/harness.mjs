@@ -67,3 +67,8 @@ export function pgm(width, height, sample, peak = 255) {
 export function discOnSlope(x, y) {
   return Math.hypot(x - 40, y - 30) < 18 ? 220 : 20 + (y % 150) + ((x >> 3) % 30);
 }
+
+/** A file as Playwright takes it for a file chooser. */
+export function upload(name, buffer) {
+  return { name, buffer, mimeType: "application/octet-stream" };
+}

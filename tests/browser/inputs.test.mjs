@@ -1,12 +1,11 @@
 // Files and links that are small, odd, mislabelled or broken.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { discOnSlope, loadCore, pgm } from "./harness.mjs";
+import { discOnSlope, loadCore, pgm, upload } from "./harness.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
 const core = loadCore();
-const file = (name, buffer) => ({ name, buffer, mimeType: "application/octet-stream" });
 const DISC = pgm(97, 71, discOnSlope);
 
 async function opened(visitor, width) {
@@ -21,12 +20,12 @@ test("odd files give a picture or a clear error, and never clear the page", asyn
     [33, pgm(33, 5, () => 128)],
     [97, DISC],
   ]) {
-    await visitor.open(file("<img src=x>.pgm", map));
+    await visitor.open(upload("<img src=x>.pgm", map));
     await opened(visitor, width);
     assert.deepEqual(await visitor.roles(), { "<img src=x>.pgm": "Depth" });
   }
   const relief = await visitor.picture("Rendered view");
-  await visitor.open(file("half.pgm", DISC.subarray(0, 3000)));
+  await visitor.open(upload("half.pgm", DISC.subarray(0, 3000)));
   await visitor.alert.getByText("half.pgm").waitFor();
   assert.equal(await visitor.picture("Rendered view"), relief);
 });

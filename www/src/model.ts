@@ -100,6 +100,8 @@ export interface Coded extends Shown {
   coding: Coding;
   /** The `.dlab` file of the depth alone. */
   file: Uint8Array;
-  /** Unknown for depth that came in a link, since its original did not. */
+  /** The file with photos that the depth came in, if it came in a link or was estimated. */
+  whole?: Uint8Array;
+  /** Unknown for depth that came in a link or was estimated, since there is no original. */
   score?: Score;
 }

@@ -1,6 +1,6 @@
 // All that the page knows: the settings that a link restores, and what follows from them.
 import type { NamedFile } from "../files/gather";
-import type { Coded, Overlay, Place, Shown } from "../model";
+import type { Coded, Overlay, Place, SceneData, Shown } from "../model";
 import type { Settings } from "./settings";
 import type { Store } from "./store";
 
@@ -11,8 +11,10 @@ export interface Upload {
 
 /** A scene before coding. */
 export interface Opened extends Shown {
-  /** For a scene that came in a link: that link's file, and its depth as the sender coded it. */
-  sent?: { file: Uint8Array; coded: Coded };
+  /** For a scene that came in a link or was estimated: the result that it began as. */
+  sent?: Coded;
+  /** The photos that its depth was estimated from. */
+  photos?: SceneData;
 }
 
 export interface State extends Settings {

@@ -2,20 +2,23 @@
 // Each step cancels its own earlier run, so only the newest result is ever shown.
 import { proxy } from "comlink";
 import { explain } from "../format";
-import type { Catalogue, Coded, Coding, SceneData } from "../model";
+import type { Catalogue, Coded, Coding } from "../model";
 import { Latest, runJob } from "../workers/pool";
-import type { AppStore, State } from "./app";
-import { findCodec } from "./settings";
+import type { AppStore, Opened, State } from "./app";
+import { ESTIMATING, findCodec } from "./settings";
 
 /** A slider that is being dragged changes faster than this, so no worker is started for the stops it passes. */
 const SETTLE_MS = 120;
 
 async function code(
-  scene: SceneData,
+  { scene, photos }: Opened,
   coding: Coding,
   onProgress: (share: number) => void,
   signal: AbortSignal,
 ): Promise<Coded> {
+  if (photos && coding.codec === ESTIMATING.codec) {
+    return runJob((lab) => lab.estimate(photos, coding, proxy(onProgress)), signal);
+  }
   const result = await runJob((lab) => lab.code(scene, coding, proxy(onProgress)), signal);
   const withDepth = scene.views.filter((view) => view.depth);
   const views = withDepth.map((view, index) => ({ ...view, depth: result.scene.views[index]?.depth }));
@@ -57,8 +60,8 @@ function followCoding(store: AppStore): void {
   store.watch(["opened", "coding"], ({ opened, coding }) => {
     const signal = latest.begin();
     if (!opened) return;
-    if (opened.sent && JSON.stringify(opened.sent.coded.coding) === JSON.stringify(coding)) {
-      store.set({ coded: opened.sent.coded, progress: undefined });
+    if (opened.sent && JSON.stringify(opened.sent.coding) === JSON.stringify(coding)) {
+      store.set({ coded: opened.sent, progress: undefined });
       return;
     }
     // Progress comes over a channel of its own, and may arrive after the result.
@@ -68,7 +71,7 @@ function followCoding(store: AppStore): void {
     const isChange = store.state.coded !== undefined || store.state.progress !== undefined;
     store.set({ progress: 0 });
     const work = new Promise((settled) => setTimeout(settled, isChange ? SETTLE_MS : 0))
-      .then(() => code(opened.scene, coding, report, signal))
+      .then(() => code(opened, coding, report, signal))
       .then((coded) => ({ coded, progress: undefined }));
     settle(store, signal, work, { coded: undefined, progress: undefined });
   });

@@ -19,6 +19,8 @@ export interface Settings {
 
 const BPP: Range = { min: 0.01, max: 4 };
 const DEFAULT_BPP = 0.1;
+/** How depth is first estimated from photos. With this codec chosen, the size covers the photo too. */
+export const ESTIMATING: Coding = { codec: "wavelet", bpp: 1, tune: "depth", parameters: {} };
 
 export const POSE_RANGES: Record<keyof Pose, Range> = {
   x: { min: -16, max: 16 },

@@ -3,12 +3,10 @@ import { runJob } from "../workers/pool";
 import type { AppStore, State } from "./app";
 import { toText } from "./settings";
 
-function fileFor({ opened, coded }: State): Promise<Uint8Array> | Uint8Array {
-  if (!opened || !coded)
-    throw new Error("There is no coded depth to share yet. Choose another codec or size");
-  // Passing a link on must not compress its photos a second time.
-  if (coded === opened.sent?.coded) return opened.sent.file;
-  return runJob((lab) => lab.addPhotos(coded.scene, coded.file));
+function fileFor({ coded }: State): Promise<Uint8Array> | Uint8Array {
+  if (!coded) throw new Error("There is no coded depth to share yet. Choose another codec or size");
+  // Photos that came coded must not be compressed a second time.
+  return coded.whole ?? runJob((lab) => lab.addPhotos(coded.scene, coded.file));
 }
 
 export async function makeLink(store: AppStore): Promise<string> {

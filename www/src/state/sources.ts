@@ -1,13 +1,18 @@
 // The ways in for a scene: built in, from files, or from a link. One that fails leaves the old scene in place.
+import { proxy } from "comlink";
 import { merged, type NamedFile } from "../files/gather";
 import { explain } from "../format";
-import type { Catalogue, Place, Shown } from "../model";
+import type { Catalogue, Coded, Place, Shown } from "../model";
 import { Latest, runJob } from "../workers/pool";
 import type { AppStore, Opened, State, Upload } from "./app";
 import { restingPose, travel } from "./camera";
-import { clamp, fromText } from "./settings";
+import { clamp, ESTIMATING, fromText } from "./settings";
 
 type Arrival = Partial<State> & { asRead: Opened };
+
+function startingFrom(sent: Coded): Opened {
+  return { scene: sent.scene, picture: sent.picture, notices: [], sent };
+}
 
 export class Sources {
   readonly #latest = new Latest();
@@ -56,8 +61,7 @@ export class Sources {
       const settings = fromText(text, this.catalogue);
       let asRead: Opened;
       if (file) {
-        const { shown, depthFile } = await runJob((lab) => lab.receive(file), signal);
-        asRead = { ...shown, sent: { file, coded: { ...shown, coding: settings.coding, file: depthFile } } };
+        asRead = startingFrom(await runJob((lab) => lab.receive(file, settings.coding), signal));
         settings.sample = undefined;
       } else {
         settings.sample ??= this.catalogue.samples[0].name;
@@ -80,9 +84,19 @@ export class Sources {
 
   async #read(upload: Upload, signal: AbortSignal): Promise<Arrival> {
     this.store.set({ upload });
+    const read = await runJob((lab) => lab.open(upload.files, upload.places), signal);
+    if (!("photos" in read)) return { sample: undefined, asRead: read };
+    const report = (share: number) => {
+      const opening = `Estimating depth from the photos… ${Math.round(100 * share)} %`;
+      if (!signal.aborted && this.store.state.opening) this.store.set({ opening });
+    };
+    report(0);
+    const coded = await runJob((lab) => lab.estimate(read.photos, ESTIMATING, proxy(report)), signal);
     return {
       sample: undefined,
-      asRead: await runJob((lab) => lab.open(upload.files, upload.places), signal),
+      coding: ESTIMATING,
+      overlay: undefined,
+      asRead: { ...startingFrom(coded), photos: read.photos },
     };
   }
 

@@ -29,7 +29,11 @@ export function mountMaps(store: AppStore): void {
   decoded.addEventListener("click", () => store.set({ mode: "decoded" }));
   store.watch(["opened"], ({ opened }) => {
     paint(original, opened?.picture);
-    byId("original-caption").textContent = opened?.sent ? "Depth in the link" : "Original depth";
+    byId("original-caption").textContent = opened?.photos
+      ? "First estimate"
+      : opened?.sent
+        ? "Depth in the link"
+        : "Original depth";
     // Gives the empty canvas its shape, so that nothing jumps when the first result arrives.
     if (opened) Object.assign(decoded, { width: original.width, height: original.height });
   });

@@ -7,7 +7,7 @@ import { byId, fillList } from "./dom";
 const NO_FIGURES = { bytes: "–", ratio: "", bpp: "–", "depth-psnr": "–", "view-psnr": "–" };
 
 /** The text of each figure, by its element's id. */
-function figures({ file, scene, score }: Coded): typeof NO_FIGURES {
+function figures({ file, scene, score }: Pick<Coded, "file" | "scene" | "score">): typeof NO_FIGURES {
   const maps = scene.views.flatMap((view) => view.depth?.info ?? []);
   const pixels = maps.reduce((sum, { width, height }) => sum + width * height, 0);
   const rawBits = maps.reduce((sum, { width, height, bits }) => sum + width * height * bits, 0);
@@ -24,15 +24,19 @@ function figures({ file, scene, score }: Coded): typeof NO_FIGURES {
 function notes({ opened, coded }: Pick<State, "opened" | "coded">): string[] {
   const notices = coded?.notices.map((notice) => sentence(capitalised(notice))) ?? [];
   if (!opened?.sent || !coded) return notices;
-  const about = coded.score
-    ? "This is the link's depth coded once more, and measured against it."
-    : "This depth came in a link, without the original to measure it against.";
-  return [about, ...notices];
+  if (coded.score) {
+    const what = opened.photos ? "estimated" : "link's";
+    return [`This is the ${what} depth coded once more, and measured against it.`, ...notices];
+  }
+  return opened.photos ? notices : ["This depth came in a link, without the original to measure it against."];
 }
 
 export function mountResults(store: AppStore): void {
   store.watch(["opened", "coded"], (state) => {
-    for (const [id, text] of Object.entries(state.coded ? figures(state.coded) : NO_FIGURES)) {
+    const { opened, coded } = state;
+    // An estimate splits one size between depth and photo, so both count.
+    const counted = opened?.photos && coded?.whole ? { ...coded, file: coded.whole } : coded;
+    for (const [id, text] of Object.entries(counted ? figures(counted) : NO_FIGURES)) {
       byId(id).textContent = text;
     }
     fillList(byId("result-notes"), notes(state));

@@ -3,7 +3,7 @@ import * as core from "@core/depthlab.js";
 import { Files, Scene } from "@core/depthlab.js";
 import { expose, type Remote, releaseProxy } from "comlink";
 import type { NamedFile } from "../files/gather";
-import type { Catalogue, Coding, Place, SceneData, Score, Shown } from "../model";
+import type { Catalogue, Coded, Coding, Place, SceneData, Score, Shown } from "../model";
 import { handOver, runtime, withFreed } from "./runtime";
 
 // The DOM's types leave out what only workers have.
@@ -35,6 +35,19 @@ function toOptions({ codec, bpp, tune, parameters }: Coding) {
   return { codec, target: { bpp }, tune, settings: Object.entries(parameters) };
 }
 
+type Progress = (share: number) => void;
+
+function withProgress(progress: Progress, encode: (report: Progress) => core.Encoded) {
+  // Wasm calls a function through its `call` method, which Comlink would send as a method's name.
+  const encoded = encode((share) => progress(share));
+  (progress as Remote<Progress>)[releaseProxy]();
+  return withFreed(encoded, ({ file, notices }) => ({ file, notices }));
+}
+
+function unpack(whole: Uint8Array, coding: Coding): Coded {
+  return { ...withFreed(Scene.decode(whole), show), coding, whole, file: core.withoutPhotos(whole) };
+}
+
 const lab = {
   ...runtime,
 
@@ -50,13 +63,22 @@ const lab = {
     return withFreed(readLazily(files), (named) => named.assign());
   },
 
-  open(files: NamedFile[], places: Place[]): Shown {
-    return handOver(withFreed(readLazily(files), (named) => withFreed(Scene.open(named, places), show)));
+  /** The scene in `files`, or their photos if its depth has yet to be estimated. */
+  open(files: NamedFile[], places: Place[]): Shown | { photos: SceneData } {
+    const present = (scene: Scene) => (scene.wantsEstimate() ? { photos: scene.toData() } : show(scene));
+    return handOver(withFreed(readLazily(files), (named) => withFreed(Scene.open(named, places), present)));
   },
 
-  /** The scene in a link's `file`, and the file of its depth alone. */
-  receive(file: Uint8Array): { shown: Shown; depthFile: Uint8Array } {
-    return handOver({ shown: withFreed(Scene.decode(file), show), depthFile: core.withoutPhotos(file) });
+  estimate(photos: SceneData, coding: Coding, progress: Progress): Coded {
+    const { file, notices } = withFreed(Scene.fromData(photos), (scene) =>
+      withProgress(progress, (report) => scene.estimate(toOptions(coding), report)),
+    );
+    return handOver({ ...unpack(file, coding), notices });
+  },
+
+  /** The scene in a link's `file`, which was made with `coding`. */
+  receive(file: Uint8Array, coding: Coding): Coded {
+    return handOver(unpack(file, coding));
   },
 
   swap(data: SceneData): Shown {
@@ -67,16 +89,11 @@ const lab = {
   },
 
   /** Codes a scene, and decodes it again from the file alone. The result has no photos. */
-  code(
-    data: SceneData,
-    coding: Coding,
-    progress: (share: number) => void,
-  ): Shown & { file: Uint8Array; score: Score } {
+  code(data: SceneData, coding: Coding, progress: Progress): Shown & { file: Uint8Array; score: Score } {
     return withFreed(Scene.fromData(data), (original) => {
-      // Wasm calls a function through its `call` method, which Comlink would send as a method's name.
-      const encoded = original.encode(toOptions(coding), (share: number) => progress(share));
-      (progress as Remote<typeof progress>)[releaseProxy]();
-      const { file, notices } = withFreed(encoded, ({ file, notices }) => ({ file, notices }));
+      const { file, notices } = withProgress(progress, (report) =>
+        original.encode(toOptions(coding), report),
+      );
       return withFreed(Scene.decode(file), (decoded) =>
         handOver({ ...show(decoded, original), file, notices, score: original.score(decoded, file.length) }),
       );

@@ -1,0 +1,57 @@
+//! Each codec's time and peak memory on one thread, as a line of JSON each. `npm run bench` makes tables of them.
+//!
+//! Usage: `cargo bench --bench codecs -- FOLDER [CODEC...]`, where the folder holds a scene.
+
+use std::time::Instant;
+
+use depthlab::formats::Hints;
+use depthlab::lab::{self, File, Options, Target};
+use depthlab::{Result, codecs};
+use peak_alloc::PeakAlloc;
+use serde_json::{Value, json};
+
+#[global_allocator]
+static HEAP: PeakAlloc = PeakAlloc;
+
+/// A quick job is repeated until it has taken this many seconds, and its best time counts.
+const PATIENCE: f64 = 0.5;
+
+/// The result of `job`, with its best time in milliseconds and its peak heap use in bytes.
+fn measured<T>(job: impl Fn() -> Result<T>) -> Result<(T, Value)> {
+    let (begun, before, mut best) = (Instant::now(), HEAP.current_usage(), f64::MAX);
+    HEAP.reset_peak_usage();
+    loop {
+        let start = Instant::now();
+        let result = job()?;
+        best = best.min(start.elapsed().as_secs_f64());
+        if begun.elapsed().as_secs_f64() > PATIENCE {
+            return Ok((result, json!({ "ms": 1000.0 * best, "bytes": HEAP.peak_usage() - before })));
+        }
+    }
+}
+
+fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let (folder, wanted) = arguments.split_first().ok_or("name a folder that holds a scene")?;
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir(folder)? {
+        let path = entry?.path();
+        files.push(File { name: path.display().to_string(), bytes: std::fs::read(path)? });
+    }
+    let mut scene = lab::open(&files, &lab::assign(&files), 0, &Hints::default())?.scene;
+    // One map is coded. The other views' photos still guide the codecs that use them.
+    scene.views.iter_mut().filter(|view| view.depth.is_some()).skip(1).for_each(|view| view.depth = None);
+    let pixels: usize = scene.depth_views().map(|(_, map)| map.info().pixels()).sum();
+    let chosen = codecs::all().filter(|about| wanted.is_empty() || wanted.iter().any(|name| name == about.name));
+    for about in chosen.filter(|about| pixels <= about.max_pixels) {
+        let encode = |target| {
+            let options = Options { codec: about.name.into(), target, ..Options::default() };
+            measured(|| lab::encode(&scene, &options, &|_| {}))
+        };
+        let (encoded, pass) = encode(Target::Quality(50.0))?;
+        let (_, search) = encode(Target::Bytes(encoded.bytes.len()))?;
+        let (_, decode) = measured(|| lab::decode(&encoded.bytes))?;
+        println!("{}", json!({ "codec": about.name, "pixels": pixels, "pass": pass, "search": search, "decode": decode }));
+    }
+    Ok(())
+}
