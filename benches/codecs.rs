@@ -42,7 +42,8 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
     // One map is coded. The other views' photos still guide the codecs that use them.
     scene.views.iter_mut().filter(|view| view.depth.is_some()).skip(1).for_each(|view| view.depth = None);
     let pixels: usize = scene.depth_views().map(|(_, map)| map.info().pixels()).sum();
-    let chosen = codecs::all().filter(|about| wanted.is_empty() || wanted.iter().any(|name| name == about.name));
+    let chosen =
+        codecs::all().filter(|about| wanted.is_empty() || wanted.iter().any(|name| name == about.name));
     for about in chosen.filter(|about| pixels <= about.max_pixels) {
         let encode = |target| {
             let options = Options { codec: about.name.into(), target, ..Options::default() };
@@ -51,7 +52,10 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
         let (encoded, pass) = encode(Target::Quality(50.0))?;
         let (_, search) = encode(Target::Bytes(encoded.bytes.len()))?;
         let (_, decode) = measured(|| lab::decode(&encoded.bytes))?;
-        println!("{}", json!({ "codec": about.name, "pixels": pixels, "pass": pass, "search": search, "decode": decode }));
+        println!(
+            "{}",
+            json!({ "codec": about.name, "pixels": pixels, "pass": pass, "search": search, "decode": decode })
+        );
     }
     Ok(())
 }

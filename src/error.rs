@@ -46,11 +46,11 @@ impl Error {
         Self::Damaged(cause.into())
     }
 
-    /// Names the file at fault, unless one is named already.
+    /// Names the file at fault, unless one is named already or a setting is at fault.
     #[must_use]
     pub fn in_file(self, name: &str) -> Self {
         match self {
-            Self::InFile { .. } => self,
+            Self::InFile { .. } | Self::Setting(_) => self,
             cause => Self::InFile { name: name.into(), cause: Box::new(cause) },
         }
     }

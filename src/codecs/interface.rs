@@ -4,8 +4,11 @@ use super::{About, Settings, Textures, rate};
 use crate::depth::{Photo, Plane};
 use crate::{Error, Result};
 
+/// A listener to work in progress.
+pub type Watch<'a, T> = &'a dyn Fn(&T);
+
 /// What encoder and decoder both know of a map before its stream begins.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub struct Shape<'a> {
     pub width: usize,
     pub height: usize,
@@ -16,6 +19,8 @@ pub struct Shape<'a> {
     /// The decoded frame before this one, of the same size and with its gaps filled. Only codecs that predict
     /// get it, and not at key frames.
     pub previous: Option<&'a Plane<u16>>,
+    /// Where a decoder that iterates shows its picture as it improves.
+    pub watch: Option<Watch<'a, Plane<u16>>>,
 }
 
 impl Shape<'_> {
@@ -30,7 +35,7 @@ impl Shape<'_> {
 }
 
 /// What an encoder works from.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub struct Source<'a> {
     pub shape: Shape<'a>,
     /// The samples, with missing ones filled from the background.

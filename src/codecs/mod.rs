@@ -21,6 +21,7 @@ mod sparse_jpeg;
 mod wavelet;
 
 pub use about::{About, Overlay, OverlayKind, Parameter, Values};
+pub(crate) use interface::Watch;
 use interface::{Codec, Encoder, Shape, Source};
 pub(crate) use j2k::{PhotoCoder, photo_from_jpeg2000};
 pub(crate) use jfif::{photo_from_jpeg, photo_to_jpeg};

@@ -1,6 +1,6 @@
 //! From a depth map to a codec's plane and back: the mask, narrowing, and the frame before.
 
-use super::{About, Settings, Shape, Source, Textures, by_id, mask};
+use super::{About, Settings, Shape, Source, Textures, Watch, by_id, mask};
 use crate::depth::{DepthMap, MapInfo, Photo, Plane, limits};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
@@ -12,6 +12,16 @@ pub enum Goal {
     Quality(f64),
     /// The most bytes for [`CodedMap::data`].
     Bytes(usize),
+}
+
+impl Goal {
+    /// The goal for a `share` of what is left after `spent` bytes.
+    pub fn share(self, spent: usize, share: f64) -> Self {
+        match self {
+            Self::Bytes(bytes) => Self::Bytes((bytes.saturating_sub(spent) as f64 * share) as usize),
+            other => other,
+        }
+    }
 }
 
 /// A map to code, with all that may help.
@@ -83,11 +93,20 @@ impl CodedMap {
         Ok(self.split()?.1)
     }
 
-    pub fn decode(&self, previous: Option<&DepthMap>) -> Result<DepthMap> {
+    /// Decodes the map. A decoder that iterates shows `watch` its drafts.
+    pub fn decode(&self, previous: Option<&DepthMap>, watch: Option<Watch<DepthMap>>) -> Result<DepthMap> {
         let context = self.read_context(previous)?;
-        let mut samples = by_id(self.codec)?.decode(self.stream()?, context.shape())?;
-        samples.data_mut().iter_mut().for_each(|sample| *sample = context.narrowing.widen(*sample));
-        Ok(DepthMap::assemble(self.info, samples, context.missing))
+        let narrowing = context.narrowing;
+        let assemble = |mut samples: Plane<u16>, missing| {
+            samples.data_mut().iter_mut().for_each(|sample| *sample = narrowing.widen(*sample));
+            DepthMap::assemble(self.info, samples, missing)
+        };
+        let show = |draft: &Plane<u16>| {
+            watch.iter().for_each(|watch| watch(&assemble(draft.clone(), context.missing.clone())))
+        };
+        let shape = Shape { watch: watch.map(|_| &show as _), ..context.shape() };
+        let samples = by_id(self.codec)?.decode(self.stream()?, shape)?;
+        Ok(assemble(samples, context.missing))
     }
 
     /// Draws the codec's overlay `name`. Some need the `input` that the map was coded from.
@@ -189,6 +208,7 @@ impl Context {
             span: (self.narrowing.narrow(low), self.narrowing.narrow(high)),
             missing: self.missing.as_ref(),
             previous: self.previous.as_ref(),
+            watch: None,
         }
     }
 

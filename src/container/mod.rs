@@ -13,6 +13,9 @@ const VERSION: u8 = 1;
 /// The byte after the version is the codec's number for a lone map, and this for anything more.
 const SCENE: u8 = 0;
 
+/// The most that a file of several frames takes beside them.
+pub(crate) const SEQUENCE_OVERHEAD: usize = 11;
+
 const HAS_DEPTH: u8 = 1;
 const HAS_PHOTO: u8 = 2;
 const HAS_LENS: u8 = 4;
@@ -62,10 +65,7 @@ impl Document {
         } else {
             file.push(SCENE);
             file.put_number(self.frames.len() as u64);
-            for views in &self.frames {
-                file.push(views.len() as u8);
-                views.iter().for_each(|view| view.write(&mut file));
-            }
+            self.frames.iter().for_each(|views| write_frame(&mut file, views));
         }
         file.extend(crc32fast::hash(&file).to_le_bytes());
         file
@@ -102,14 +102,6 @@ impl Document {
         }
     }
 
-    /// How many bytes may be added to the maps' data before the file is over `budget`.
-    pub fn room_within(&self, budget: usize) -> usize {
-        let maps = self.frames.iter().flatten().filter(|view| view.depth.is_some()).count();
-        // A length field grows by a byte for every seven bits.
-        let growth = if self.lone_map().is_some() { 0 } else { maps * (budget.max(1).ilog2() as usize / 7) };
-        budget.saturating_sub(self.to_bytes().len() + growth)
-    }
-
     /// The map, if there is nothing else to store.
     fn lone_map(&self) -> Option<&CodedMap> {
         let [views] = self.frames.as_slice() else { return None };
@@ -123,12 +115,35 @@ fn counted(what: &str, count: usize, most: usize) -> Result<usize> {
     (1..=most).contains(&count).then_some(count).ok_or_else(fault)
 }
 
+/// The most bytes that go to anything but the maps' data, when `views` with empty data grow to fill `budget`.
+/// If they are `alone` in their file, its own header counts too.
+pub(crate) fn header_bytes(views: &[CodedView], alone: bool, budget: usize) -> usize {
+    let document = Document { frames: vec![views.to_vec()] };
+    // A length field grows by a byte for every seven bits.
+    let growth = views.len() * (budget.max(1).ilog2() as usize / 7);
+    match (alone, document.lone_map()) {
+        (true, Some(_)) => document.to_bytes().len(),
+        (true, None) => document.to_bytes().len() + growth,
+        (false, _) => frame_bytes(views) + growth,
+    }
+}
+
+/// The bytes that one frame takes in a file of several.
+pub(crate) fn frame_bytes(views: &[CodedView]) -> usize {
+    let mut bytes = Vec::new();
+    write_frame(&mut bytes, views);
+    bytes.len()
+}
+
+fn write_frame(file: &mut Vec<u8>, views: &[CodedView]) {
+    file.push(views.len() as u8);
+    views.iter().for_each(|view| view.write(file));
+}
+
 fn read_frame(cursor: &mut Cursor) -> Result<Vec<CodedView>> {
     let count = counted("views", cursor.byte()?.into(), limits::MAX_VIEWS)?;
     let views = (0..count).map(|_| CodedView::read(cursor)).collect::<Result<Vec<_>>>()?;
-    let maps = views.iter().flat_map(|view| &view.depth).map(|map| map.info.pixels());
-    let photos = views.iter().flat_map(|view| &view.photo).map(|photo| photo.size.0 * photo.size.1);
-    limits::check_scene(maps.chain(photos))?;
+    limits::check_scene(views.iter().map(CodedView::pixels))?;
     if views.iter().all(|view| view.depth.is_none()) {
         return Err(Error::damaged("a frame holds no depth map"));
     }
@@ -136,6 +151,12 @@ fn read_frame(cursor: &mut Cursor) -> Result<Vec<CodedView>> {
 }
 
 impl CodedView {
+    /// The pixels of its map and its photo together.
+    pub fn pixels(&self) -> usize {
+        self.depth.as_ref().map_or(0, |map| map.info.pixels())
+            + self.photo.as_ref().map_or(0, |photo| photo.size.0 * photo.size.1)
+    }
+
     fn write(&self, file: &mut Vec<u8>) {
         let camera = self.camera;
         let has_lens = camera != Camera::at(camera.position);

@@ -57,6 +57,5 @@ pub(crate) fn check_views(scene: &Scene) -> Result<()> {
             "a scene may have {MAX_VIEWS} views at most. Leave some out"
         )));
     }
-    let photos = scene.views.iter().flat_map(|view| &view.photo).map(|photo| photo.data().len());
-    check_scene(scene.depth_views().map(|(_, map)| map.info().pixels()).chain(photos))
+    check_scene(std::iter::once(scene.pixels()))
 }

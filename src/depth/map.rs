@@ -164,6 +164,15 @@ impl DepthMap {
         Ok(self)
     }
 
+    /// Takes the meaning of a sequence's `first` map, and at least its span, so that the picture does not pump.
+    pub(crate) fn follow(&mut self, first: &MapInfo) {
+        let info = &mut self.info;
+        info.meaning = first.meaning;
+        if (info.bits, info.quantisation) == (first.bits, first.quantisation) {
+            info.span = (info.span.0.min(first.span.0), info.span.1.max(first.span.1));
+        }
+    }
+
     /// Size, bit depth, meaning and range.
     pub fn info(&self) -> &MapInfo {
         &self.info

@@ -63,6 +63,12 @@ impl Scene {
         self.views.iter().filter_map(|view| Some((view, view.depth.as_ref()?)))
     }
 
+    /// The pixels of all its maps and photos.
+    pub(crate) fn pixels(&self) -> usize {
+        let photos = self.views.iter().flat_map(|view| &view.photo).map(|photo| photo.data().len());
+        self.depth_views().map(|(_, map)| map.info().pixels()).chain(photos).sum()
+    }
+
     /// This scene's photos and cameras, with the maps of `other` in place of its own, in order.
     #[must_use]
     pub fn with_depth_of(&self, other: &Self) -> Self {

@@ -1,22 +1,27 @@
-//! From a `.dlab` file to a scene, and to what can be seen of its insides.
+//! From a `.dlab` file to scenes, and to what can be seen of its insides.
+
+use std::borrow::Cow;
+use std::sync::{Mutex, PoisonError};
 
 use serde::Serialize;
 
-use super::Options;
-use crate::codecs::{self, CodedMap, Input, Textures};
+use super::{Frames, Options};
+use crate::codecs::{self, CodedMap, Input, Textures, Watch};
 use crate::container::{CodedView, Document, PhotoFormat};
-use crate::depth::{Meaning, Photo, Scene, View};
+use crate::depth::{DepthMap, Meaning, Photo, Scene, View};
 use crate::{Error, Result};
 
-/// Decodes a `.dlab` file.
+/// Decodes a `.dlab` file, or the first frame of a sequence. [`CodedFile`] gives the others.
 pub fn decode(file: &[u8]) -> Result<Scene> {
-    CodedFile::new(file)?.scene()
+    CodedFile::new(file)?.scene(0, None)
 }
 
-/// A `.dlab` file whose checksum and headers are sound.
-#[derive(Debug, Clone)]
+/// A `.dlab` file whose checksum and headers are sound. Frames decode in any order, and fastest in their own.
+#[derive(Debug)]
 pub struct CodedFile {
     document: Document,
+    /// The frame decoded last and its maps, if the next one is predicted from them.
+    reference: Mutex<Option<(usize, Vec<DepthMap>)>>,
 }
 
 /// What a file says of one of its maps.
@@ -36,6 +41,8 @@ pub struct MapSummary {
     pub bits: u8,
     /// What the values stand for.
     pub meaning: Meaning,
+    /// Whether it needs the frame before.
+    pub predicted: bool,
     /// The bytes of its depth, mask included.
     pub bytes: usize,
     /// The bytes of its mask.
@@ -49,25 +56,36 @@ pub struct MapSummary {
 impl CodedFile {
     /// Checks `file` and reads its headers.
     pub fn new(file: &[u8]) -> Result<Self> {
-        Ok(Self { document: Document::from_bytes(file)? })
+        Ok(Self { document: Document::from_bytes(file)?, reference: Mutex::new(None) })
     }
 
-    /// Decodes the scene.
-    pub fn scene(&self) -> Result<Scene> {
+    /// The pixels of all its maps and photos, in all frames.
+    pub fn pixels(&self) -> u64 {
+        self.document.frames.iter().flatten().map(|view| view.pixels() as u64).sum()
+    }
+
+    /// Decodes one frame. A decoder that iterates shows `watch` its drafts of the first map.
+    pub fn scene(&self, frame: usize, watch: Option<Watch<DepthMap>>) -> Result<Scene> {
+        let mut maps = self.decode_maps(frame, &self.before(frame)?, watch)?.into_iter();
+        if self.is_predicted(frame + 1) {
+            *self.reference.lock().unwrap_or_else(PoisonError::into_inner) =
+                Some((frame, maps.as_slice().to_vec()));
+        }
         let view = |coded: &CodedView| {
             let photo = coded.photo.as_ref().map(|photo| match photo.format {
                 PhotoFormat::Jpeg => codecs::photo_from_jpeg(&photo.data, photo.size),
                 PhotoFormat::Jpeg2000 => codecs::photo_from_jpeg2000(&photo.data, photo.size),
             });
-            let depth = coded.depth.as_ref().map(|map| map.decode(None));
-            Ok(View { camera: coded.camera, photo: photo.transpose()?, depth: depth.transpose()? })
+            let depth = coded.depth.as_ref().and_then(|_| maps.next());
+            Ok(View { camera: coded.camera, photo: photo.transpose()?, depth })
         };
-        Ok(Scene { views: self.document.frames[0].iter().map(view).collect::<Result<_>>()? })
+        Ok(Scene { views: self.document.frames[frame].iter().map(view).collect::<Result<_>>()? })
     }
 
-    /// Describes each map.
-    pub fn summary(&self) -> Result<Vec<MapSummary>> {
-        let describe = |(view, map): (&CodedView, &CodedMap)| {
+    /// Describes each map of one frame.
+    pub fn summary(&self, frame: usize) -> Result<Vec<MapSummary>> {
+        let before = self.before(frame)?;
+        let describe = |(at, (view, map)): (usize, (&CodedView, &CodedMap))| {
             Ok(MapSummary {
                 codec: map.about()?.name,
                 position: view.camera.position,
@@ -75,38 +93,93 @@ impl CodedFile {
                 height: map.info.height,
                 bits: map.info.bits,
                 meaning: map.info.meaning,
+                predicted: map.predicted,
                 bytes: map.data.len(),
                 mask_bytes: map.data.len() - map.stream()?.len(),
                 photo_bytes: view.photo.as_ref().map_or(0, |photo| photo.data.len()),
-                statistics: map.statistics(None)?,
+                statistics: map.statistics(before.get(at))?,
             })
         };
-        self.maps().map(describe).collect()
+        self.maps(frame).enumerate().map(describe).collect()
     }
 
-    /// Draws the codec's overlay `name` for the first map. Some overlays need the `origin`: the scene and options
-    /// that the file was made from. Those about one point show the point `at`, in pixels of the map.
+    /// Draws the codec's overlay `name` for the first map of `frame`. Some overlays need the `origin`: the scene and
+    /// options that the frame was made from. Those about one point show the point `at`, in pixels of the map.
     pub fn overlay(
         &self,
+        frame: usize,
         name: &str,
         origin: Option<(&Scene, &Options)>,
         at: (usize, usize),
     ) -> Result<Photo> {
-        let (_, coded) = self.maps().next().ok_or_else(|| Error::damaged("the file holds no depth map"))?;
+        let before = self.before(frame)?;
+        let (_, coded) =
+            self.maps(frame).next().ok_or_else(|| Error::damaged("the file holds no depth map"))?;
         let first = origin.and_then(|(scene, options)| {
             let index = scene.views.iter().position(|view| view.depth.is_some())?;
             Some((scene.views[index].depth.as_ref()?, Textures::of(scene, index), options.resolve().ok()?))
         });
+        let previous = before.first();
         let input = first.as_ref().map(|(map, textures, settings)| Input {
             map,
             textures: textures.as_ref(),
-            previous: None,
+            previous,
             settings,
         });
-        coded.overlay(name, None, input, at)
+        coded.overlay(name, previous, input, at)
     }
 
-    fn maps(&self) -> impl Iterator<Item = (&CodedView, &CodedMap)> {
-        self.document.frames[0].iter().filter_map(|view| Some((view, view.depth.as_ref()?)))
+    fn maps(&self, frame: usize) -> impl Iterator<Item = (&CodedView, &CodedMap)> {
+        self.document
+            .frames
+            .get(frame)
+            .into_iter()
+            .flatten()
+            .filter_map(|view| Some((view, view.depth.as_ref()?)))
+    }
+
+    fn is_predicted(&self, frame: usize) -> bool {
+        self.maps(frame).any(|(_, map)| map.predicted)
+    }
+
+    fn decode_maps(
+        &self,
+        frame: usize,
+        before: &[DepthMap],
+        watch: Option<Watch<DepthMap>>,
+    ) -> Result<Vec<DepthMap>> {
+        self.maps(frame)
+            .enumerate()
+            .map(|(at, (_, map))| map.decode(before.get(at), watch.filter(|_| at == 0)))
+            .collect()
+    }
+
+    /// The maps that `frame` is predicted from, decoded from the last key frame on or from the last frame used.
+    fn before(&self, frame: usize) -> Result<Vec<DepthMap>> {
+        if frame >= self.count() {
+            return Err(Error::Setting(format!(
+                "there is no frame {frame}. The file has 0 to {}",
+                self.count() - 1
+            )));
+        }
+        let key = (0..=frame).rfind(|&frame| !self.is_predicted(frame)).unwrap_or(0);
+        let mut reference = self.reference.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = reference.take().filter(|(done, _)| (key..frame).contains(done));
+        let (next, mut maps) = kept.map_or((key, Vec::new()), |(done, maps)| (done + 1, maps));
+        for earlier in next..frame {
+            maps = self.decode_maps(earlier, &maps, None)?;
+        }
+        *reference = (key < frame).then(|| (frame - 1, maps.clone()));
+        Ok(maps)
+    }
+}
+
+impl Frames for CodedFile {
+    fn count(&self) -> usize {
+        self.document.frames.len()
+    }
+
+    fn frame(&self, index: usize) -> Result<Cow<'_, Scene>> {
+        self.scene(index, None).map(Cow::Owned)
     }
 }

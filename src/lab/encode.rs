@@ -1,79 +1,12 @@
-//! From a scene to a `.dlab` file.
+//! From a scene or a sequence to a `.dlab` file.
 
-use serde::{Deserialize, Serialize};
+use std::cell::Cell;
 
+use super::{Frames, Options, Target};
 use crate::codecs::{self, CodedMap, Goal, Input, Settings, Textures, Tune};
-use crate::container::{CodedPhoto, CodedView, Document, PhotoFormat};
-use crate::depth::{Camera, Scene, limits};
+use crate::container::{self, CodedView, Document};
+use crate::depth::{Camera, DepthMap, Scene, limits};
 use crate::{Error, Result};
-
-/// How large or how good a file is to be.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub enum Target {
-    /// From 0, the smallest file, to 100, the best.
-    Quality(f64),
-    /// The best file of at most this many bytes.
-    Bytes(usize),
-    /// The best file of at most this many bits for each pixel of depth.
-    Bpp(f64),
-}
-
-/// How to code depth.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Options {
-    /// The codec's name.
-    pub codec: String,
-    /// The size or quality.
-    pub target: Target,
-    /// What to spend the bits on, for codecs that offer the choice.
-    pub tune: Tune,
-    /// The codec's own parameters, as keys and values.
-    pub settings: Vec<(String, String)>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            codec: codecs::default().name.into(),
-            target: Target::Quality(60.0),
-            tune: Tune::Depth,
-            settings: Vec::new(),
-        }
-    }
-}
-
-impl Options {
-    pub(super) fn resolve(&self) -> Result<Settings> {
-        let settings = Settings::new(codecs::find(&self.codec)?, self.tune, &self.settings)?;
-        match self.target {
-            Target::Quality(quality) if !(0.0..=100.0).contains(&quality) => {
-                Err(Error::Setting(format!("quality cannot be {quality}. It takes 0 to 100")))
-            }
-            Target::Bpp(bpp) if !(bpp > 0.0 && bpp.is_finite()) => Err(Error::Setting(format!(
-                "bits per pixel cannot be {bpp}. It takes a number above 0, such as 0.1"
-            ))),
-            _ => Ok(settings),
-        }
-    }
-
-    /// Whether coding with these options looks at the photos.
-    pub fn uses_photos(&self) -> bool {
-        codecs::find(&self.codec)
-            .is_ok_and(|about| about.uses_textures || (about.tunes_for_view && self.tune == Tune::View))
-    }
-
-    /// The most bytes allowed for maps of `pixels` pixels in all.
-    pub(super) fn budget(&self, pixels: usize) -> Option<usize> {
-        match self.target {
-            Target::Bytes(bytes) => Some(bytes),
-            Target::Bpp(bpp) => Some((bpp * pixels as f64 / 8.0) as usize),
-            _ => None,
-        }
-    }
-}
 
 /// A coded file.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -81,14 +14,16 @@ impl Options {
 pub struct Encoded {
     /// The file.
     pub bytes: Vec<u8>,
+    /// The pixels of all its depth maps.
+    pub pixels: u64,
     /// What the user should know about it.
     pub notices: Vec<String>,
 }
 
-/// Codes every depth map of `scene`, with its camera and without the photos. `progress` hears of the share done.
-pub fn encode(scene: &Scene, options: &Options, progress: &dyn Fn(f32)) -> Result<Encoded> {
-    let views = scene.views.iter().enumerate().map(|(index, view)| (index, view.camera));
-    encode_views(scene, views.collect(), options, false, progress)
+/// Codes every depth map of a scene or sequence, with its camera and without the photos. `progress` hears of the
+/// share done.
+pub fn encode(frames: &dyn Frames, options: &Options, progress: &dyn Fn(f32)) -> Result<Encoded> {
+    Job::new(frames, options, None, false)?.run(progress)
 }
 
 /// Codes the depth map of view `index` alone. The rest of `scene` only guides the encoder. With `bare`, the result
@@ -100,87 +35,159 @@ pub fn encode_view(
     bare: bool,
     progress: &dyn Fn(f32),
 ) -> Result<Encoded> {
-    let view = scene.views.get(index).map(|view| (index, Camera { position: 0.0, ..view.camera }));
-    encode_views(scene, view.into_iter().collect(), options, bare, progress)
+    Job::new(scene, options, Some(index), bare)?.run(progress)
 }
 
-fn encode_views(
-    scene: &Scene,
-    views: Vec<(usize, Camera)>,
-    options: &Options,
+struct Job<'a> {
+    frames: &'a dyn Frames,
+    options: &'a Options,
+    settings: Settings,
+    only_view: Option<usize>,
     bare: bool,
-    progress: &dyn Fn(f32),
-) -> Result<Encoded> {
-    let settings = options.resolve()?;
-    limits::check_views(scene)?;
-    let maps: Vec<_> = views
-        .into_iter()
-        .filter_map(|(index, camera)| Some((index, camera, scene.views[index].depth.as_ref()?)))
-        .collect();
-    if maps.is_empty() {
-        return Err(Error::Mismatch(
-            "there is no depth map to code. Add one, or estimate depth from two photos".into(),
-        ));
-    }
-    let input = |map| Input { map, textures: None, previous: None, settings: &settings };
-    let empty = maps.iter().map(|&(_, camera, map)| CodedView {
-        camera,
-        depth: Some(CodedMap::empty(input(map))),
-        photo: None,
-    });
-    let mut document = Document { frames: vec![empty.collect()] };
-    let mut pixels: usize = maps.iter().map(|(_, _, map)| map.info().pixels()).sum();
-    let budget = options.budget(pixels);
-    let mut room = budget.map(|budget| if bare { budget } else { document.room_within(budget) });
-    let mut notices = Vec::new();
-    for (at, &(index, _, map)) in maps.iter().enumerate() {
-        let goal = match (options.target, room) {
-            (Target::Quality(quality), _) => Goal::Quality(quality / 100.0),
-            (_, room) => {
-                Goal::Bytes((room.unwrap_or(0) as f64 * map.info().pixels() as f64 / pixels as f64) as usize)
-            }
-        };
-        let textures = options.uses_photos().then(|| Textures::of(scene, index)).flatten();
-        let report = |share| progress((at as f32 + share) / maps.len() as f32);
-        let (coded, said) =
-            CodedMap::encode(Input { textures: textures.as_ref(), ..input(map) }, goal, &report)?;
-        report(1.0);
-        room = room.map(|room| room.saturating_sub(coded.data.len()));
-        pixels -= map.info().pixels();
-        notices.extend(said.into_iter().filter(|notice| !notices.contains(notice)).collect::<Vec<_>>());
-        if bare {
-            return Ok(finish(coded.stream()?.to_vec(), notices, budget, &settings));
+    /// The size of each map of a frame.
+    sizes: Vec<(usize, usize)>,
+    notices: Vec<String>,
+}
+
+impl<'a> Job<'a> {
+    fn new(
+        frames: &'a dyn Frames,
+        options: &'a Options,
+        only_view: Option<usize>,
+        bare: bool,
+    ) -> Result<Self> {
+        let settings = options.resolve()?;
+        if !(1..=limits::MAX_FRAMES).contains(&frames.count()) {
+            let (count, most) = (frames.count(), limits::MAX_FRAMES);
+            return Err(Error::Unsupported(format!(
+                "there are {count} frames, and a file holds 1 to {most}. Give fewer or more"
+            )));
         }
-        document.frames[0][at].depth = Some(coded);
+        let mut job =
+            Self { frames, options, settings, only_view, bare, sizes: Vec::new(), notices: Vec::new() };
+        job.sizes = job.maps(&*frames.frame(0)?).iter().map(|(_, _, map)| map.size()).collect();
+        if job.sizes.is_empty() {
+            return Err(Error::Mismatch(
+                "there is no depth map to code. Add one, or estimate depth from two photos".into(),
+            ));
+        }
+        Ok(job)
     }
-    Ok(finish(document.to_bytes(), notices, budget, &settings))
-}
 
-fn finish(bytes: Vec<u8>, mut notices: Vec<String>, budget: Option<usize>, settings: &Settings) -> Encoded {
-    if let Some(budget) = budget.filter(|&budget| bytes.len() > budget) {
-        let (name, size) = (settings.about.name, bytes.len());
-        notices.push(format!(
-            "{budget} bytes is less than {name} can reach here. This is its smallest file, of {size} bytes"
-        ));
+    fn run(mut self, progress: &dyn Fn(f32)) -> Result<Encoded> {
+        let about = self.settings.about;
+        let count = self.frames.count();
+        let pixels =
+            self.sizes.iter().map(|&(width, height)| (width * height) as u64).sum::<u64>() * count as u64;
+        let budget = self.options.budget(pixels);
+        let bytes = match (self.options.target, budget) {
+            (Target::Quality(quality), _) => self.pass(Goal::Quality(quality / 100.0), progress)?,
+            // Key frames need more bytes than predicted ones, and one quality for all splits them best.
+            (_, Some(budget)) if about.predicts && count > 1 && self.options.key_interval > 1 => {
+                let done = Cell::new(0.0);
+                codecs::search_quality(budget, 0.5, &|share| done.set(share), |quality| {
+                    self.pass(Goal::Quality(quality), &|share| {
+                        progress(done.get() + 0.3 * share * (1.0 - done.get()))
+                    })
+                })?
+            }
+            (_, budget) => self.pass(Goal::Bytes(budget.unwrap_or(0)), progress)?,
+        };
+        let (name, size, mut notices) = (about.name, bytes.len(), self.notices);
+        if let Some(budget) = budget.filter(|&budget| size > budget) {
+            notices.push(format!("{budget} bytes is less than {name} can reach here. This is its smallest file, of {size} bytes"));
+        }
+        if self.settings.tune == Tune::View && !about.tunes_for_view && !about.uses_textures {
+            notices.push(format!("{name} cannot be tuned for the view, so it was tuned for depth"));
+        }
+        Ok(Encoded { bytes, pixels, notices })
     }
-    if settings.tune == Tune::View && !settings.about.tunes_for_view && !settings.about.uses_textures {
-        notices
-            .push(format!("{} cannot be tuned for the view, so it was tuned for depth", settings.about.name));
-    }
-    Encoded { bytes, notices }
-}
 
-/// Adds the photos of `scene` to the `file` that [`encode`] made of it, at a `quality` from 0 to 100 and scaled
-/// down to at most `max_pixels` each. The coded depth stays as it is.
-pub fn with_photos(file: &[u8], scene: &Scene, quality: f64, max_pixels: usize) -> Result<Vec<u8>> {
-    let mut document = Document::from_bytes(file)?;
-    for (coded, (view, _)) in document.frames[0].iter_mut().zip(scene.depth_views()) {
-        let Some(photo) = &view.photo else { continue };
-        let scale = (max_pixels as f64 / photo.data().len() as f64).sqrt().min(1.0);
-        let side = |side: usize| ((side as f64 * scale) as usize).max(1);
-        let photo = photo.resized(side(photo.width()), side(photo.height()));
-        let data = codecs::photo_to_jpeg(&photo, quality / 100.0)?;
-        coded.photo = Some(CodedPhoto { format: PhotoFormat::Jpeg, size: photo.size(), data });
+    /// The whole file. A `goal` in bytes is for all of it, and what one frame leaves goes to the next.
+    fn pass(&mut self, goal: Goal, progress: &dyn Fn(f32)) -> Result<Vec<u8>> {
+        let count = self.frames.count();
+        let (mut document, mut previous) = (Document::default(), Vec::new());
+        let mut spent = if count > 1 { container::SEQUENCE_OVERHEAD } else { 0 };
+        for index in 0..count {
+            let scene = self.frames.frame(index)?;
+            limits::check_views(&scene)?;
+            if !self.maps(&scene).iter().map(|(_, _, map)| map.size()).eq(self.sizes.iter().copied()) {
+                return Err(Error::Mismatch(format!(
+                    "the depth of frame {index} is not of the first frame's size. Give frames of one size"
+                )));
+            }
+            let goal = goal.share(spent, 1.0 / (count - index) as f64);
+            let views = self
+                .frame(&scene, &previous, goal, &|share| progress((index as f32 + share) / count as f32))?;
+            let maps = views.iter().flat_map(|view| &view.depth);
+            if let Some(map) = maps.clone().next().filter(|_| self.bare) {
+                return Ok(map.stream()?.to_vec());
+            }
+            let is_reference = self.settings.about.predicts
+                && index + 1 < count
+                && (index + 1) % self.options.key_interval != 0;
+            let decoded =
+                maps.enumerate().filter(|_| is_reference).map(|(at, map)| map.decode(previous.get(at), None));
+            previous = decoded.collect::<Result<_>>()?;
+            spent += container::frame_bytes(&views);
+            document.frames.push(views);
+        }
+        Ok(document.to_bytes())
     }
-    Ok(document.to_bytes())
+
+    fn frame(
+        &mut self,
+        scene: &Scene,
+        previous: &[DepthMap],
+        goal: Goal,
+        progress: &dyn Fn(f32),
+    ) -> Result<Vec<CodedView>> {
+        let maps = self.maps(scene);
+        let input = |at: usize| Input {
+            map: maps[at].2,
+            textures: None,
+            previous: previous.get(at),
+            settings: &self.settings,
+        };
+        let empty = |at: usize| CodedView {
+            camera: maps[at].1,
+            depth: Some(CodedMap::empty(input(at))),
+            photo: None,
+        };
+        let mut views: Vec<_> = (0..maps.len()).map(empty).collect();
+        let mut spent = match goal {
+            Goal::Bytes(budget) if !self.bare => {
+                container::header_bytes(&views, self.frames.count() == 1, budget)
+            }
+            _ => 0,
+        };
+        let mut pixels: usize = maps.iter().map(|(_, _, map)| map.info().pixels()).sum();
+        for (at, &(index, _, map)) in maps.iter().enumerate() {
+            let goal = goal.share(spent, map.info().pixels() as f64 / pixels as f64);
+            let textures = self.options.uses_photos().then(|| Textures::of(scene, index)).flatten();
+            let report = |share| progress((at as f32 + share) / maps.len() as f32);
+            let (coded, mut said) =
+                CodedMap::encode(Input { textures: textures.as_ref(), ..input(at) }, goal, &report)?;
+            report(1.0);
+            (spent, pixels) = (spent + coded.data.len(), pixels - map.info().pixels());
+            // Every frame of a sequence would say much the same.
+            said.retain(|notice| self.notices.len() < 3 && !self.notices.contains(notice));
+            self.notices.extend(said);
+            views[at].depth = Some(coded);
+        }
+        Ok(views)
+    }
+
+    /// The maps to code, each with its view's index and the camera to store.
+    fn maps<'s>(&self, scene: &'s Scene) -> Vec<(usize, Camera, &'s DepthMap)> {
+        let views = scene
+            .views
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| self.only_view.is_none_or(|only| only == index));
+        let placed = |camera: Camera| {
+            if self.only_view.is_some() { Camera { position: 0.0, ..camera } } else { camera }
+        };
+        views.filter_map(|(index, view)| Some((index, placed(view.camera), view.depth.as_ref()?))).collect()
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::{Options, Target};
 use crate::codecs::{self, CodedMap, Estimator, PhotoCoder};
-use crate::container::{CodedPhoto, CodedView, Document, PhotoFormat};
+use crate::container::{self, CodedPhoto, CodedView, Document, PhotoFormat};
 use crate::depth::{Camera, Photo, Scene, limits};
 use crate::{Error, Result};
 
@@ -52,7 +52,7 @@ pub fn estimate(scene: &Scene, options: &Options, progress: &dyn Fn(f32)) -> Res
         notices.push("The photos run from right to left, so their order was reversed".into());
     }
     let mut joint = Joint { estimator, photo: PhotoCoder::new(photo), size: photo.size(), camera };
-    let budget = options.budget(photo.data().len());
+    let budget = options.budget(photo.data().len() as u64);
     let (depth, photo) = match (options.target, budget) {
         (Target::Quality(quality), _) => joint.at_quality(quality / 100.0, progress)?,
         (_, budget) => joint.within(budget.unwrap_or(0), progress)?,
@@ -133,7 +133,7 @@ impl Joint<'_> {
         // The photo's length field grows as the map's does.
         let growth = budget.max(1).ilog2() as usize / 7;
         let room =
-            self.document(self.estimator.empty(), Vec::new()).room_within(budget).saturating_sub(growth);
+            budget.saturating_sub(container::header_bytes(&self.document(self.estimator.empty(), Vec::new()).frames[0], true, budget) + growth);
         let mut quality = self.quality_of_photo((1.0 - USUAL_SHARE) * room as f64);
         let mut passes = 0;
         loop {

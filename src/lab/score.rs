@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Frames;
 use crate::depth::{Photo, Scene};
 use crate::render::{Pose, Renderer};
 use crate::{Error, Result, measure};
@@ -28,30 +29,43 @@ pub struct Score {
     pub real_psnr: Option<f64>,
 }
 
-/// Scores the depth of `decoded`, which came from a file of `bytes` bytes, against `original`.
-pub fn score(original: &Scene, decoded: &Scene, bytes: usize) -> Result<Score> {
-    let pairs = original.depth_views().zip(decoded.depth_views());
-    let errors = pairs.map(|((_, a), (_, b))| measure::depth_error(a, b)).collect::<Result<Vec<_>>>()?;
-    if errors.is_empty() {
-        return Err(Error::Mismatch("there is no depth map to score. Add one".into()));
+/// Scores the depth of `decoded`, which came from a file of `bytes` bytes, against `original`. Of a sequence, all
+/// frames count for depth and three, evenly spaced, for the view.
+pub fn score(original: &dyn Frames, decoded: &dyn Frames, bytes: usize) -> Result<Score> {
+    let (mut depth, mut views, mut real) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut pixels, mut max_error) = (0.0, 0f64);
+    let count = original.count().min(decoded.count());
+    for index in 0..count {
+        let (original, decoded) = (original.frame(index)?, decoded.frame(index)?);
+        for ((_, a), (_, b)) in original.depth_views().zip(decoded.depth_views()) {
+            let error = measure::depth_error(a, b)?;
+            depth.push(error.psnr);
+            (pixels, max_error) = (pixels + a.info().pixels() as f64, max_error.max(error.max_error));
+        }
+        if index % count.div_ceil(3) == 0 && original.depth_views().any(|(view, _)| view.photo.is_some()) {
+            let view = middle_view(&original.with_depth_of(&decoded))?;
+            views.push(measure::view_psnr(&view, &middle_view(&original)?)?);
+            let middle =
+                original.views.iter().find(|view| view.camera.position == MIDDLE && view.depth.is_none());
+            real.extend(middle.and_then(|middle| measure::view_psnr(&view, middle.photo.as_ref()?).ok()));
+        }
     }
-    let noise = errors.iter().map(|error| libm::exp10(-error.psnr / 10.0)).sum::<f64>() / errors.len() as f64;
-    let pixels: usize = original.depth_views().map(|(_, map)| map.info().pixels()).sum();
-    let mut score = Score {
+    let depth_psnr =
+        pooled(&depth).ok_or_else(|| Error::Mismatch("there is no depth map to score. Add one".into()))?;
+    Ok(Score {
         bytes,
-        bpp: 8.0 * bytes as f64 / pixels as f64,
-        depth_psnr: -10.0 * libm::log10(noise),
-        max_error: errors.iter().map(|error| error.max_error).fold(0.0, f64::max),
-        view_psnr: None,
-        real_psnr: None,
-    };
-    if original.depth_views().any(|(view, _)| view.photo.is_some()) {
-        let view = middle_view(&original.with_depth_of(decoded))?;
-        score.view_psnr = Some(measure::view_psnr(&view, &middle_view(original)?)?);
-        let real = original.views.iter().find(|view| view.camera.position == MIDDLE && view.depth.is_none());
-        score.real_psnr = real.and_then(|real| measure::view_psnr(&view, real.photo.as_ref()?).ok());
-    }
-    Ok(score)
+        bpp: 8.0 * bytes as f64 / pixels,
+        depth_psnr,
+        max_error,
+        view_psnr: pooled(&views),
+        real_psnr: pooled(&real),
+    })
+}
+
+/// The PSNR of the mean squared error behind `psnrs`.
+fn pooled(psnrs: &[f64]) -> Option<f64> {
+    let noise: f64 = psnrs.iter().map(|psnr| libm::exp10(-psnr / 10.0)).sum();
+    (!psnrs.is_empty()).then(|| -10.0 * libm::log10(noise / psnrs.len() as f64))
 }
 
 fn middle_view(scene: &Scene) -> Result<Photo> {

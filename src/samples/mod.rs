@@ -19,6 +19,8 @@ use trace::Tracer;
 
 /// The width that scenes are composed for. Their height is two thirds of their width.
 pub const WIDTH: usize = 768;
+/// The width at which a scene that moves is shown.
+pub const FILM_WIDTH: usize = 540;
 /// The widest that a scene is traced, which takes 11 megapixels a view.
 pub const MAX_WIDTH: usize = 4096;
 
@@ -59,19 +61,15 @@ impl Sample {
     /// depth. `frame` wraps round, and `width` is brought within 1 to [`MAX_WIDTH`].
     pub fn scene(&self, frame: usize, width: usize) -> Scene {
         let tracer = self.tracer(frame, width);
-        let meaning = Meaning::Disparity { pixels_per_unit: tracer.pixels_per_level() };
-        let view = |position: f32| {
-            let (photo, disparity) = tracer.shoot(position);
-            let depth = (position != 0.5).then(|| {
-                DepthMap::new(disparity, meaning, NoData::None).expect("the size is within the limits")
-            });
-            View {
-                camera: Camera { focal: Some(trace::FOCAL), ..Camera::at(position) },
-                photo: Some(photo),
-                depth,
-            }
-        };
-        Scene { views: [0.0, 0.5, 1.0].map(view).into() }
+        let middle = View { depth: None, ..view(&tracer, 0.5) };
+        Scene { views: vec![view(&tracer, 0.0), middle, view(&tracer, 1.0)] }
+    }
+
+    /// The view from the middle alone, with its depth, as a camera at position 0.
+    pub fn lone_scene(&self, frame: usize, width: usize) -> Scene {
+        let mut view = view(&self.tracer(frame, width), 0.5);
+        view.camera.position = 0.0;
+        Scene { views: vec![view] }
     }
 
     /// The true photo from any `position` on the baseline.
@@ -82,5 +80,16 @@ impl Sample {
     fn tracer(&self, frame: usize, width: usize) -> Tracer {
         let moment = (frame % self.frames) as f32 / self.frames as f32;
         Tracer::new((self.stage)(moment), width.clamp(1, MAX_WIDTH))
+    }
+}
+
+fn view(tracer: &Tracer, position: f32) -> View {
+    let (photo, disparity) = tracer.shoot(position);
+    let meaning = Meaning::Disparity { pixels_per_unit: tracer.pixels_per_level() };
+    let depth = DepthMap::new(disparity, meaning, NoData::None).expect("the size is within the limits");
+    View {
+        camera: Camera { focal: Some(trace::FOCAL), ..Camera::at(position) },
+        photo: Some(photo),
+        depth: Some(depth),
     }
 }

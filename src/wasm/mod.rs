@@ -59,6 +59,12 @@ pub fn unpack_link(fragment: &str) -> JsResult<JsValue> {
     to_js(&Link { settings, file: file.as_deref().map(Uint8Array::from).into() })
 }
 
+/// A seed for a codec's random stream, from the system's randomness.
+#[wasm_bindgen(js_name = freshSeed)]
+pub fn fresh_seed() -> JsResult<u32> {
+    getrandom::u32().map_err(|_| JsError::new("the browser gives no random numbers. Type a seed"))
+}
+
 /// A `.dlab` file with its depth alone.
 #[wasm_bindgen(js_name = withoutPhotos)]
 pub fn without_photos(file: &[u8]) -> JsResult<Vec<u8>> {

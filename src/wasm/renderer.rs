@@ -13,10 +13,10 @@ pub struct Renderer(render::Renderer);
 
 #[wasm_bindgen]
 impl Renderer {
-    /// Prepares `scene`, for frames of at most `max_pixels`.
+    /// Prepares the first frame of `scene`, for frames of at most `max_pixels`.
     #[wasm_bindgen(constructor)]
     pub fn new(scene: &Scene, max_pixels: Option<usize>) -> JsResult<Renderer> {
-        Ok(Self(render::Renderer::new(&scene.0, max_pixels)?))
+        Ok(Self(render::Renderer::new(scene.frame(0)?, max_pixels)?))
     }
 
     /// The scene as seen from `pose`.

@@ -1,6 +1,6 @@
 //! What every codec must do.
 
-use depthlab::depth::{NoData, Plane};
+use depthlab::depth::{NoData, Plane, Scene};
 use depthlab::lab::{self, Options, Target};
 use depthlab::{codecs, measure, samples};
 use proptest::prelude::*;
@@ -57,7 +57,7 @@ fn a_target_size_is_met_from_below_and_more_bytes_give_more_quality() {
 
 #[test]
 fn under_its_floor_a_codec_gives_its_smallest_file_and_a_warning() {
-    let scene = map_of(disc(40, 40), NoData::None).into();
+    let scene = Scene::from(map_of(disc(40, 40), NoData::None));
     for about in codecs::all() {
         let encoded = lab::encode(&scene, &options(about.name, Target::Bytes(5)), &|_| {}).unwrap();
         assert!(encoded.notices.iter().any(|notice| notice.contains("smallest file")), "{}", about.name);
@@ -92,7 +92,7 @@ fn every_overlay_is_drawn() {
         let options = options(about.name, Target::Quality(60.0));
         let file = lab::CodedFile::new(&lab::encode(&scene, &options, &|_| {}).unwrap().bytes).unwrap();
         for overlay in about.overlays {
-            let picture = file.overlay(overlay.name, Some((&scene, &options)), (40, 30)).unwrap();
+            let picture = file.overlay(0, overlay.name, Some((&scene, &options)), (40, 30)).unwrap();
             assert!(
                 picture.data().iter().any(|pixel| *pixel != picture.data()[0]),
                 "{} {}",

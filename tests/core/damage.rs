@@ -46,7 +46,7 @@ fn a_lone_map_has_a_short_header() {
         &map_of(disc(450, 375), NoData::None),
         &Options { target: Target::Quality(0.0), ..Options::default() },
     );
-    let data = lab::CodedFile::new(&file).unwrap().summary().unwrap()[0].bytes;
+    let data = lab::CodedFile::new(&file).unwrap().summary(0).unwrap()[0].bytes;
     assert!(file.len() - data < 20, "{}", file.len() - data);
 }
 

@@ -37,7 +37,7 @@ pub fn options(codec: &str, target: Target) -> Options {
 }
 
 pub fn encode(map: &DepthMap, options: &Options) -> Vec<u8> {
-    lab::encode(&map.clone().into(), options, &|_| {}).unwrap().bytes
+    lab::encode(&Scene::from(map.clone()), options, &|_| {}).unwrap().bytes
 }
 
 pub fn first_map(scene: &Scene) -> DepthMap {

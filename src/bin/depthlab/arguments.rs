@@ -41,7 +41,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Encode {
-    /// A depth file; or a folder or built-in scene, which is stored with its photos
+    /// A depth file, several as a sequence, or a folder or built-in scene, which is stored with its photos
     #[arg(value_name = "DEPTH", required = true)]
     pub inputs: Vec<PathBuf>,
     /// The .dlab file to write, or a .jpg or .j2k for the codecs that write JPEG or JPEG 2000
@@ -61,6 +61,9 @@ pub struct Encode {
     /// Set one of the codec's parameters, which `depthlab codecs` lists
     #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
     pub set: Vec<(String, String)>,
+    /// In a sequence, every Nth frame decodes on its own; 1 turns prediction off
+    #[arg(long, default_value_t = Options::default().key_interval, value_name = "N")]
+    pub key_interval: usize,
     /// The JPEG quality of a scene's photos, which come on top of the size asked for; 0 leaves them out
     #[arg(long, default_value_t = 90, value_name = "Q", value_parser = clap::value_parser!(u8).range(0..=100))]
     pub photo_quality: u8,
@@ -131,6 +134,9 @@ pub struct Decode {
     /// Which of a scene's maps to write, from 0 at the left
     #[arg(long, default_value_t = 0, value_name = "N")]
     pub view: usize,
+    /// Write this frame of a sequence alone; otherwise every frame is written, with its number in its name
+    #[arg(long, value_name = "N")]
+    pub frame: Option<usize>,
     /// Write this overlay of the codec as PNG instead; `depthlab codecs` lists them
     #[arg(long, value_name = "NAME")]
     pub overlay: Option<String>,
@@ -153,6 +159,9 @@ pub struct SceneSource {
     /// A folder, a .dlab file, a built-in scene's name, or a photo and its depth
     #[arg(value_name = "SCENE", required = true)]
     pub paths: Vec<PathBuf>,
+    /// Which frame of a sequence, from 0
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub frame: usize,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -208,7 +217,13 @@ impl Size {
 impl Encode {
     pub fn options(&self) -> Options {
         let target = self.size.target();
-        Options { codec: self.codec.clone(), target, tune: self.tune, settings: self.set.clone() }
+        Options {
+            codec: self.codec.clone(),
+            target,
+            tune: self.tune,
+            settings: self.set.clone(),
+            key_interval: self.key_interval,
+        }
     }
 }
 
@@ -229,7 +244,13 @@ fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
 }
 
 fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(key, value)| (key.trim().into(), value.into())).ok_or("write it as KEY=VALUE")
+    let value = match text.split_once('=').ok_or("write it as KEY=VALUE")? {
+        ("seed", "random") => {
+            ("seed", getrandom::u32().or(Err("no random seed is to be had. Give a number"))?.to_string())
+        }
+        (key, value) => (key.trim(), value.into()),
+    };
+    Ok((value.0.into(), value.1))
 }
 
 fn no_data(text: &str) -> Result<Option<NoData>, &'static str> {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use depthlab::depth::Scene;
 use depthlab::{codecs, lab};
 use serde_json::json;
 
@@ -13,27 +14,42 @@ use crate::scenes::{self, Origin};
 pub fn run(job: &Encode, output: Output) -> Outcome {
     let (options, hints) = (job.options(), job.reading.hints());
     let bare = is_bare(&job.output, &options.codec)?;
-    let (scene, view) = match (job.inputs.as_slice(), &job.scene) {
+    let one_view = |scene: &Scene, index| {
+        with_progress(|progress| lab::encode_view(scene, index, &options, bare, progress))
+    };
+    let mut depth_bytes = None;
+    let encoded = match (job.inputs.as_slice(), &job.scene) {
         ([depth], Some(folder)) if options.uses_photos() && depth.is_file() => {
             let (scene, index) = scenes::around(depth, folder, &hints)?;
-            (scene, Some(index))
+            one_view(&scene, index)?
         }
         (inputs, _) => {
-            let scene = Origin::of(inputs)?.scene(&hints)?;
-            let first = scene.views.iter().position(|view| view.depth.is_some());
-            (scene, first.filter(|_| bare))
+            let origin = Origin::of(inputs)?;
+            let is_list = inputs.len() > 1 && inputs.iter().all(|path| !path.is_dir());
+            (if is_list { origin.list_of_frames() } else { origin }).with_frames(&hints, |frames| {
+                let first = frames.frame(0)?;
+                if bare && frames.count() > 1 {
+                    return Err(Failure::Usage(
+                        "several frames need a .dlab file. End the output's name in .dlab".into(),
+                    ));
+                } else if bare {
+                    return Ok(one_view(
+                        &first,
+                        first.views.iter().position(|view| view.depth.is_some()).unwrap_or(0),
+                    )?);
+                }
+                let frames = if frames.count() == 1 { &*first } else { frames };
+                let mut encoded = with_progress(|progress| lab::encode(frames, &options, progress))?;
+                if job.photo_quality > 0 && first.depth_views().any(|(view, _)| view.photo.is_some()) {
+                    depth_bytes = Some(encoded.bytes.len());
+                    encoded.bytes =
+                        lab::with_photos(&encoded.bytes, frames, job.photo_quality.into(), usize::MAX)?;
+                }
+                Ok(encoded)
+            })?
         }
     };
-    let mut encoded = with_progress(|progress| match view {
-        Some(index) => lab::encode_view(&scene, index, &options, bare, progress),
-        None => lab::encode(&scene, &options, progress),
-    })?;
-    let maps = scene.views.iter().enumerate().filter(|&(index, _)| view.is_none_or(|only| only == index));
-    let pixels: usize = maps.flat_map(|(_, view)| &view.depth).map(|map| map.info().pixels()).sum();
-    let bpp = 8.0 * encoded.bytes.len() as f64 / pixels as f64;
-    if view.is_none() && job.photo_quality > 0 {
-        encoded.bytes = lab::with_photos(&encoded.bytes, &scene, job.photo_quality.into(), usize::MAX)?;
-    }
+    let bpp = 8.0 * depth_bytes.unwrap_or(encoded.bytes.len()) as f64 / encoded.pixels as f64;
     disk::write(&job.output, &encoded.bytes)?;
     notify(&encoded.notices);
     let (name, bytes) = (disk::name(&job.output), encoded.bytes.len());

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use depthlab::depth::{DepthMap, Meaning, Near};
 use depthlab::formats::Role;
+use depthlab::lab::Frames;
 use depthlab::{codecs, lab};
 use serde_json::json;
 
@@ -15,12 +16,14 @@ use crate::scenes::Origin;
 pub fn info(job: &Info, output: Output) -> Outcome {
     let origin = Origin::of(&job.scene.paths)?;
     if let Origin::Coded(file, path, bytes) = &origin {
-        return coded(file, &disk::name(path), *bytes, output);
+        return coded(file, &disk::name(path), *bytes, job.scene.frame, output);
     }
-    let scene = origin.scene(&job.scene.reading.hints())?;
+    let scene = origin.scene(&job.scene.reading.hints(), job.scene.frame)?;
     let (mut words, mut files) = (String::new(), Vec::new());
     if let Origin::Files(listing, places) = &origin {
-        for (path, place) in listing.paths.iter().zip(places).filter(|(_, place)| place.frame == 0) {
+        for (path, place) in
+            listing.paths.iter().zip(places).filter(|(_, place)| place.frame == job.scene.frame)
+        {
             let role = match place.role {
                 Role::Depth => format!("depth at {}", place.position),
                 Role::Photo => format!("photo at {}", place.position),
@@ -62,9 +65,13 @@ fn describe(map: &DepthMap, position: f32, words: &mut String) -> serde_json::Va
     })
 }
 
-fn coded(file: &lab::CodedFile, name: &str, bytes: usize, output: Output) -> Outcome {
-    let maps = file.summary().map_err(|fault| fault.in_file(name))?;
+fn coded(file: &lab::CodedFile, name: &str, bytes: usize, frame: usize, output: Output) -> Outcome {
+    let maps = file.summary(frame).map_err(|fault| fault.in_file(name))?;
     let mut words = format!("{name}: {bytes} bytes\n");
+    if file.count() > 1 {
+        let kind = if maps.iter().any(|map| map.predicted) { "predicted" } else { "a key frame" };
+        _ = writeln!(words, "{} frames; frame {frame} is {kind}", file.count());
+    }
     for map in &maps {
         let (size, bpp) = (
             format!("{}×{}", map.width, map.height),
@@ -81,7 +88,7 @@ fn coded(file: &lab::CodedFile, name: &str, bytes: usize, output: Output) -> Out
             .iter()
             .for_each(|(label, value)| _ = writeln!(words, "  {label}: {}", (value * 1e4).round() / 1e4));
     }
-    output.result(&words, &json!({ "file": name, "bytes": bytes, "maps": maps }));
+    output.result(&words, &json!({ "file": name, "bytes": bytes, "frames": file.count(), "maps": maps }));
     Ok(())
 }
 

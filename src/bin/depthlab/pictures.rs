@@ -1,9 +1,9 @@
 //! The commands that write maps and pictures: `decode`, `convert`, `render` and `export`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use depthlab::formats::{self, DepthFormat};
-use depthlab::lab;
+use depthlab::lab::{self, Frames};
 use depthlab::render::{Pose, Renderer};
 use serde_json::json;
 
@@ -16,26 +16,42 @@ pub fn decode(job: &Decode, output: Output) -> Outcome {
     let format = DepthFormat::of(&disk::name(&job.output))?;
     let in_file = |fault: depthlab::Error| fault.in_file(&disk::name(&job.file));
     let file = lab::CodedFile::new(&disk::read(&job.file)?).map_err(in_file)?;
-    if let Some(name) = &job.overlay {
-        expect_png(&job.output)?;
-        let overlay = file.overlay(name, None, (job.point[0], job.point[1]))?;
-        return save(&job.output, &formats::write_png(&overlay)?, overlay.size(), output);
+    for frame in job.frame.map_or(0..=file.count() - 1, |frame| frame..=frame) {
+        let path = if job.frame.is_none() && file.count() > 1 {
+            numbered(&job.output, frame)
+        } else {
+            job.output.clone()
+        };
+        if let Some(name) = &job.overlay {
+            expect_png(&path)?;
+            let overlay = file.overlay(frame, name, None, (job.point[0], job.point[1]))?;
+            save(&path, &formats::write_png(&overlay)?, overlay.size(), output)?;
+            continue;
+        }
+        let scene = file.scene(frame, None).map_err(in_file)?;
+        let (_, map) = scene.depth_views().nth(job.view).ok_or_else(|| {
+            Failure::Usage(format!(
+                "--view cannot be {}. This file takes 0 to {}",
+                job.view,
+                scene.depth_views().count() - 1
+            ))
+        })?;
+        if let Some(q) = map.info().quantisation.filter(|_| format == DepthFormat::Png) {
+            notify(&[format!(
+                "PNG holds no floats: a value is {} + {} × sample, and 0 is no data",
+                q.offset, q.step
+            )]);
+        }
+        save(&path, &formats::write_depth(map, format)?, map.size(), output)?;
     }
-    let scene = file.scene().map_err(in_file)?;
-    let (_, map) = scene.depth_views().nth(job.view).ok_or_else(|| {
-        Failure::Usage(format!(
-            "--view cannot be {}. This file takes 0 to {}",
-            job.view,
-            scene.depth_views().count() - 1
-        ))
-    })?;
-    if let Some(q) = map.info().quantisation.filter(|_| format == DepthFormat::Png) {
-        notify(&[format!(
-            "PNG holds no floats: a value is {} + {} × sample, and 0 is no data",
-            q.offset, q.step
-        )]);
-    }
-    save(&job.output, &formats::write_depth(map, format)?, map.size(), output)
+    Ok(())
+}
+
+/// `out.png` becomes `out-00007.png`.
+fn numbered(path: &Path, frame: usize) -> PathBuf {
+    let [stem, extension] =
+        [path.file_stem(), path.extension()].map(|part| part.unwrap_or_default().to_string_lossy());
+    path.with_file_name(format!("{stem}-{frame:05}.{extension}"))
 }
 
 pub fn convert(job: &Convert, output: Output) -> Outcome {
@@ -47,7 +63,7 @@ pub fn convert(job: &Convert, output: Output) -> Outcome {
 
 pub fn render(job: &Render, output: Output) -> Outcome {
     expect_png(&job.output)?;
-    let scene = Origin::of(&job.scene.paths)?.scene(&job.scene.reading.hints())?;
+    let scene = Origin::of(&job.scene.paths)?.scene(&job.scene.reading.hints(), job.scene.frame)?;
     let pose = Pose { x: job.at, y: job.up, z: job.forward, strength: job.strength, focus: job.focus };
     let mut renderer = Renderer::new(&scene, None)?;
     let view = renderer.render(&pose);
@@ -56,7 +72,7 @@ pub fn render(job: &Render, output: Output) -> Outcome {
 
 /// Writes the views under Middlebury's names, where the cameras at 0 and 1 are numbers 2 and 6.
 pub fn export(job: &Export, output: Output) -> Outcome {
-    let scene = Origin::of(&job.scene.paths)?.scene(&job.scene.reading.hints())?;
+    let scene = Origin::of(&job.scene.paths)?.scene(&job.scene.reading.hints(), job.scene.frame)?;
     disk::make_folder(&job.output)?;
     let mut written = Vec::new();
     for view in &scene.views {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use depthlab::depth::Scene;
 use depthlab::formats::{Assignment, Hints, Role};
+use depthlab::lab::Frames;
 use depthlab::{container, lab, samples};
 
 use crate::disk::{self, Listing};
@@ -65,21 +66,41 @@ impl Origin {
                 }
             }
         }
-        self.scene(&Hints::default())
+        self.scene(&Hints::default(), 0)
     }
 
-    pub fn scene(&self, hints: &Hints) -> Outcome<Scene> {
-        match self {
-            Self::Sample(sample) => Ok(sample.scene(0, samples::WIDTH)),
-            Self::Coded(file, path, _) => {
-                Ok(file.scene().map_err(|fault| fault.in_file(&disk::name(path)))?)
-            }
-            Self::Files(listing, places) => {
-                let opened = lab::open(listing, places, 0, hints)?;
-                notify(&opened.notices);
-                Ok(opened.scene)
+    /// Takes a list of nothing but depth files for frames, whatever their names.
+    pub fn list_of_frames(mut self) -> Self {
+        if let Self::Files(listing, places) = &mut self
+            && places.iter().all(|place| matches!(place.role, Role::Depth | Role::Unused))
+        {
+            let mut order: Vec<_> = places.iter_mut().zip(&listing.paths).collect();
+            order.sort_by(|a, b| natord::compare_ignore_case(&disk::name(a.1), &disk::name(b.1)));
+            for (frame, (place, _)) in order.into_iter().enumerate() {
+                *place = Assignment { role: Role::Depth, position: 0.0, frame };
             }
         }
+        self
+    }
+
+    /// Calls `job` with the frames.
+    pub fn with_frames<T>(&self, hints: &Hints, job: impl FnOnce(&dyn Frames) -> Outcome<T>) -> Outcome<T> {
+        match self {
+            Self::Sample(sample) => job(*sample),
+            Self::Coded(file, ..) => job(file),
+            Self::Files(listing, places) => {
+                let sequence = lab::Sequence::new(listing, places, hints)?;
+                notify(sequence.notices());
+                job(&sequence)
+            }
+        }
+    }
+
+    pub fn scene(&self, hints: &Hints, frame: usize) -> Outcome<Scene> {
+        self.with_frames(hints, |frames| match frames.count() {
+            count if frame < count => Ok(frames.frame(frame)?.into_owned()),
+            count => Err(Failure::Usage(format!("--frame cannot be {frame}. It takes 0 to {}", count - 1))),
+        })
     }
 }
 

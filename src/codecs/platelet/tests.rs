@@ -25,7 +25,7 @@ impl Case {
     fn shape(&self) -> Shape<'_> {
         let ((width, height), data) = (self.samples.size(), self.samples.data());
         let span = (*data.iter().min().unwrap(), *data.iter().max().unwrap());
-        Shape { width, height, span, missing: self.missing.as_ref(), previous: None }
+        Shape { width, height, span, missing: self.missing.as_ref(), previous: None, watch: None }
     }
 
     fn source(&self) -> Source<'_> {
@@ -88,7 +88,7 @@ proptest! {
         width in 1..200usize, height in 1..140usize, ends: (u16, u16)
     ) {
         let span = (ends.0.min(ends.1), ends.0.max(ends.1));
-        let shape = Shape { width, height, span, missing: None, previous: None };
+        let shape = Shape { width, height, span, missing: None, previous: None, watch: None };
         match Platelet.decode(&stream, shape) {
             Ok(map) => prop_assert!(map.data().iter().all(|sample| (span.0..=span.1).contains(sample))),
             Err(error) => prop_assert!(error.to_string().contains("platelet block")),
@@ -201,7 +201,8 @@ fn missing_pixels_cost_nothing() {
 /// Old files must keep their meaning. Arbitrary bytes reach far more of the tuned syntax than a map's stream.
 #[test]
 fn fixed_streams_keep_their_samples() {
-    let shape = Shape { width: 150, height: 101, span: (7, 4000), missing: None, previous: None };
+    let shape =
+        Shape { width: 150, height: 101, span: (7, 4000), missing: None, previous: None, watch: None };
     let mut checksum = crc32fast::Hasher::new();
     for seed in 0..200 {
         let mut stream = noise(400, 1, 256, seed).map(|byte| byte as u8).into_data();

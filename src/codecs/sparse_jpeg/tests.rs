@@ -17,7 +17,7 @@ fn settings(pairs: &[(&str, &str)]) -> Settings {
 
 fn source<'a>(samples: &'a Plane<u16>, textures: Option<&'a Textures>, settings: &'a Settings) -> Source<'a> {
     let (width, height) = samples.size();
-    let shape = Shape { width, height, span: (0, 255), missing: None, previous: None };
+    let shape = Shape { width, height, span: (0, 255), missing: None, previous: None, watch: None };
     Source { shape, samples, textures, settings }
 }
 

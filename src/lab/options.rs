@@ -1,0 +1,80 @@
+//! What to ask of an encoder.
+
+use serde::{Deserialize, Serialize};
+
+use crate::codecs::{self, Settings, Tune};
+use crate::{Error, Result};
+
+/// How large or how good a file is to be.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Target {
+    /// From 0, the smallest file, to 100, the best.
+    Quality(f64),
+    /// The best file of at most this many bytes.
+    Bytes(usize),
+    /// The best file of at most this many bits for each pixel of depth.
+    Bpp(f64),
+}
+
+/// How to code depth.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Options {
+    /// The codec's name.
+    pub codec: String,
+    /// The size or quality.
+    pub target: Target,
+    /// What to spend the bits on, for codecs that offer the choice.
+    pub tune: Tune,
+    /// The codec's own parameters, as keys and values.
+    pub settings: Vec<(String, String)>,
+    /// In a sequence, every frame whose number is a multiple of this decodes without the ones before.
+    pub key_interval: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            codec: codecs::default().name.into(),
+            target: Target::Quality(60.0),
+            tune: Tune::Depth,
+            settings: Vec::new(),
+            key_interval: 15,
+        }
+    }
+}
+
+impl Options {
+    pub(super) fn resolve(&self) -> Result<Settings> {
+        let settings = Settings::new(codecs::find(&self.codec)?, self.tune, &self.settings)?;
+        match self.target {
+            Target::Quality(quality) if !(0.0..=100.0).contains(&quality) => {
+                Err(Error::Setting(format!("quality cannot be {quality}. It takes 0 to 100")))
+            }
+            Target::Bpp(bpp) if !(bpp > 0.0 && bpp.is_finite()) => Err(Error::Setting(format!(
+                "bits per pixel cannot be {bpp}. It takes a number above 0, such as 0.1"
+            ))),
+            _ if self.key_interval == 0 => {
+                Err(Error::Setting("the key interval cannot be 0. Use 1 for key frames alone".into()))
+            }
+            _ => Ok(settings),
+        }
+    }
+
+    /// Whether coding with these options looks at the photos.
+    pub fn uses_photos(&self) -> bool {
+        codecs::find(&self.codec)
+            .is_ok_and(|about| about.uses_textures || (about.tunes_for_view && self.tune == Tune::View))
+    }
+
+    /// The most bytes allowed for maps of `pixels` pixels in all.
+    pub(super) fn budget(&self, pixels: u64) -> Option<usize> {
+        match self.target {
+            Target::Bytes(bytes) => Some(bytes),
+            Target::Bpp(bpp) => Some((bpp * pixels as f64 / 8.0) as usize),
+            _ => None,
+        }
+    }
+}
