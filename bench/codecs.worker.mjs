@@ -22,9 +22,9 @@ async function main({ folder, names, codec }) {
   const fetched = names.map(async (name) => (await fetch(`../${folder}/${name}`)).bytes());
   const contents = await Promise.all(fetched);
   const files = new Files(names, (index) => contents[index]);
-  const { views } = Scene.open(files, files.assign()).toData();
+  const [{ views }] = Scene.open(files, files.assign()).toData();
   for (const view of views.filter(({ depth }) => depth).slice(1)) view.depth = undefined;
-  const scene = Scene.fromData({ views });
+  const scene = Scene.fromData([{ views }]);
   const encode = (target) => measured(() => scene.encode({ codec, target }).file);
   const [file, pass] = encode({ quality: 50 });
   const [, search] = encode({ bytes: file.length });

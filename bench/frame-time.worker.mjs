@@ -14,7 +14,7 @@ function croppedSample(name) {
   const wide = Math.floor(1.5 * HEIGHT);
   const crop = (array, channels) => array.filter((_, at) => Math.floor(at / channels) % wide < WIDTH);
   const traced = Scene.sample(name, wide);
-  const views = traced.toData().views.filter((view) => view.depth);
+  const views = traced.toData()[0].views.filter((view) => view.depth);
   traced.free();
   // The height is stated, not copied, so that the core refuses a scene of any other.
   const size = { width: WIDTH, height: HEIGHT };
@@ -23,7 +23,7 @@ function croppedSample(name) {
     Object.assign(depth.info, size);
     depth.samples = crop(depth.samples, 1);
   }
-  return Scene.fromData({ views });
+  return Scene.fromData([{ views }]);
 }
 
 function time(renderer, poseAt) {

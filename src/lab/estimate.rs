@@ -132,8 +132,13 @@ impl Joint<'_> {
     fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<(CodedMap, Vec<u8>)> {
         // The photo's length field grows as the map's does.
         let growth = budget.max(1).ilog2() as usize / 7;
-        let room =
-            budget.saturating_sub(container::header_bytes(&self.document(self.estimator.empty(), Vec::new()).frames[0], true, budget) + growth);
+        let room = budget.saturating_sub(
+            container::header_bytes(
+                &self.document(self.estimator.empty(), Vec::new()).frames[0],
+                true,
+                budget,
+            ) + growth,
+        );
         let mut quality = self.quality_of_photo((1.0 - USUAL_SHARE) * room as f64);
         let mut passes = 0;
         loop {

@@ -5,7 +5,7 @@ import { loadCore, pgm, upload } from "./harness.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
-const views = loadCore().Scene.sample("still-life", 240).toData().views;
+const views = loadCore().Scene.sample("still-life", 240).toData()[0].views;
 const [left, right] = [views[0], views.at(-1)];
 
 function ppm({ width, height, rgba }) {
@@ -46,7 +46,7 @@ test("photos of different sizes, or that do not match along rows, are refused", 
     ),
   ]);
   await visitor.alert.getByText("50×40").waitFor();
-  const other = loadCore().Scene.sample("balloons", 240).toData().views[0].photo;
+  const other = loadCore().Scene.sample("balloons", 240).toData()[0].views[0].photo;
   await visitor.open([upload("left.ppm", ppm(left.photo)), upload("right.ppm", ppm(other))]);
   await visitor.alert.getByText("along rows").waitFor();
 });

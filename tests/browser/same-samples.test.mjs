@@ -22,7 +22,7 @@ function assertBothDecodeAlike(bits) {
   const { buffer } = Uint8Array.from(npy.subarray(10 + npy.readUInt16LE(8)));
   const native = bits === "8" ? Uint16Array.from(new Uint8Array(buffer)) : new Uint16Array(buffer);
   assert.ok(new Set(native).size > 2, "a flat result would prove nothing");
-  assert.deepEqual(Scene.decode(readFileSync(coded)).toData().views[0].depth.samples, native);
+  assert.deepEqual(Scene.decode(readFileSync(coded)).toData()[0].views[0].depth.samples, native);
 }
 
 for (const { name } of catalogue().codecs) {

@@ -5,4 +5,5 @@ mod command_line;
 mod damage;
 mod estimation;
 mod reading;
+mod sequences;
 mod support;

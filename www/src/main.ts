@@ -14,6 +14,7 @@ import { mountResults } from "./ui/results";
 import { mountShare } from "./ui/share";
 import { mountStage } from "./ui/stage";
 import { mountStatus, showError } from "./ui/status";
+import { mountTimeline } from "./ui/timeline";
 import { mountViewpoint } from "./ui/viewpoint";
 import { runJob } from "./workers/pool";
 
@@ -27,6 +28,7 @@ async function main(): Promise<void> {
     mountStatus,
     mountStage,
     mountViewpoint,
+    mountTimeline,
     mountResults,
     mountMaps,
     mountCamera,

@@ -74,6 +74,15 @@ export interface SceneData {
   }[];
 }
 
+/** A still scene is one frame. */
+export type Frames = [SceneData, ...SceneData[]];
+
+/** A point of a map, in shares of its width and height. */
+export interface Point {
+  across: number;
+  down: number;
+}
+
 /** What a file is taken for. */
 export interface Place {
   role: "depth" | "photo" | "calibration" | "unused";
@@ -83,9 +92,9 @@ export interface Place {
 
 /** A scene as the page shows it. */
 export interface Shown {
-  scene: SceneData;
-  /** Its first depth map in false colour. */
-  picture: ImageData;
+  frames: Frames;
+  /** Each frame's first depth map in false colour. */
+  pictures: ImageData[];
   notices: string[];
 }
 

@@ -1,6 +1,6 @@
 // All that the page knows: the settings that a link restores, and what follows from them.
 import type { NamedFile } from "../files/gather";
-import type { Coded, Overlay, Place, SceneData, Shown } from "../model";
+import type { Coded, Frames, Overlay, Place, Shown } from "../model";
 import type { Settings } from "./settings";
 import type { Store } from "./store";
 
@@ -14,7 +14,7 @@ export interface Opened extends Shown {
   /** For a scene that came in a link or was estimated: the result that it began as. */
   sent?: Coded;
   /** The photos that its depth was estimated from. */
-  photos?: SceneData;
+  photos?: Frames;
 }
 
 export interface State extends Settings {
@@ -26,6 +26,10 @@ export interface State extends Settings {
   /** The newest result for `opened`. It lags behind the settings while `progress` is set. */
   coded?: Coded;
   drawnOverlay?: { kind: Overlay["kind"]; picture: ImageData };
+  /** The decoded depth so far, while a decoder that iterates is at work. */
+  draft?: ImageData;
+  /** Whether a sequence is running. */
+  playing?: boolean;
   /** What is being opened, in words. */
   opening?: string;
   /** The share done, while coding. */

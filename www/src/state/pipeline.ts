@@ -11,18 +11,22 @@ import { ESTIMATING, findCodec } from "./settings";
 const SETTLE_MS = 120;
 
 async function code(
-  { scene, photos }: Opened,
+  { frames, photos }: Opened,
   coding: Coding,
-  onProgress: (share: number) => void,
+  report: (change: Partial<State>) => void,
   signal: AbortSignal,
 ): Promise<Coded> {
+  const onProgress = proxy((progress: number) => report({ progress }));
   if (photos && coding.codec === ESTIMATING.codec) {
-    return runJob((lab) => lab.estimate(photos, coding, proxy(onProgress)), signal);
+    return runJob((lab) => lab.estimate(photos, coding, onProgress), signal);
   }
-  const result = await runJob((lab) => lab.code(scene, coding, proxy(onProgress)), signal);
-  const withDepth = scene.views.filter((view) => view.depth);
-  const views = withDepth.map((view, index) => ({ ...view, depth: result.scene.views[index]?.depth }));
-  return { ...result, coding, scene: { views } };
+  const onDraft = proxy((draft: ImageData) => report({ draft }));
+  const result = await runJob((lab) => lab.code(frames, coding, onProgress, onDraft), signal);
+  for (const [frame, decoded] of result.frames.entries()) {
+    const originals = frames[frame]?.views.filter((view) => view.depth);
+    for (const [index, view] of decoded.views.entries()) view.photo = originals?.[index]?.photo;
+  }
+  return { ...result, coding };
 }
 
 /** Applies what `work` comes to, or `failed` with its error, unless it was cancelled. */
@@ -47,7 +51,7 @@ function followSwap(store: AppStore): void {
       if (asRead !== store.state.opened) store.set({ opened: asRead, coded: undefined });
       return;
     }
-    const work = runJob((lab) => lab.swap(asRead.scene), signal).then((shown) => ({
+    const work = runJob((lab) => lab.swap(asRead.frames), signal).then((shown) => ({
       opened: { ...shown, notices: asRead.notices },
       coded: undefined,
     }));
@@ -61,34 +65,42 @@ function followCoding(store: AppStore): void {
     const signal = latest.begin();
     if (!opened) return;
     if (opened.sent && JSON.stringify(opened.sent.coding) === JSON.stringify(coding)) {
-      store.set({ coded: opened.sent, progress: undefined });
+      store.set({ coded: opened.sent, progress: undefined, draft: undefined });
       return;
     }
     // Progress comes over a channel of its own, and may arrive after the result.
-    const report = (progress: number) => {
-      if (!signal.aborted && store.state.progress !== undefined) store.set({ progress });
+    const report = (change: Partial<State>) => {
+      if (!signal.aborted && store.state.progress !== undefined) store.set(change);
     };
     const isChange = store.state.coded !== undefined || store.state.progress !== undefined;
-    store.set({ progress: 0 });
+    store.set({ progress: 0, draft: undefined });
     const work = new Promise((settled) => setTimeout(settled, isChange ? SETTLE_MS : 0))
       .then(() => code(opened, coding, report, signal))
-      .then((coded) => ({ coded, progress: undefined }));
-    settle(store, signal, work, { coded: undefined, progress: undefined });
+      .then((coded) => ({ coded, progress: undefined, draft: undefined }));
+    settle(store, signal, work, { coded: undefined, progress: undefined, draft: undefined });
   });
 }
 
 function followOverlay(store: AppStore, catalogue: Catalogue): void {
   const latest = new Latest();
-  store.watch(["opened", "coded", "overlay"], ({ opened, coded, overlay }) => {
-    const signal = latest.begin();
-    store.set({ drawnOverlay: undefined });
-    if (!opened || !coded) return;
-    const about = findCodec(catalogue, coded.coding.codec).overlays.find(({ name }) => name === overlay);
-    if (!about) return;
-    const drawing = runJob((lab) => lab.overlay(opened.scene, coded.file, coded.coding, about.name), signal);
-    const work = drawing.then((picture) => ({ drawnOverlay: { kind: about.kind, picture } }));
-    settle(store, signal, work, {});
-  });
+  store.watch(
+    ["opened", "coded", "overlay", "point", "frame", "playing"],
+    ({ opened, coded, overlay, point, frame, playing }) => {
+      const signal = latest.begin();
+      store.set({ drawnOverlay: undefined });
+      const original = opened?.frames[frame];
+      if (!original || !coded || playing) return;
+      const about = findCodec(catalogue, coded.coding.codec).overlays.find(({ name }) => name === overlay);
+      if (!about) return;
+      const { file, coding } = coded;
+      const drawing = runJob(
+        (lab) => lab.overlay(original, { file, coding }, frame, about.name, point),
+        signal,
+      );
+      const work = drawing.then((picture) => ({ drawnOverlay: { kind: about.kind, picture } }));
+      settle(store, signal, work, {});
+    },
+  );
 }
 
 export function runPipeline(store: AppStore, catalogue: Catalogue): void {

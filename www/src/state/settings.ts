@@ -1,5 +1,5 @@
 // What a link restores, and its text form. Links come from strangers, so nothing read is trusted.
-import type { Catalogue, CodecInfo, Coding, Parameter, Pose, Range } from "../model";
+import type { Catalogue, CodecInfo, Coding, Parameter, Point, Pose, Range } from "../model";
 
 export const MODES = ["view", "decoded", "original"] as const;
 export type Mode = (typeof MODES)[number];
@@ -15,6 +15,10 @@ export interface Settings {
   mode: Mode;
   /** The name of one of the codec's overlays. */
   overlay: string | undefined;
+  /** What an overlay about one block shows. */
+  point: Point;
+  /** Which frame of a sequence is shown, from 0. */
+  frame: number;
 }
 
 const BPP: Range = { min: 0.01, max: 4 };
@@ -45,6 +49,8 @@ export function defaultSettings({ codecs, samples }: Catalogue): Settings {
     pose: DEFAULT_POSE,
     mode: "view",
     overlay: undefined,
+    point: { across: 0.5, down: 0.5 },
+    frame: 0,
   };
 }
 
@@ -61,7 +67,7 @@ export function numberRange(values: Exclude<Parameter["values"], { kind: "choice
   return values.kind === "seed" ? { min: 0, max: 2 ** 32 - 1 } : values;
 }
 
-export function toText({ sample, swapped, coding, pose, mode, overlay }: Settings): string {
+export function toText({ sample, swapped, coding, pose, mode, overlay, point, frame }: Settings): string {
   const text = new URLSearchParams({ codec: coding.codec, bpp: `${coding.bpp}` });
   if (sample) text.set("scene", sample);
   if (swapped) text.set("swap", "1");
@@ -70,6 +76,8 @@ export function toText({ sample, swapped, coding, pose, mode, overlay }: Setting
   for (const key of POSE_KEYS) text.set(key, `${Number(pose[key].toFixed(4))}`);
   if (mode !== "view") text.set("show", mode);
   if (overlay) text.set("overlay", overlay);
+  if (overlay) text.set("point", `${point.across.toFixed(4)},${point.down.toFixed(4)}`);
+  if (frame > 0) text.set("frame", `${frame}`);
   return text.toString();
 }
 
@@ -106,7 +114,11 @@ export function fromText(source: string, catalogue: Catalogue): Settings {
   const codec = findCodec(catalogue, known("codec", catalogue.codecs) ?? null);
   const pose = { ...DEFAULT_POSE };
   for (const key of POSE_KEYS) pose[key] = readNumber(text.get(key), POSE_RANGES[key], pose[key]);
+  const share = (at: number) =>
+    readNumber(text.get("point")?.split(",")[at] ?? null, { min: 0, max: 1 }, 0.5);
   return {
+    point: { across: share(0), down: share(1) },
+    frame: Math.round(readNumber(text.get("frame"), { min: 0, max: 1e5 }, 0)),
     sample: known("scene", catalogue.samples),
     swapped: text.get("swap") === "1",
     coding: readCoding(text, codec),

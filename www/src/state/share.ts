@@ -6,7 +6,7 @@ import { toText } from "./settings";
 function fileFor({ coded }: State): Promise<Uint8Array> | Uint8Array {
   if (!coded) throw new Error("There is no coded depth to share yet. Choose another codec or size");
   // Photos that came coded must not be compressed a second time.
-  return coded.whole ?? runJob((lab) => lab.addPhotos(coded.scene, coded.file));
+  return coded.whole ?? runJob((lab) => lab.addPhotos(coded.frames, coded.file));
 }
 
 export async function makeLink(store: AppStore): Promise<string> {

@@ -10,8 +10,10 @@ import { clamp, ESTIMATING, fromText } from "./settings";
 
 type Arrival = Partial<State> & { asRead: Opened };
 
+const TRACING = "Ray-tracing the scene…";
+
 function startingFrom(sent: Coded): Opened {
-  return { scene: sent.scene, picture: sent.picture, notices: [], sent };
+  return { frames: sent.frames, pictures: sent.pictures, notices: [], sent };
 }
 
 export class Sources {
@@ -24,7 +26,7 @@ export class Sources {
   ) {}
 
   openSample(sample: string): Promise<void> {
-    return this.#open("Ray-tracing the scene…", async (signal) => ({
+    return this.#open(TRACING, async (signal) => ({
       sample,
       asRead: await this.#trace(sample, signal),
     }));
@@ -67,13 +69,28 @@ export class Sources {
         settings.sample ??= this.catalogue.samples[0].name;
         asRead = await this.#trace(settings.sample, signal);
       }
-      const pose = { ...settings.pose, x: clamp(settings.pose.x, travel(asRead.scene)) };
-      return { ...settings, pose, asRead, upload: undefined };
+      const pose = { ...settings.pose, x: clamp(settings.pose.x, travel(asRead.frames[0])) };
+      return {
+        ...settings,
+        pose,
+        frame: Math.min(settings.frame, asRead.frames.length - 1),
+        asRead,
+        upload: undefined,
+      };
+    });
+  }
+
+  /** A listener for a worker's progress, which says what is being done and how far it is. */
+  #reporter(doing: string, signal: AbortSignal): (share: number) => void {
+    return proxy((share: number) => {
+      const opening = `${doing} ${Math.round(100 * share)} %`;
+      if (!signal.aborted && this.store.state.opening) this.store.set({ opening });
     });
   }
 
   async #trace(name: string, signal: AbortSignal): Promise<Shown> {
-    const shown = this.#traced.get(name) ?? (await runJob((lab) => lab.sample(name), signal));
+    const report = this.#reporter(TRACING, signal);
+    const shown = this.#traced.get(name) ?? (await runJob((lab) => lab.sample(name, report), signal));
     this.#traced.set(name, shown);
     return shown;
   }
@@ -84,14 +101,11 @@ export class Sources {
 
   async #read(upload: Upload, signal: AbortSignal): Promise<Arrival> {
     this.store.set({ upload });
-    const read = await runJob((lab) => lab.open(upload.files, upload.places), signal);
+    const read = await runJob(async (lab) => lab.open(upload.files, upload.places), signal);
     if (!("photos" in read)) return { sample: undefined, asRead: read };
-    const report = (share: number) => {
-      const opening = `Estimating depth from the photos… ${Math.round(100 * share)} %`;
-      if (!signal.aborted && this.store.state.opening) this.store.set({ opening });
-    };
+    const report = this.#reporter("Estimating depth from the photos…", signal);
     report(0);
-    const coded = await runJob((lab) => lab.estimate(read.photos, ESTIMATING, proxy(report)), signal);
+    const coded = await runJob((lab) => lab.estimate(read.photos, ESTIMATING, report), signal);
     return {
       sample: undefined,
       coding: ESTIMATING,
@@ -106,7 +120,7 @@ export class Sources {
     try {
       const arrival = await load(signal);
       if (signal.aborted) return;
-      const fresh = { pose: restingPose(arrival.asRead.scene), swapped: false };
+      const fresh = { pose: restingPose(arrival.asRead.frames[0]), swapped: false, frame: 0, playing: false };
       this.store.set({ ...fresh, ...arrival, opening: undefined });
     } catch (error) {
       if (!signal.aborted) this.store.set({ opening: undefined, error: explain(error) });

@@ -4,7 +4,8 @@ import { capitalised, sentence } from "../format";
 import type { Catalogue, CodecInfo, Coding, Parameter } from "../model";
 import type { AppStore } from "../state/app";
 import { findCodec, numberRange, withCodec } from "../state/settings";
-import { byId } from "./dom";
+import { runJob } from "../workers/pool";
+import { byId, make } from "./dom";
 import { type Field, menu, numberBox, options, slider, toggle } from "./fields";
 
 /** The size slider's stops, in bits per pixel: round numbers about evenly spaced in ratio. */
@@ -44,6 +45,11 @@ function parameterField({ key, label, help, values }: Parameter, change: Change)
     };
   }
   const field = numberBox(caption, { ...numberRange(values), whole: values.kind !== "real" }, set);
+  if (values.kind === "seed") {
+    const draw = make("button", { type: "button" }, /mask/i.test(label + help) ? "New mask" : "New seed");
+    draw.addEventListener("click", async () => set(await runJob((lab) => lab.freshSeed())));
+    field.element.append(draw);
+  }
   return {
     element: field.element,
     show: ({ parameters }) => field.show(Number(parameters[key] ?? values.default)),

@@ -5,15 +5,16 @@ import { byId, make, paint } from "./dom";
 /** The decoded depth with the chosen overlay on it, or in its place. */
 export function paintDecoded(
   canvas: HTMLCanvasElement,
-  { coded, drawnOverlay }: Pick<State, "coded" | "drawnOverlay">,
+  { coded, frame, draft, drawnOverlay }: Pick<State, "coded" | "frame" | "draft" | "drawnOverlay">,
 ): void {
-  if (!coded || drawnOverlay?.kind !== "layer") {
-    paint(canvas, drawnOverlay?.picture ?? coded?.picture);
+  const decoded = coded?.pictures[frame];
+  if (draft || drawnOverlay?.kind !== "layer") {
+    paint(canvas, draft ?? (drawnOverlay?.kind === "picture" ? drawnOverlay.picture : decoded));
     return;
   }
   // The layer may be finer than the depth, and sets the resolution.
   const depth = make("canvas");
-  paint(depth, coded.picture);
+  paint(depth, decoded);
   paint(canvas, drawnOverlay.picture);
   const context = canvas.getContext("2d");
   if (!context) return;
@@ -27,8 +28,8 @@ export function mountMaps(store: AppStore): void {
   const decoded = byId("decoded-depth", HTMLCanvasElement);
   original.addEventListener("click", () => store.set({ mode: "original" }));
   decoded.addEventListener("click", () => store.set({ mode: "decoded" }));
-  store.watch(["opened"], ({ opened }) => {
-    paint(original, opened?.picture);
+  store.watch(["opened", "frame"], ({ opened, frame }) => {
+    paint(original, opened?.pictures[frame]);
     byId("original-caption").textContent = opened?.photos
       ? "First estimate"
       : opened?.sent
@@ -38,5 +39,7 @@ export function mountMaps(store: AppStore): void {
     if (opened) Object.assign(decoded, { width: original.width, height: original.height });
   });
   // An overlay's thin lines would break up at this size, so it is only shown on the stage.
-  store.watch(["opened", "coded"], ({ coded }) => paint(decoded, coded?.picture));
+  store.watch(["opened", "coded", "frame", "draft"], ({ coded, frame, draft }) =>
+    paint(decoded, draft ?? coded?.pictures[frame]),
+  );
 }

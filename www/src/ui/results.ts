@@ -7,8 +7,8 @@ import { byId, fillList } from "./dom";
 const NO_FIGURES = { bytes: "–", ratio: "", bpp: "–", "depth-psnr": "–", "view-psnr": "–" };
 
 /** The text of each figure, by its element's id. */
-function figures({ file, scene, score }: Pick<Coded, "file" | "scene" | "score">): typeof NO_FIGURES {
-  const maps = scene.views.flatMap((view) => view.depth?.info ?? []);
+function figures({ file, frames, score }: Pick<Coded, "file" | "frames" | "score">): typeof NO_FIGURES {
+  const maps = frames.flatMap(({ views }) => views).flatMap((view) => view.depth?.info ?? []);
   const pixels = maps.reduce((sum, { width, height }) => sum + width * height, 0);
   const rawBits = maps.reduce((sum, { width, height, bits }) => sum + width * height * bits, 0);
   const ratio = rawBits / (8 * file.length);

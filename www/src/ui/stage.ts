@@ -21,28 +21,42 @@ function mountView(store: AppStore): void {
       paint(canvas, frame);
       byId("stage").style.setProperty("--aspect", `${frame.width} / ${frame.height}`);
       // Frames arrive late, so the canvas says which one it holds.
-      canvas.dataset.depth = scene === store.state.coded?.scene ? "decoded" : "original";
+      canvas.dataset.depth = store.state.coded?.frames.includes(scene) ? "decoded" : "original";
+      canvas.dataset.frame = `${(store.state.coded ?? store.state.opened)?.frames.indexOf(scene)}`;
       canvas.dataset.viewpoint = `${pose.x}`;
     },
     (error) => store.set({ error: explain(error) }),
   );
   // The original stands in until a new scene has been coded once.
-  store.watch(["opened", "coded", "pose"], ({ opened, coded, pose }) => {
-    const scene = coded?.scene ?? opened?.scene;
+  store.watch(["opened", "coded", "pose", "frame"], ({ opened, coded, pose, frame }) => {
+    const scene = (coded ?? opened)?.frames[frame];
     if (scene) live.show({ scene, pose });
+  });
+}
+
+/** An overlay about one block is shown in a corner, for the block that is clicked. */
+function mountDetail(store: AppStore): void {
+  const [still, detail] = [byId("still"), byId("detail", HTMLCanvasElement)];
+  still.addEventListener("click", ({ offsetX, offsetY }) => {
+    store.set({ point: { across: offsetX / still.clientWidth, down: offsetY / still.clientHeight } });
+  });
+  store.watch(["mode", "drawnOverlay"], ({ mode, drawnOverlay }) => {
+    detail.hidden = mode !== "decoded" || drawnOverlay?.kind !== "detail";
+    if (!detail.hidden) paint(detail, drawnOverlay?.picture);
   });
 }
 
 export function mountStage(store: AppStore): void {
   mountView(store);
+  mountDetail(store);
   const choices = MODES.map((value) => ({ value, label: MODE_LABELS[value] }));
   const modes = segments(byId("modes"), choices, (mode) => store.set({ mode: mode as Mode }));
   const still = byId("still", HTMLCanvasElement);
-  store.watch(["mode", "opened", "coded", "drawnOverlay"], (state) => {
+  store.watch(["mode", "opened", "coded", "drawnOverlay", "frame", "draft"], (state) => {
     modes.show(state.mode);
     byId("view").hidden = state.mode !== "view";
     still.hidden = state.mode === "view";
     if (state.mode === "decoded") paintDecoded(still, state);
-    if (state.mode === "original") paint(still, state.opened?.picture);
+    if (state.mode === "original") paint(still, state.opened?.pictures[state.frame]);
   });
 }

@@ -10,9 +10,9 @@ function mountSlider(store: AppStore, move: (change: Partial<Pose>) => void): vo
   slider.addEventListener("input", () => move({ x: slider.valueAsNumber }));
 
   store.watch(["opened"], ({ opened }) => {
-    const { min, max } = travel(opened?.scene);
+    const { min, max } = travel(opened?.frames[0]);
     Object.assign(slider, { min, max });
-    const cameras = cameraPositions(opened?.scene);
+    const cameras = cameraPositions(opened?.frames[0]);
     const marks = cameras.map((position, index) => {
       const side = index === 0 ? "Left camera" : index === cameras.length - 1 ? "Right camera" : "";
       const mark = make("span", {}, cameras.length === 1 ? "Camera" : side);
@@ -39,7 +39,7 @@ function mountDragging(store: AppStore, move: (change: Partial<Pose>) => void): 
   });
   canvas.addEventListener("pointermove", (event) => {
     if (event.pointerId !== start?.event.pointerId) return;
-    const range = travel(store.state.opened?.scene);
+    const range = travel(store.state.opened?.frames[0]);
     // Crossing the picture covers the slider's whole travel, and the thumb follows the pointer.
     const perPixel = (range.max - range.min) / canvas.clientWidth;
     const x = start.pose.x + (event.clientX - start.event.clientX) * perPixel;
@@ -63,6 +63,6 @@ export function mountViewpoint(store: AppStore): void {
     hint.hidden = hasMoved || !opened || mode !== "view";
   });
   byId("recentre").addEventListener("click", () => {
-    move({ x: restingPose(store.state.opened?.scene).x, y: 0, z: 0 });
+    move({ x: restingPose(store.state.opened?.frames[0]).x, y: 0, z: 0 });
   });
 }

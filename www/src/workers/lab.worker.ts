@@ -3,7 +3,7 @@ import * as core from "@core/depthlab.js";
 import { Files, Scene } from "@core/depthlab.js";
 import { expose, type Remote, releaseProxy } from "comlink";
 import type { NamedFile } from "../files/gather";
-import type { Catalogue, Coded, Coding, Place, SceneData, Score, Shown } from "../model";
+import type { Catalogue, Coded, Coding, Frames, Place, Point, SceneData, Shown } from "../model";
 import { handOver, runtime, withFreed } from "./runtime";
 
 // The DOM's types leave out what only workers have.
@@ -27,20 +27,26 @@ function readLazily(files: NamedFile[]): Files {
 }
 
 function show(scene: Scene, reference = scene): Shown {
-  const picture = scene.depthPicture(reference, PICTURE_SIDE);
-  return { picture, scene: scene.toData(), notices: scene.notices() };
+  const frames: Frames = scene.toData();
+  const pictures = frames.map((_, frame) => scene.depthPicture(frame, reference, PICTURE_SIDE));
+  return { frames, pictures, notices: scene.notices() };
 }
 
 function toOptions({ codec, bpp, tune, parameters }: Coding) {
   return { codec, target: { bpp }, tune, settings: Object.entries(parameters) };
 }
 
-type Progress = (share: number) => void;
+type Listener<Value> = (value: Value) => void;
 
-function withProgress(progress: Progress, encode: (report: Progress) => core.Encoded) {
+/** Lends `use` a plain function for the page's `listener`, and lets the listener go afterwards. */
+function hearing<Value, Result>(listener: Listener<Value>, use: (report: Listener<Value>) => Result): Result {
   // Wasm calls a function through its `call` method, which Comlink would send as a method's name.
-  const encoded = encode((share) => progress(share));
-  (progress as Remote<Progress>)[releaseProxy]();
+  const result = use((value) => listener(value));
+  (listener as Remote<Listener<Value>>)[releaseProxy]();
+  return result;
+}
+
+function taken(encoded: core.Encoded): { file: Uint8Array; notices: string[] } {
   return withFreed(encoded, ({ file, notices }) => ({ file, notices }));
 }
 
@@ -55,8 +61,13 @@ const lab = {
     return core.catalogue();
   },
 
-  sample(name: string): Shown {
-    return handOver(withFreed(Scene.sample(name), show));
+  sample(name: string, progress: Listener<number>): Shown {
+    return handOver(
+      withFreed(
+        hearing(progress, (report) => Scene.sample(name, undefined, report)),
+        show,
+      ),
+    );
   },
 
   assign(files: NamedFile[]): Place[] {
@@ -64,14 +75,14 @@ const lab = {
   },
 
   /** The scene in `files`, or their photos if its depth has yet to be estimated. */
-  open(files: NamedFile[], places: Place[]): Shown | { photos: SceneData } {
+  open(files: NamedFile[], places: Place[]): Shown | { photos: Frames } {
     const present = (scene: Scene) => (scene.wantsEstimate() ? { photos: scene.toData() } : show(scene));
     return handOver(withFreed(readLazily(files), (named) => withFreed(Scene.open(named, places), present)));
   },
 
-  estimate(photos: SceneData, coding: Coding, progress: Progress): Coded {
+  estimate(photos: Frames, coding: Coding, progress: Listener<number>): Coded {
     const { file, notices } = withFreed(Scene.fromData(photos), (scene) =>
-      withProgress(progress, (report) => scene.estimate(toOptions(coding), report)),
+      taken(hearing(progress, (report) => scene.estimate(toOptions(coding), report))),
     );
     return handOver({ ...unpack(file, coding), notices });
   },
@@ -81,33 +92,50 @@ const lab = {
     return handOver(unpack(file, coding));
   },
 
-  swap(data: SceneData): Shown {
-    return withFreed(Scene.fromData(data), (scene) => {
+  swap(frames: Frames): Shown {
+    return withFreed(Scene.fromData(frames), (scene) => {
       scene.swapNearAndFar();
       return handOver(show(scene));
     });
   },
 
   /** Codes a scene, and decodes it again from the file alone. The result has no photos. */
-  code(data: SceneData, coding: Coding, progress: Progress): Shown & { file: Uint8Array; score: Score } {
-    return withFreed(Scene.fromData(data), (original) => {
-      const { file, notices } = withProgress(progress, (report) =>
-        original.encode(toOptions(coding), report),
+  code(
+    frames: Frames,
+    coding: Coding,
+    progress: Listener<number>,
+    watch: Listener<ImageData>,
+  ): Omit<Coded, "coding"> {
+    return withFreed(Scene.fromData(frames), (original) => {
+      const { file, notices } = taken(
+        hearing(progress, (report) => original.encode(toOptions(coding), report)),
       );
-      return withFreed(Scene.decode(file), (decoded) =>
+      const result = hearing(watch, (report) => original.decodeWatched(file, PICTURE_SIDE, report));
+      return withFreed(result, (decoded) =>
         handOver({ ...show(decoded, original), file, notices, score: original.score(decoded, file.length) }),
       );
     });
   },
 
-  overlay(data: SceneData, file: Uint8Array, coding: Coding, name: string): ImageData {
-    return handOver(withFreed(Scene.fromData(data), (scene) => scene.overlay(file, toOptions(coding), name)));
+  /** An overlay of one `frame` of `file`, which `coding` made of `original`. */
+  overlay(
+    original: SceneData,
+    { file, coding }: Pick<Coded, "file" | "coding">,
+    frame: number,
+    name: string,
+    { across, down }: Point,
+  ): ImageData {
+    const draw = (scene: Scene) => scene.overlay(file, frame, toOptions(coding), name, across, down);
+    return handOver(withFreed(Scene.fromData([original]), draw));
   },
 
-  addPhotos(data: SceneData, file: Uint8Array): Uint8Array {
+  addPhotos(frames: Frames, file: Uint8Array): Uint8Array {
     const { quality, pixels } = LINK_PHOTO;
-    return handOver(withFreed(Scene.fromData(data), (scene) => scene.addPhotosTo(file, quality, pixels)));
+    const each = Math.ceil(pixels / Math.sqrt(frames.length));
+    return handOver(withFreed(Scene.fromData(frames), (scene) => scene.addPhotosTo(file, quality, each)));
   },
+
+  freshSeed: core.freshSeed,
 
   packLink: core.packLink,
 

@@ -12,7 +12,7 @@ const painter = {
   load(data: SceneData, maxPixels: number): void {
     renderer?.free();
     renderer = undefined;
-    renderer = withFreed(Scene.fromData(data), (scene) => new Renderer(scene, maxPixels));
+    renderer = withFreed(Scene.fromData([data]), (scene) => new Renderer(scene, maxPixels));
   },
 
   render(pose: Pose): ImageData {
