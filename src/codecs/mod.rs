@@ -14,6 +14,7 @@ mod rate;
 mod settings;
 mod textures;
 
+mod graph_cs;
 mod jpeg;
 mod jpeg2000;
 mod platelet;
@@ -36,7 +37,7 @@ use crate::{Error, Result};
 
 /// Every codec, the default first.
 static REGISTRY: &[&dyn Codec] =
-    &[&platelet::Platelet, &sparse_jpeg::SparseJpeg, &wavelet::Wavelet, &jpeg::Jpeg, &jpeg2000::Jpeg2000];
+    &[&platelet::Platelet, &sparse_jpeg::SparseJpeg, &wavelet::Wavelet, &graph_cs::GraphCs, &jpeg::Jpeg, &jpeg2000::Jpeg2000];
 
 /// Describes every codec, the default first.
 pub fn all() -> impl Iterator<Item = &'static About> {

@@ -1,0 +1,149 @@
+//! The encoder's choices for one 4×4 block: its edge map, its transform and its levels.
+
+use super::basis::{DCT, HADAMARD, Pixels, analyse};
+use super::graph::{EdgeCost, Edges, INNER, each};
+use super::model::{Leaf, MOST_LEVEL, Prediction, Transform};
+use super::predict::beyond;
+use super::search::{Choice, ROUNDING, Search, Target};
+use super::sensing::MEASUREMENTS;
+use super::System;
+
+/// No residual or edge map takes fewer bits than this, so a block that costs less is left as predicted.
+const LEAST_BITS: f32 = 5.0;
+/// The values of 2ᵏ tried. They keep edges of about 0.4, 0.7 and 1.5 steps in a block that is otherwise flat.
+const GROWTHS: [f32; 3] = [1.03, 1.12, 1.5];
+/// How many times an edge may be moved by a pixel.
+const MOST_MOVES: usize = 3;
+
+/// The links around a pixel, as far as they are the block's own. Toggling them moves an edge past the pixel.
+fn outline(pixel: usize) -> u32 {
+    let right = if pixel % 4 < 3 { 8 } else { 0 };
+    (0x103 | right) << (2 * pixel)
+}
+
+impl Search<'_> {
+    /// The best leaf for a block, given the best that is `plain` prediction.
+    pub fn best_block(&mut self, target: &Target, plain: Choice) -> Choice {
+        let mut best = plain;
+        if plain.cost < LEAST_BITS * self.lambda {
+            return best;
+        }
+        self.try_transform(target, Leaf { transform: Transform::Dct, ..plain.leaf }, &mut best);
+        if self.system == System::Dct {
+            return best;
+        }
+        let mut tried = vec![Edges(0)];
+        let mut linked = Choice { cost: f32::MAX, leaf: plain.leaf };
+        for growth in GROWTHS {
+            let edges = self.edges_with_border(target, growth);
+            if !tried.contains(&edges) {
+                tried.push(edges);
+                let leaf = Leaf { edges, ..Leaf::bare(Prediction::Linked) };
+                let bare = self.try_bare(target, leaf, f32::MAX, &mut [0; 16]);
+                linked.improve(bare);
+                best.improve(bare);
+                self.try_graph(target, leaf, &mut best);
+            }
+        }
+        if linked.cost < f32::MAX {
+            let moved = self.move_edges(target, linked);
+            best.improve(moved);
+            if !tried.contains(&moved.leaf.edges) {
+                self.try_graph(target, moved.leaf, &mut best);
+            }
+        }
+        let edges = self.edge_cost(GROWTHS[1]).search(&self.residual(target, &plain.leaf).1);
+        if edges != Edges(0) {
+            self.try_graph(target, Leaf { edges, ..plain.leaf }, &mut best);
+        }
+        best
+    }
+
+    fn edge_cost(&self, growth: f32) -> EdgeCost {
+        EdgeCost { step: self.frame.header.step() as f32, growth, coherence: self.system == System::Coherence }
+    }
+
+    /// The edge map of the samples themselves, with each link to the border cut if it would be in a flat block.
+    fn edges_with_border(&self, target: &Target, growth: f32) -> Edges {
+        let block: Pixels = std::array::from_fn(|pixel| target.samples[pixel]);
+        let cost = self.edge_cost(growth);
+        let cut = |&link: &usize| {
+            let outside = beyond(&target.site.around, link, |pixel| block[pixel], |sample| sample);
+            (outside - block[link / 2]).abs() as f32 > cost.least_jump()
+        };
+        Edges(cost.search(&block).0 | each(!INNER).filter(cut).map(|link| 1 << link).sum::<u32>())
+    }
+
+    /// Moves edges a pixel at a time while the bits saved outweigh the error.
+    fn move_edges(&mut self, target: &Target, mut best: Choice) -> Choice {
+        for _ in 0..MOST_MOVES {
+            let before = best.cost;
+            for toggled in (0..16).map(outline) {
+                let edges = best.leaf.edges.0;
+                if 2 * (edges & toggled).count_ones() + 1 >= toggled.count_ones() {
+                    let leaf = Leaf { edges: Edges(edges ^ toggled), ..best.leaf };
+                    best.improve(self.try_bare(target, leaf, best.cost, &mut [0; 16]));
+                }
+            }
+            if best.cost == before {
+                break;
+            }
+        }
+        best
+    }
+
+    /// A leaf's prediction, and what that lacks.
+    fn residual(&self, target: &Target, leaf: &Leaf) -> (Pixels, Pixels) {
+        let mut predicted = [0; 16];
+        self.frame.predict(&target.site.around, leaf, &mut predicted);
+        (predicted, std::array::from_fn(|pixel| target.samples[pixel] - predicted[pixel]))
+    }
+
+    /// Tries the graph transform and, if the system has them, each number of measurements.
+    fn try_graph(&mut self, target: &Target, leaf: Leaf, best: &mut Choice) {
+        // These two checks spare most eigenvector problems.
+        let mut cheapest = Leaf { transform: Transform::Graph, ..leaf };
+        cheapest.levels[0] = 1;
+        if target.error(&self.residual(target, &leaf).0) < LEAST_BITS * self.lambda
+            || self.price(target, &cheapest) > best.cost
+        {
+            return;
+        }
+        self.try_transform(target, cheapest, best);
+        if self.system >= System::Sensing {
+            for count in MEASUREMENTS {
+                self.try_transform(target, Leaf { transform: Transform::Sensed(count), ..leaf }, best);
+            }
+        }
+    }
+
+    /// Quantises a leaf's residual, then drops its last levels for as long as that pays.
+    fn try_transform(&mut self, target: &Target, mut leaf: Leaf, best: &mut Choice) {
+        let (predicted, residual) = self.residual(target, &leaf);
+        let (basis, count) = match leaf.transform {
+            Transform::Graph => (self.bases.of(leaf.edges), 16),
+            Transform::Sensed(count) => (&HADAMARD, count),
+            _ => (&DCT, 16),
+        };
+        leaf.levels = analyse(basis, &residual, self.frame.header.step())
+            .map(|steps| ((steps + ROUNDING.copysign(steps)) as i32).clamp(-MOST_LEVEL, MOST_LEVEL));
+        leaf.levels[count..].fill(0);
+        let mut last_cost = f32::MAX;
+        while let Some(last) = leaf.levels.iter().rposition(|&level| level != 0) {
+            let mut cost = self.price(target, &leaf);
+            if cost < best.cost {
+                let mut rebuilt = predicted;
+                self.frame.add_residual(&leaf, self.bases, &mut rebuilt);
+                cost += target.error(&rebuilt);
+                if cost > last_cost {
+                    break;
+                }
+                best.improve(Choice { cost, leaf });
+                last_cost = cost;
+            }
+            if std::mem::take(&mut leaf.levels[last]).abs() > 1 {
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Graph transforms and compressed sensing: each 4×4 block gets a basis that does not reach across its edges.
+//!
+//! A block's pixels are a graph whose links are cut at depth edges. Its Laplacian's eigenvectors make the residual
+//! sparse, so a few coefficients, or a few Hadamard measurements, describe it. After Lee and Ortega's poster:
+//! `graph`, `basis` and `sensing` are its tools, and the rest is the predictive coder that they work in.
+//! docs/codecs/graph-cs.md gives the bitstream.
+
+mod basis;
+mod block;
+mod frame;
+mod graph;
+mod model;
+mod overlays;
+mod predict;
+mod search;
+mod sensing;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use self::basis::Bases;
+use self::frame::Frame;
+use self::model::{BLOCK, Header, Leaf, Prediction, Unit};
+use super::drawing::Layer;
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values};
+use crate::Result;
+use crate::depth::{Photo, Plane};
+use crate::entropy::Reader;
+
+/// λ at quality 1, where the step is half a sample.
+const FINEST_LAMBDA: f64 = 0.02;
+/// λ at quality 0, over the squared range. It leaves little but the tiles' mean heights.
+const COARSEST_LAMBDA: f64 = 2.0;
+
+/// The poster's four systems. Each has the tools of those before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum System {
+    Dct,
+    Graph,
+    Sensing,
+    Coherence,
+}
+
+/// In the order of the parameter's words.
+const SYSTEMS: [System; 4] = [System::Coherence, System::Sensing, System::Graph, System::Dct];
+
+pub struct GraphCs;
+
+static ABOUT: About = About {
+    name: "graph-cs",
+    id: 7,
+    title: "Graph transform",
+    summary: "A video coder whose 4×4 transforms are cut to fit the edges",
+    how_it_works: "Each part of the map is predicted from its neighbours or from the frame before. \
+        Where an object's border crosses a small block, the links between the pixels on either side are cut. \
+        What the prediction missed is then made of patterns that stop at the cuts, so the border stays sharp.",
+    citation: Some("Lee and Ortega, Adaptive compressed sensing for depthmap compression using graph-based transform, 2012"),
+    parameters: &[Parameter {
+        key: "system",
+        label: "System",
+        help: "dct has no edge maps; graph adds them and their transform; sensing adds Hadamard measurements \
+            with sparse recovery; coherence also weighs mutual coherence in the search for edge maps",
+        values: Values::Choice { words: &["coherence", "sensing", "graph", "dct"] },
+    }],
+    overlays: &[
+        Overlay {
+            name: "edges",
+            label: "Edge maps",
+            help: "Orange lines are the cut links between pixels",
+            kind: OverlayKind::Layer,
+        },
+        Overlay {
+            name: "modes",
+            label: "Modes",
+            help: "Grey is predicted from neighbours, violet from the frame before, yellow along an edge map. \
+                Blue adds a DCT, green a graph transform, pink Hadamard measurements",
+            kind: OverlayKind::Layer,
+        },
+        Overlay {
+            name: "basis",
+            label: "A block's graph and basis",
+            help: "Left, the block with its links in green and its edges in orange. Right, its 16 basis pictures, \
+                the smoothest first, framed if the file holds their coefficient",
+            kind: OverlayKind::Detail,
+        },
+    ],
+    predicts: true,
+    max_pixels: 1 << 23,
+    ..About::PLAIN
+};
+
+impl Codec for GraphCs {
+    fn about(&self) -> &'static About {
+        &ABOUT
+    }
+
+    fn encoder<'a>(&self, source: Source<'a>) -> Result<Box<dyn Encoder + 'a>> {
+        Ok(Box::new(Passes { source, bases: Bases::default() }))
+    }
+
+    fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
+        Ok(read(stream, shape, |_, _| {}))
+    }
+
+    fn overlay(
+        &self,
+        index: usize,
+        stream: &[u8],
+        shape: Shape,
+        _: Option<Source>,
+        (x, y): (usize, usize),
+    ) -> Result<Photo> {
+        if let Some(draw) = [overlays::draw_edges, overlays::draw_mode].get(index) {
+            let mut layer = Layer::new(shape.width, shape.height);
+            read(stream, shape, |unit, leaf| draw(&mut layer, unit, leaf));
+            return Ok(layer.finish());
+        }
+        let (corner, mut chosen) = ((x - x % BLOCK, y - y % BLOCK), Leaf::bare(Prediction::Intra(0)));
+        let map = read(stream, shape, |unit, leaf| {
+            if (unit.x, unit.y) == corner {
+                chosen = *leaf;
+            }
+        });
+        Ok(overlays::detail(&map.window(corner.0, corner.1, BLOCK, BLOCK), &chosen))
+    }
+
+    fn statistics(&self, stream: &[u8], shape: Shape) -> Result<Vec<(&'static str, f64)>> {
+        let mut shares = overlays::Shares::default();
+        read(stream, shape, |unit, leaf| shares.count(unit, leaf));
+        Ok(shares.finish())
+    }
+}
+
+/// An encoder, which keeps its bases from pass to pass.
+struct Passes<'a> {
+    source: Source<'a>,
+    bases: Bases,
+}
+
+impl Encoder for Passes<'_> {
+    fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
+        let range = f64::from(self.source.shape.range());
+        let coarsest = COARSEST_LAMBDA * range * range;
+        let lambda = coarsest * libm::pow(FINEST_LAMBDA / coarsest, quality);
+        let system = SYSTEMS[self.source.settings.whole("system")];
+        Ok(search::encode(self.source, system, lambda, &mut self.bases).0)
+    }
+}
+
+/// Decodes any bytes, and shows `visit` every leaf.
+fn read(stream: &[u8], shape: Shape, mut visit: impl FnMut(Unit, &Leaf)) -> Plane<u16> {
+    let mut reader = Reader::new(stream);
+    let mut frame = Frame::new(shape, syntax::header(&mut reader, Header::default()));
+    let (mut models, mut bases) = (syntax::Models::default(), Bases::default());
+    for tile in frame.tiles() {
+        for (unit, leaf) in models.tile(&mut reader, &mut frame, &mut bases, tile, &[]) {
+            visit(unit, &leaf);
+        }
+    }
+    frame.finish()
+}

@@ -1,0 +1,217 @@
+//! The encoder's choices of tree, prediction and lift, each by the least D + λR at the coder's current prices.
+
+use super::basis::Bases;
+use super::frame::Frame;
+use super::model::{BLOCK, FRACTION, Header, Leaf, Lift, MOST_MOTION, Prediction, Unit};
+use super::predict::{INTRA_RULES, SMOOTH_RULES};
+use super::syntax::{self, Models, Node, Site};
+use super::System;
+use crate::codecs::Source;
+use crate::depth::Plane;
+use crate::entropy::{Pricer, Writer};
+
+/// A unit that costs less than this many bits' worth is not tried split: its children would cost more.
+const LEAST_SPLIT_BITS: f32 = 8.0;
+
+/// Q over √λ. From 2.2 to 3 it changes sizes on Teddy and Art by under 1 %.
+const STEP_PER_ROOT_LAMBDA: f32 = 2.5;
+/// What is added to a size in steps before it is cut to a whole number. Under a half, it favours cheaper levels.
+pub const ROUNDING: f32 = 0.4;
+
+/// A leaf and its D + λR.
+#[derive(Clone, Copy)]
+pub struct Choice {
+    pub cost: f32,
+    pub leaf: Leaf,
+}
+
+impl Choice {
+    pub fn improve(&mut self, other: Self) {
+        if other.cost < self.cost {
+            *self = other;
+        }
+    }
+}
+
+/// A unit to code, and the samples that it should come close to.
+pub struct Target {
+    pub site: Site,
+    pub samples: Vec<i32>,
+    /// 0 for pixels without data or outside the map.
+    pub weights: Vec<f32>,
+}
+
+impl Target {
+    pub fn error(&self, rebuilt: &[i32]) -> f32 {
+        let mut sums = [0.0; 4];
+        let quads = self.samples.as_chunks::<4>().0.iter().zip(rebuilt.as_chunks::<4>().0);
+        for ((wanted, rebuilt), weights) in quads.zip(self.weights.as_chunks::<4>().0) {
+            sums = std::array::from_fn(|at| {
+                let error = (wanted[at] - rebuilt[at]) as f32;
+                sums[at] + weights[at] * error * error
+            });
+        }
+        sums.iter().sum()
+    }
+}
+
+pub struct Search<'a> {
+    source: Source<'a>,
+    pub system: System,
+    pub frame: Frame<'a>,
+    pub models: Models,
+    pub bases: &'a mut Bases,
+    /// In the frame's fractional samples, squared, for each bit.
+    pub lambda: f32,
+}
+
+/// Codes a map at `lambda`, in squared samples for each bit. Returns the stream and what it decodes to.
+pub fn encode(source: Source, system: System, lambda: f64, bases: &mut Bases) -> (Vec<u8>, Plane<u16>) {
+    let lambda = (lambda * f64::from(1 << (2 * FRACTION))) as f32;
+    let header = |step_code| Header { graphs: system >= System::Graph, sensing: system >= System::Sensing, step_code };
+    let fine_enough = |header: &Header| header.step() as f32 <= STEP_PER_ROOT_LAMBDA * lambda.sqrt();
+    let header = (0..=Header::COARSEST).map(header).rfind(fine_enough).unwrap_or(header(0));
+    let frame = Frame::new(source.shape, header);
+    let mut search = Search { source, system, frame, models: Models::default(), bases, lambda };
+    let mut writer = Writer::default();
+    syntax::header(&mut writer, header);
+    for tile in search.frame.tiles() {
+        let mut nodes = Vec::new();
+        search.tree(tile, [0; 2], &mut nodes);
+        search.models.tile(&mut writer, &mut search.frame, search.bases, tile, &nodes);
+    }
+    (writer.finish(), search.frame.finish())
+}
+
+impl Search<'_> {
+    /// Chooses and paints a unit, appends its nodes and returns their cost. `hint` is its parent's motion.
+    fn tree(&mut self, unit: Unit, hint: [i32; 2], nodes: &mut Vec<Node>) -> f32 {
+        let target = self.target(unit);
+        let (mut best, hint) = self.best_prediction(&target, hint);
+        if unit.side == BLOCK {
+            best = self.best_block(&target, best);
+        } else {
+            let [whole, mut cost] = [false, true].map(|split| {
+                let mut pricer = Pricer::default();
+                self.models.split(&mut pricer, &target.site, split);
+                self.lambda * pricer.bits
+            });
+            best.cost += whole;
+            if best.cost > self.lambda * LEAST_SPLIT_BITS {
+                let start = nodes.len();
+                nodes.push(None);
+                for part in unit.parts(unit.side / 2) {
+                    if cost < best.cost {
+                        cost += self.tree(part, hint, nodes);
+                    }
+                }
+                if cost < best.cost {
+                    return cost;
+                }
+                nodes.truncate(start);
+            }
+        }
+        self.frame.paint(&target.site.around, &best.leaf, self.bases);
+        nodes.push(Some(best.leaf));
+        best.cost
+    }
+
+    fn target(&self, unit: Unit) -> Target {
+        let Source { shape, samples, .. } = self.source;
+        let window = samples.window(unit.x, unit.y, unit.width, unit.height);
+        let weights = Plane::from_fn(unit.width, unit.height, |across, down| {
+            let (x, y) = (unit.x + across, unit.y + down);
+            let counts = x < shape.width && y < shape.height && !shape.missing.is_some_and(|gaps| gaps[(x, y)]);
+            f32::from(u8::from(counts))
+        });
+        Target {
+            site: Site::new(&self.frame, unit),
+            samples: window.map(|sample| i32::from(sample) << FRACTION).into_data(),
+            weights: weights.into_data(),
+        }
+    }
+
+    /// λR of a leaf.
+    pub fn price(&mut self, target: &Target, leaf: &Leaf) -> f32 {
+        let mut pricer = Pricer::default();
+        self.models.leaf(&mut pricer, &self.frame, &target.site, leaf);
+        self.lambda * pricer.bits
+    }
+
+    /// The cost of a leaf without a residual, whose samples are left in `rebuilt`. It is priced only if its error
+    /// is under `limit`.
+    pub fn try_bare(&mut self, target: &Target, leaf: Leaf, limit: f32, rebuilt: &mut [i32]) -> Choice {
+        self.frame.predict(&target.site.around, &leaf, rebuilt);
+        let error = target.error(rebuilt);
+        Choice { cost: if error < limit { error + self.price(target, &leaf) } else { f32::MAX }, leaf }
+    }
+
+    /// The best leaf without residual or edge map, and the best motion.
+    fn best_prediction(&mut self, target: &Target, hint: [i32; 2]) -> (Choice, [i32; 2]) {
+        let around = &target.site.around;
+        let mut rebuilt = vec![0; target.samples.len()];
+        let motion = self.source.shape.previous.map(|_| self.best_motion(target, hint, &mut rebuilt));
+        let rules = if around.entering == [0; 2] { SMOOTH_RULES } else { INTRA_RULES };
+        let mut best = Choice { cost: f32::MAX, leaf: Leaf::bare(Prediction::Intra(0)) };
+        for prediction in motion.map(Prediction::Inter).into_iter().chain((0..rules).map(Prediction::Intra)) {
+            let choice = self.try_bare(target, Leaf::bare(prediction), best.cost, &mut rebuilt);
+            let slanted = matches!(prediction, Prediction::Intra(SMOOTH_RULES..));
+            let promising = !slanted || choice.cost < best.cost;
+            best.improve(choice);
+            if around.unit.side > BLOCK && promising {
+                for lift in self.lifts(target, &rebuilt, best.cost) {
+                    best.improve(self.try_bare(target, Leaf { lift, ..choice.leaf }, best.cost, &mut rebuilt));
+                }
+            }
+        }
+        (best, motion.unwrap_or(hint))
+    }
+
+    /// The least-squares lifts of a prediction that might bring its cost under `limit`.
+    fn lifts(&self, target: &Target, predicted: &[i32], limit: f32) -> Vec<Lift> {
+        let unit = target.site.around.unit;
+        let (mut fits, mut energies) = ([0.0; 4], [0.0; 4]);
+        let rows = target.samples.chunks(unit.width).zip(predicted.chunks(unit.width));
+        let pitch = 1.0 / unit.side as f32;
+        for (y, ((wanted, predicted), weights)) in (1u8..).zip(rows.zip(target.weights.chunks(unit.width))) {
+            let (mut fit, mut energy) = ([0.0; 2], [0.0; 2]);
+            for (x, ((wanted, predicted), weight)) in (1u8..).zip(wanted.iter().zip(predicted).zip(weights)) {
+                let (error, ramp) = (weight * (wanted - predicted) as f32, f32::from(x) * pitch);
+                fit = [fit[0] + error, fit[1] + error * ramp];
+                energy = [energy[0] + weight, energy[1] + weight * ramp * ramp];
+            }
+            for (shape, ramp) in [1.0, 1.0, f32::from(y) * pitch, f32::from(y) * pitch].into_iter().enumerate() {
+                fits[shape] += fit[shape % 2] * ramp;
+                energies[shape] += energy[shape % 2] * ramp * ramp;
+            }
+        }
+        // A lift's shape, sign and size take at least three bits.
+        let least_gain = target.error(predicted) + 3.0 * self.lambda - limit;
+        let lift = |shape: usize| {
+            let height = fits[shape] / energies[shape].max(f32::MIN_POSITIVE);
+            let steps = height / Lift::step(shape, unit, self.frame.header.step()) as f32;
+            let amount = (steps + ROUNDING.copysign(steps)) as i32;
+            (amount != 0 && height * fits[shape] > least_gain).then_some(Lift { shape, amount })
+        };
+        (0..4).filter_map(lift).collect()
+    }
+
+    /// Descends from the likeliest vectors, in strides that halve.
+    fn best_motion(&mut self, target: &Target, hint: [i32; 2], rebuilt: &mut [i32]) -> [i32; 2] {
+        let around = &target.site.around;
+        let mut least = f32::MAX;
+        let mut better = |motion: &[i32; 2]| {
+            let cost = self.try_bare(target, Leaf::bare(Prediction::Inter(*motion)), least, rebuilt).cost;
+            let improved = cost < least;
+            least = least.min(cost);
+            improved
+        };
+        let mut best = [around.motion, hint, [0; 2]].into_iter().filter(&mut better).fold(hint, |_, found| found);
+        for stride in [16, 8, 4, 2, 1, 1].into_iter().filter(|&stride| stride <= around.unit.side as i32 / 2) {
+            let ring = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, 1], [1, -1], [-1, -1]]
+                .map(|way| [0, 1].map(|axis| (best[axis] + stride * way[axis]).clamp(-MOST_MOTION, MOST_MOTION)));
+            best = ring.into_iter().filter(&mut better).fold(best, |_, found| found);
+        }
+        best
+    }
+}
