@@ -33,7 +33,8 @@ fn table(path: &str) -> Result<()> {
     let runs = RATES.into_iter().flat_map(|bpp| SYSTEMS.map(|system| (bpp, system)));
     for (row, (bpp, system)) in runs.enumerate() {
         let settings = vec![("system".into(), system.into())];
-        let options = Options { codec: "graph-cs".into(), target: Target::Bpp(bpp), settings, ..Options::default() };
+        let options =
+            Options { codec: "graph-cs".into(), target: Target::Bpp(bpp), settings, ..Options::default() };
         let bytes = lab::encode(&scene, &options, &|_| {})?.bytes;
         let file = CodedFile::new(&bytes)?;
         let psnr = measure::depth_error(map_of(&scene)?, map_of(&file.scene()?)?)?.psnr;

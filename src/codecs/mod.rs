@@ -36,8 +36,14 @@ pub(crate) use wavelet::Estimator;
 use crate::{Error, Result};
 
 /// Every codec, the default first.
-static REGISTRY: &[&dyn Codec] =
-    &[&platelet::Platelet, &sparse_jpeg::SparseJpeg, &wavelet::Wavelet, &graph_cs::GraphCs, &jpeg::Jpeg, &jpeg2000::Jpeg2000];
+static REGISTRY: &[&dyn Codec] = &[
+    &platelet::Platelet,
+    &sparse_jpeg::SparseJpeg,
+    &wavelet::Wavelet,
+    &graph_cs::GraphCs,
+    &jpeg::Jpeg,
+    &jpeg2000::Jpeg2000,
+];
 
 /// Describes every codec, the default first.
 pub fn all() -> impl Iterator<Item = &'static About> {

@@ -17,6 +17,8 @@ const SAME_EIGENVALUE: f64 = 1e-6;
 /// A pixel with less than this share in an eigenspace starts none of its vectors. Some pixel always has 1/16,
 /// and the odd value keeps clear of the simple fractions that shares often are.
 const LEAST_SHARE: f64 = 0.020_123_456_7;
+/// The solver needs about two iterations an eigenvalue. The bound keeps any edge map from hanging a decoder.
+const MOST_ITERATIONS: usize = 1000;
 /// The cache starts afresh at this many bases, which take 8 MB.
 const MOST_CACHED: usize = 1 << 14;
 
@@ -50,7 +52,7 @@ pub fn eigenvectors(edges: Edges) -> Vec<[f64; 16]> {
         laplacian[(b, b)] += 1.0;
         (laplacian[(a, b)], laplacian[(b, a)]) = (-1.0, -1.0);
     }
-    let eigen = laplacian.symmetric_eigen();
+    let Some(eigen) = laplacian.try_symmetric_eigen(f64::EPSILON, MOST_ITERATIONS) else { return Vec::new() };
     let values = eigen.eigenvalues;
     let mut order: [usize; 16] = std::array::from_fn(|at| at);
     order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
@@ -63,7 +65,10 @@ pub fn eigenvectors(edges: Edges) -> Vec<[f64; 16]> {
             }
             let mut projection = [0.0; 16];
             let mut add = |vector: &[f64], sign: f64| {
-                projection.iter_mut().zip(vector).for_each(|(sum, entry)| *sum += sign * vector[pixel] * entry);
+                projection
+                    .iter_mut()
+                    .zip(vector)
+                    .for_each(|(sum, entry)| *sum += sign * vector[pixel] * entry);
             };
             space.iter().for_each(|&at| add(eigen.eigenvectors.column(at).as_slice(), 1.0));
             vectors[first..].iter().for_each(|vector| add(vector, -1.0));
@@ -85,7 +90,8 @@ impl Bases {
             self.0.clear();
         }
         self.0.entry(Edges(edges.0 & INNER)).or_insert_with(|| {
-            let mut basis = [[0; 16]; 16];
+            // The DCT stands in, should the solver ever give up.
+            let mut basis = DCT;
             for (picture, vector) in basis.iter_mut().zip(eigenvectors(edges)) {
                 *picture = vector.map(|entry| (entry * f64::from(1 << PRECISION)).round() as i16);
             }

@@ -1,12 +1,12 @@
 //! The encoder's choices for one 4×4 block: its edge map, its transform and its levels.
 
+use super::System;
 use super::basis::{DCT, HADAMARD, Pixels, analyse};
 use super::graph::{EdgeCost, Edges, INNER, each};
 use super::model::{Leaf, MOST_LEVEL, Prediction, Transform};
 use super::predict::beyond;
 use super::search::{Choice, ROUNDING, Search, Target};
 use super::sensing::MEASUREMENTS;
-use super::System;
 
 /// No residual or edge map takes fewer bits than this, so a block that costs less is left as predicted.
 const LEAST_BITS: f32 = 5.0;
@@ -60,7 +60,11 @@ impl Search<'_> {
     }
 
     fn edge_cost(&self, growth: f32) -> EdgeCost {
-        EdgeCost { step: self.frame.header.step() as f32, growth, coherence: self.system == System::Coherence }
+        EdgeCost {
+            step: self.frame.header.step() as f32,
+            growth,
+            coherence: self.system == System::Coherence,
+        }
     }
 
     /// The edge map of the samples themselves, with each link to the border cut if it would be in a flat block.

@@ -54,7 +54,9 @@ static ABOUT: About = About {
     how_it_works: "Each part of the map is predicted from its neighbours or from the frame before. \
         Where an object's border crosses a small block, the links between the pixels on either side are cut. \
         What the prediction missed is then made of patterns that stop at the cuts, so the border stays sharp.",
-    citation: Some("Lee and Ortega, Adaptive compressed sensing for depthmap compression using graph-based transform, 2012"),
+    citation: Some(
+        "Lee and Ortega, Adaptive compressed sensing for depthmap compression using graph-based transform, 2012",
+    ),
     parameters: &[Parameter {
         key: "system",
         label: "System",

@@ -91,11 +91,18 @@ pub struct Leaf {
 impl Leaf {
     /// The leaf that is its prediction and no more.
     pub fn bare(prediction: Prediction) -> Self {
-        Self { prediction, lift: Lift::default(), edges: Edges(0), transform: Transform::None, levels: [0; 16] }
+        Self {
+            prediction,
+            lift: Lift::default(),
+            edges: Edges(0),
+            transform: Transform::None,
+            levels: [0; 16],
+        }
     }
 
     pub fn has_edge_map(&self) -> bool {
-        self.prediction == Prediction::Linked || matches!(self.transform, Transform::Graph | Transform::Sensed(_))
+        self.prediction == Prediction::Linked
+            || matches!(self.transform, Transform::Graph | Transform::Sensed(_))
     }
 }
 

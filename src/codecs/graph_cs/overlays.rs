@@ -92,7 +92,8 @@ pub fn detail(block: &Plane<u16>, leaf: &Leaf) -> Photo {
 
 fn draw_graph(picture: &mut Photo, block: &Plane<u16>, leaf: &Leaf) {
     const SIDE: usize = PITCH - GAP / BLOCK;
-    let corner = |pixel: usize, inset: usize| (GAP + pixel % BLOCK * SIDE + inset, GAP + pixel / BLOCK * SIDE + inset);
+    let corner =
+        |pixel: usize, inset: usize| (GAP + pixel % BLOCK * SIDE + inset, GAP + pixel / BLOCK * SIDE + inset);
     let (low, high) = block.data().iter().fold((u16::MAX, 0), |(low, high), &at| (low.min(at), high.max(at)));
     for (pixel, &sample) in block.data().iter().enumerate() {
         let grey = (60 + 130 * u32::from(sample - low) / u32::from(high - low).max(1)) as u8;
@@ -103,7 +104,12 @@ fn draw_graph(picture: &mut Photo, block: &Plane<u16>, leaf: &Leaf) {
         fill(picture, (left - 2, top - 2), [(SIDE + 4, 4), (4, SIDE + 4)][link % 2], EDGE_COLOUR);
     }
     for (to, from) in leaf.edges.links() {
-        fill(picture, corner(from, SIDE / 2 - 2), if to == from + 1 { (SIDE, 4) } else { (4, SIDE) }, LINK_COLOUR);
+        fill(
+            picture,
+            corner(from, SIDE / 2 - 2),
+            if to == from + 1 { (SIDE, 4) } else { (4, SIDE) },
+            LINK_COLOUR,
+        );
     }
     (0..16).for_each(|pixel| fill(picture, corner(pixel, SIDE / 2 - 6), (12, 12), [255; 4]));
 }

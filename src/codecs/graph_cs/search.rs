@@ -1,11 +1,11 @@
 //! The encoder's choices of tree, prediction and lift, each by the least D + λR at the coder's current prices.
 
+use super::System;
 use super::basis::Bases;
 use super::frame::Frame;
 use super::model::{BLOCK, FRACTION, Header, Leaf, Lift, MOST_MOTION, Prediction, Unit};
 use super::predict::{INTRA_RULES, SMOOTH_RULES};
 use super::syntax::{self, Models, Node, Site};
-use super::System;
 use crate::codecs::Source;
 use crate::depth::Plane;
 use crate::entropy::{Pricer, Writer};
@@ -68,7 +68,8 @@ pub struct Search<'a> {
 /// Codes a map at `lambda`, in squared samples for each bit. Returns the stream and what it decodes to.
 pub fn encode(source: Source, system: System, lambda: f64, bases: &mut Bases) -> (Vec<u8>, Plane<u16>) {
     let lambda = (lambda * f64::from(1 << (2 * FRACTION))) as f32;
-    let header = |step_code| Header { graphs: system >= System::Graph, sensing: system >= System::Sensing, step_code };
+    let header =
+        |step_code| Header { graphs: system >= System::Graph, sensing: system >= System::Sensing, step_code };
     let fine_enough = |header: &Header| header.step() as f32 <= STEP_PER_ROOT_LAMBDA * lambda.sqrt();
     let header = (0..=Header::COARSEST).map(header).rfind(fine_enough).unwrap_or(header(0));
     let frame = Frame::new(source.shape, header);
@@ -121,7 +122,8 @@ impl Search<'_> {
         let window = samples.window(unit.x, unit.y, unit.width, unit.height);
         let weights = Plane::from_fn(unit.width, unit.height, |across, down| {
             let (x, y) = (unit.x + across, unit.y + down);
-            let counts = x < shape.width && y < shape.height && !shape.missing.is_some_and(|gaps| gaps[(x, y)]);
+            let counts =
+                x < shape.width && y < shape.height && !shape.missing.is_some_and(|gaps| gaps[(x, y)]);
             f32::from(u8::from(counts))
         });
         Target {
@@ -160,7 +162,12 @@ impl Search<'_> {
             best.improve(choice);
             if around.unit.side > BLOCK && promising {
                 for lift in self.lifts(target, &rebuilt, best.cost) {
-                    best.improve(self.try_bare(target, Leaf { lift, ..choice.leaf }, best.cost, &mut rebuilt));
+                    best.improve(self.try_bare(
+                        target,
+                        Leaf { lift, ..choice.leaf },
+                        best.cost,
+                        &mut rebuilt,
+                    ));
                 }
             }
         }
@@ -180,7 +187,9 @@ impl Search<'_> {
                 fit = [fit[0] + error, fit[1] + error * ramp];
                 energy = [energy[0] + weight, energy[1] + weight * ramp * ramp];
             }
-            for (shape, ramp) in [1.0, 1.0, f32::from(y) * pitch, f32::from(y) * pitch].into_iter().enumerate() {
+            for (shape, ramp) in
+                [1.0, 1.0, f32::from(y) * pitch, f32::from(y) * pitch].into_iter().enumerate()
+            {
                 fits[shape] += fit[shape % 2] * ramp;
                 energies[shape] += energy[shape % 2] * ramp * ramp;
             }
@@ -206,10 +215,13 @@ impl Search<'_> {
             least = least.min(cost);
             improved
         };
-        let mut best = [around.motion, hint, [0; 2]].into_iter().filter(&mut better).fold(hint, |_, found| found);
-        for stride in [16, 8, 4, 2, 1, 1].into_iter().filter(|&stride| stride <= around.unit.side as i32 / 2) {
-            let ring = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, 1], [1, -1], [-1, -1]]
-                .map(|way| [0, 1].map(|axis| (best[axis] + stride * way[axis]).clamp(-MOST_MOTION, MOST_MOTION)));
+        let mut best =
+            [around.motion, hint, [0; 2]].into_iter().filter(&mut better).fold(hint, |_, found| found);
+        for stride in [16, 8, 4, 2, 1, 1].into_iter().filter(|&stride| stride <= around.unit.side as i32 / 2)
+        {
+            let ring = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, 1], [1, -1], [-1, -1]].map(|way| {
+                [0, 1].map(|axis| (best[axis] + stride * way[axis]).clamp(-MOST_MOTION, MOST_MOTION))
+            });
             best = ring.into_iter().filter(&mut better).fold(best, |_, found| found);
         }
         best

@@ -88,9 +88,14 @@ impl EdgeModel {
                 | bits(level, 16, 1) << 10
                 | bits(upright, 2, 1) << 11
                 | bits(level, 11, 1) << 12;
-            let ahead = near | bits(upright, 12, 1) << 8 | bits(upright, 3, 1) << 9 | bits(level, 11, 1) << 10
-                | usize::from(x == 3) << 11 | usize::from(y == 3) << 12;
-            let place = corner | (link / 2) << 4 | usize::from(coded == 0) << 8 | usize::from(outer == [0; 2]) << 9;
+            let ahead = near
+                | bits(upright, 12, 1) << 8
+                | bits(upright, 3, 1) << 9
+                | bits(level, 11, 1) << 10
+                | usize::from(x == 3) << 11
+                | usize::from(y == 3) << 12;
+            let place =
+                corner | (link / 2) << 4 | usize::from(coded == 0) << 8 | usize::from(outer == [0; 2]) << 9;
             if self.0.code(coder, [near, place, wide, ahead], edges.cuts(link)) {
                 known[kind] |= 1 << at;
                 coded |= 1 << link;
@@ -161,7 +166,8 @@ fn contexts(around: &Surround, kind: usize) -> [usize; 4] {
         (left * 3 + top) * 3 + around.finer,
         steepest(&around.border[side..=3 * side]) * 7 + further,
         (around.edge_maps * 3 + around.residuals) * 3 + around.inter,
-        ((around.unit.x / side % 2 * 2 + around.unit.y / side % 2) * 3 + around.edge_maps) * 3 + (left + top).min(2),
+        ((around.unit.x / side % 2 * 2 + around.unit.y / side % 2) * 3 + around.edge_maps) * 3
+            + (left + top).min(2),
     ];
     views.map(|view| view * 5 + kind)
 }
@@ -214,17 +220,28 @@ impl Models {
             let levels = self.levels[2].code(coder, &leaf.levels[..count], 1);
             return Leaf { transform: Transform::Sensed(count), levels, ..coded };
         }
-        Leaf { transform: Transform::Graph, levels: self.levels[1].code(coder, &leaf.levels, groups), ..coded }
+        Leaf {
+            transform: Transform::Graph,
+            levels: self.levels[1].code(coder, &leaf.levels, groups),
+            ..coded
+        }
     }
 
-    fn prediction(&mut self, coder: &mut impl Coder, frame: &Frame, site: &Site, given: Prediction) -> Prediction {
+    fn prediction(
+        &mut self,
+        coder: &mut impl Coder,
+        frame: &Frame,
+        site: &Site,
+        given: Prediction,
+    ) -> Prediction {
         let (around, level) = (&site.around, site.around.unit.level());
         let (motion, rule) = match given {
             Prediction::Inter(motion) => (Some(motion), 0),
             Prediction::Intra(rule) => (None, rule),
             Prediction::Linked => (None, 0),
         };
-        if frame.shape.previous.is_some() && coder.bit(&mut self.inter[level][around.inter], motion.is_some()) {
+        if frame.shape.previous.is_some() && coder.bit(&mut self.inter[level][around.inter], motion.is_some())
+        {
             let (wanted, mut coded) = (motion.unwrap_or_default(), around.motion);
             if coder.bit(&mut self.moved[level], wanted != coded) {
                 for ((along, wanted), model) in coded.iter_mut().zip(wanted).zip(&mut self.motion) {
@@ -233,14 +250,23 @@ impl Models {
             }
             return Prediction::Inter(coded);
         }
-        if level == 0 && frame.header.graphs && self.linked.code(coder, site.contexts, given == Prediction::Linked) {
+        if level == 0
+            && frame.header.graphs
+            && self.linked.code(coder, site.contexts, given == Prediction::Linked)
+        {
             return Prediction::Linked;
         }
         let sides = usize::from(around.entering[0] > 0) + 2 * usize::from(around.entering[1] > 0);
         Prediction::Intra(self.rule[sides][usize::from(level > 0)].code(coder, rule))
     }
 
-    fn lift(&mut self, coder: &mut impl Coder, around: &Surround, prediction: Prediction, lift: Lift) -> Lift {
+    fn lift(
+        &mut self,
+        coder: &mut impl Coder,
+        around: &Surround,
+        prediction: Prediction,
+        lift: Lift,
+    ) -> Lift {
         let kind = match prediction {
             Prediction::Intra(_) => usize::from(around.entering != [0; 2]),
             _ => 2,
@@ -249,7 +275,8 @@ impl Models {
             return Lift::default();
         }
         let shape = self.lift_shape[kind.min(1)].code(coder, lift.shape);
-        let size = self.lift_size[shape.min(1)].code(coder, lift.amount.unsigned_abs().saturating_sub(1)) as i32 + 1;
+        let size =
+            self.lift_size[shape.min(1)].code(coder, lift.amount.unsigned_abs().saturating_sub(1)) as i32 + 1;
         Lift { shape, amount: if coder.raw(1, (lift.amount < 0).into()) == 1 { -size } else { size } }
     }
 

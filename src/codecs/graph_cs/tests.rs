@@ -14,7 +14,8 @@ const HALVES: Edges = Edges(0x2020_2020);
 /// Edge maps of every density.
 fn edge_maps(count: usize) -> impl Iterator<Item = Edges> {
     let mut random = Random(1);
-    (0..count).map(move |at| Edges(each(INNER).filter(|_| random.below(12) < at % 12).map(|link| 1 << link).sum()))
+    (0..count)
+        .map(move |at| Edges(each(INNER).filter(|_| random.below(12) < at % 12).map(|link| 1 << link).sum()))
 }
 
 fn product(a: &[i16; 16], b: &[i16; 16]) -> f64 {
@@ -47,7 +48,7 @@ fn graph_bases_are_eigenvectors_in_rising_order_and_round_safely() {
             for (image, entry) in image.iter().zip(vector) {
                 assert!((image - value * entry).abs() < 1e-10, "{edges:?}: {:e}", image - value * entry);
                 let margin = ((entry.abs() * f64::from(1 << PRECISION)).fract() - 0.5).abs();
-assert!(margin > 1e-7, "{edges:?}: {margin:e}");
+                assert!(margin > 1e-7, "{edges:?}: {margin:e}");
             }
         }
     }
@@ -59,7 +60,7 @@ fn graph_bases_never_change() {
     for edges in edge_maps(2000) {
         bases.of(edges).as_flattened().iter().for_each(|entry| checksum.update(&entry.to_le_bytes()));
     }
-    assert_eq!(checksum.finalize(), 0);
+    assert_eq!(checksum.finalize(), 3_408_505_303);
 }
 
 fn true_coherence(basis: &Basis) -> f32 {
@@ -72,7 +73,8 @@ fn the_coherence_lies_between_its_bounds() {
     let mut bases = Bases::default();
     let mut failures = [0; 2];
     for edges in edge_maps(2000) {
-        let ((lower, upper), truth) = (edges.coherence_bounds(&edges.groups()), true_coherence(bases.of(edges)));
+        let ((lower, upper), truth) =
+            (edges.coherence_bounds(&edges.groups()), true_coherence(bases.of(edges)));
         failures[0] += usize::from(truth < lower - 1e-3);
         failures[1] += usize::from((truth - upper).abs() > 1e-3);
     }
@@ -109,12 +111,16 @@ fn moving_disc(time: usize) -> Plane<u16> {
     Plane::from_fn(70, 45, |x, y| {
         let (across, down) = (x as i32 - 14 - time as i32, y as i32 - 20);
         let inside = across * across + down * down < 150;
-        if inside { (3000 + (across * 37 + down * down * 11).rem_euclid(90)) as u16 } else { (1000 + 9 * x + 4 * y) as u16 }
+        if inside {
+            (3000 + (across * 37 + down * down * 11).rem_euclid(90)) as u16
+        } else {
+            (1000 + 9 * x + 4 * y) as u16
+        }
     })
 }
 
 fn shape_of(previous: Option<&Plane<u16>>) -> Shape<'_> {
-    Shape { width: 70, height: 45, span: (1000, 3089), missing: None, previous }
+    Shape { width: 70, height: 45, span: (1000, 3089), missing: None, previous, watch: None }
 }
 
 fn code(samples: &Plane<u16>, previous: Option<&Plane<u16>>, system: System) -> (Vec<u8>, Plane<u16>) {
