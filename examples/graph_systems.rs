@@ -37,8 +37,8 @@ fn table(path: &str) -> Result<()> {
             Options { codec: "graph-cs".into(), target: Target::Bpp(bpp), settings, ..Options::default() };
         let bytes = lab::encode(&scene, &options, &|_| {})?.bytes;
         let file = CodedFile::new(&bytes)?;
-        let psnr = measure::depth_error(map_of(&scene)?, map_of(&file.scene()?)?)?.psnr;
-        let modes = file.summary()?.remove(0).statistics;
+        let psnr = measure::depth_error(map_of(&scene)?, map_of(&file.scene(0, None)?)?)?.psnr;
+        let modes = file.summary(0)?.remove(0).statistics;
         if row == 0 {
             let names: Vec<_> = modes.iter().map(|(name, _)| *name).collect();
             println!("\n{path}\n\n| bpp | System | Bytes | PSNR, dB | {} |", names.join(" | "));
