@@ -40,6 +40,8 @@ pub struct About {
     pub max_bits: u8,
     /// The largest map that it takes.
     pub max_pixels: usize,
+    /// How far two builds' decoded samples may differ, as a share of the map's span, rounded up to whole samples.
+    pub tolerance: f32,
 }
 
 impl About {
@@ -60,6 +62,7 @@ impl About {
         extensions: &[],
         max_bits: 16,
         max_pixels: MAX_PIXELS,
+        tolerance: 0.0,
     };
 }
 

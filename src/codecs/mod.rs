@@ -14,6 +14,7 @@ mod rate;
 mod settings;
 mod textures;
 
+mod fourier_cs;
 mod graph_cs;
 mod jpeg;
 mod jpeg2000;
@@ -40,6 +41,7 @@ static REGISTRY: &[&dyn Codec] = &[
     &platelet::Platelet,
     &sparse_jpeg::SparseJpeg,
     &wavelet::Wavelet,
+    &fourier_cs::FourierCs,
     &graph_cs::GraphCs,
     &jpeg::Jpeg,
     &jpeg2000::Jpeg2000,
