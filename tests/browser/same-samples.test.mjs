@@ -46,3 +46,25 @@ for (const { name, tolerance } of catalogue().codecs) {
     });
   }
 }
+
+for (const { name } of catalogue().codecs.filter(({ predicts }) => predicts)) {
+  test(`${name}, over 30 predicted frames`, () => {
+    const inputs = Array.from({ length: 31 }, (_, frame) => {
+      const path = join(folder, `frame${frame}.pgm`);
+      writeFileSync(
+        path,
+        pgm(97, 71, (x, y) => discOnSlope(x + 30 - frame, y)),
+      );
+      return path;
+    });
+    depthlab("encode", ...inputs, "-o", coded, "--codec", name, "--quality", "70", "--key-interval", "31");
+    depthlab("decode", coded, "--frame", "30", "-o", output);
+    const last = Scene.decode(readFileSync(coded)).toData()[30].views[0].depth.samples;
+    assert.deepEqual(last, Uint16Array.from(readFileSync(output).subarray(-last.length)));
+    const error = last.reduce(
+      (sum, sample, at) => sum + Math.abs(sample - discOnSlope(at % 97, Math.floor(at / 97))),
+      0,
+    );
+    assert.ok(error < 2 * last.length, "a decoder that had drifted would be far off");
+  });
+}

@@ -50,7 +50,7 @@ test("frames are scrubbed in natural order, and play while the camera moves", as
 test("a click on a block shows its graph", async (t) => {
   const visitor = await openWith(t, frame(8), "graph-cs");
   await visitor.page.getByText("Inside the codec").click();
-  await visitor.page.getByLabel("Overlay").selectOption("block");
+  await visitor.page.getByLabel("Overlay").selectOption("basis");
   const [still, detail] = [visitor.page.locator("#still"), visitor.page.locator("#detail")];
   const { width, height } = await still.boundingBox();
   const graphAt = async (x, y) => {
