@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::Error;
 use crate::depth::limits::MAX_PIXELS;
 
 /// A codec's description of itself.
@@ -64,6 +65,14 @@ impl About {
         max_pixels: MAX_PIXELS,
         tolerance: 0.0,
     };
+
+    /// The refusal of a codec that is not [`exact`](Self::exact).
+    pub(crate) fn not_exact(&self) -> Error {
+        Error::Setting(format!(
+            "{} offers no lossless coding and no error bound. Use the codec contour",
+            self.name
+        ))
+    }
 }
 
 /// One setting of a codec.

@@ -52,6 +52,12 @@ pub trait Codec: Sync {
     /// Does the work that every quality shares.
     fn encoder<'a>(&self, source: Source<'a>) -> Result<Box<dyn Encoder + 'a>>;
 
+    /// Codes the map so that no sample is off by more than `bound`, and none becomes `reserved`. Only for codecs
+    /// whose description says `exact`.
+    fn encode_within(&self, _source: Source, _bound: u16, _reserved: Option<u16>) -> Option<Vec<u8>> {
+        None
+    }
+
     /// Decodes `stream`, which may be any bytes, to a plane of the shape's size.
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>>;
 

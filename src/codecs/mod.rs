@@ -4,16 +4,19 @@
 //! `pipeline` has dealt with the mask and with bit depths that the codec does not take.
 
 mod about;
+mod bound;
 mod drawing;
 mod interface;
 mod j2k;
 mod jfif;
 mod mask;
+mod numbers;
 mod pipeline;
 mod rate;
 mod settings;
 mod textures;
 
+mod contour;
 mod fourier_cs;
 mod graph_cs;
 mod jpeg;
@@ -43,6 +46,7 @@ static REGISTRY: &[&dyn Codec] = &[
     &wavelet::Wavelet,
     &fourier_cs::FourierCs,
     &graph_cs::GraphCs,
+    &contour::Contour,
     &jpeg::Jpeg,
     &jpeg2000::Jpeg2000,
 ];

@@ -1,6 +1,7 @@
 //! From a depth map to a codec's plane and back: the mask, narrowing, and the frame before.
 
-use super::{About, Settings, Shape, Source, Textures, Watch, by_id, mask};
+use super::bound::{self, Leeway};
+use super::{About, Settings, Shape, Source, Textures, Watch, by_id, mask, numbers};
 use crate::depth::{DepthMap, MapInfo, Photo, Plane, limits};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
@@ -12,6 +13,10 @@ pub enum Goal {
     Quality(f64),
     /// The most bytes for [`CodedMap::data`].
     Bytes(usize),
+    /// Every number bit for bit.
+    Lossless,
+    /// The most that any value may be off, in the map's own units.
+    MaxError(f64),
 }
 
 impl Goal {
@@ -42,7 +47,9 @@ pub struct CodedMap {
     pub info: MapInfo,
     /// Whether it needs the frame before.
     pub predicted: bool,
-    /// The mask as a block, if pixels are missing, then the codec's stream.
+    /// Whether it holds the numbers that its samples only come close to.
+    pub has_numbers: bool,
+    /// The mask as a block, if pixels are missing, then any exact numbers as a block, then the codec's stream.
     pub data: Vec<u8>,
 }
 
@@ -51,7 +58,7 @@ impl CodedMap {
     pub fn empty(input: Input) -> Self {
         let about = input.settings.about;
         let predicted = about.predicts && input.previous.is_some();
-        Self { codec: about.id, info: *input.map.info(), predicted, data: Vec::new() }
+        Self { codec: about.id, info: *input.map.info(), predicted, has_numbers: false, data: Vec::new() }
     }
 
     /// Codes a map, and returns what the user should know about that.
@@ -69,12 +76,22 @@ impl CodedMap {
             textures: textures.as_ref(),
             settings: input.settings,
         };
-        let mut encoder = by_id(about.id)?.encoder(source)?;
-        coded.data.extend(match goal {
-            Goal::Quality(quality) => encoder.pass(quality)?,
-            Goal::Bytes(budget) => encoder.within(budget.saturating_sub(coded.data.len()), progress)?,
-        });
-        let mut notices = encoder.notices();
+        let encoder = || by_id(about.id)?.encoder(source);
+        let (stream, mut notices) = match goal {
+            Goal::Quality(quality) => {
+                let mut encoder = encoder()?;
+                (encoder.pass(quality)?, encoder.notices())
+            }
+            Goal::Bytes(budget) => {
+                let mut encoder = encoder()?;
+                (encoder.within(budget.saturating_sub(coded.data.len()), progress)?, encoder.notices())
+            }
+            Goal::Lossless => (coded.exactly(input.map, source, None)?, Vec::new()),
+            Goal::MaxError(most) => {
+                (coded.exactly(input.map, source, bound::leeway(input.map, most))?, Vec::new())
+            }
+        };
+        coded.data.extend(stream);
         if context.narrowing.step() > 1.0 {
             let (name, bits, step) = (about.name, about.max_bits, context.narrowing.step());
             notices.push(format!(
@@ -84,13 +101,34 @@ impl CodedMap {
         Ok((coded, notices))
     }
 
+    /// The stream within `leeway`. Without any, this adds the numbers that the samples fall short of.
+    fn exactly(&mut self, map: &DepthMap, source: Source, leeway: Option<Leeway>) -> Result<Vec<u8>> {
+        let codec = by_id(self.codec)?;
+        let within = |source, bound, reserved| {
+            codec.encode_within(source, bound, reserved).ok_or_else(|| codec.about().not_exact())
+        };
+        if let Some(Leeway { bound, reserved }) = leeway {
+            return within(source, bound, reserved);
+        }
+        let mut stream = within(source, 0, None)?;
+        let Some(exact) = map.exact() else { return Ok(stream) };
+        let mut block = numbers::refine(map, exact);
+        let flat = Plane::filled(self.info.width, self.info.height, self.info.span.0);
+        if let Some(stored) = numbers::store(map, exact, block.len() + stream.len()) {
+            (block, stream) = (stored, within(Source { samples: &flat, ..source }, 0, None)?);
+        }
+        self.has_numbers = true;
+        self.data.put_block(&block);
+        Ok(stream)
+    }
+
     pub fn about(&self) -> Result<&'static About> {
         Ok(by_id(self.codec)?.about())
     }
 
     /// The codec's own stream.
     pub fn stream(&self) -> Result<&[u8]> {
-        Ok(self.split()?.1)
+        Ok(self.split()?.stream)
     }
 
     /// Decodes the map. A decoder that iterates shows `watch` its drafts.
@@ -106,7 +144,11 @@ impl CodedMap {
         };
         let shape = Shape { watch: watch.map(|_| &show as _), ..context.shape() };
         let samples = by_id(self.codec)?.decode(self.stream()?, shape)?;
-        Ok(assemble(samples, context.missing))
+        let map = assemble(samples, context.missing);
+        match self.split()?.numbers {
+            Some(block) => numbers::decode(block, map),
+            None => Ok(map),
+        }
     }
 
     /// Draws the codec's overlay `name`. Some need the `input` that the map was coded from.
@@ -148,11 +190,11 @@ impl CodedMap {
         by_id(self.codec)?.statistics(self.stream()?, self.read_context(previous)?.shape())
     }
 
-    /// The mask's stream and the codec's.
-    fn split(&self) -> Result<(Option<&[u8]>, &[u8])> {
+    fn split(&self) -> Result<Parts<'_>> {
         let mut cursor = Cursor(&self.data);
         let mask = self.info.no_data.map(|_| cursor.block()).transpose()?;
-        Ok((mask, cursor.0))
+        let numbers = self.has_numbers.then(|| cursor.block()).transpose()?;
+        Ok(Parts { mask, numbers, stream: cursor.0 })
     }
 
     fn previous_mask<'a>(&self, previous: Option<&'a DepthMap>) -> Option<&'a Plane<bool>> {
@@ -162,7 +204,7 @@ impl CodedMap {
     fn read_context(&self, previous: Option<&DepthMap>) -> Result<Context> {
         let mut context = self.context(None, previous)?;
         let (width, height, before) = (self.info.width, self.info.height, self.previous_mask(previous));
-        context.missing = self.split()?.0.map(|stream| mask::decode(stream, width, height, before));
+        context.missing = self.split()?.mask.map(|stream| mask::decode(stream, width, height, before));
         Ok(context)
     }
 
@@ -180,7 +222,7 @@ impl CodedMap {
             Some(old) if old.size() == (info.width, info.height) => {
                 // Frames of floats are quantised one by one, so the old samples go by way of their values.
                 let in_this_frame = |sample: u16| match info.quantisation {
-                    Some(q) => ((old.info().value(sample) - q.offset) / q.step + 0.5) as u16,
+                    Some(q) => q.sample(old.info().value(sample)),
                     None => sample,
                 };
                 Some(old.filled_from_background().map(|sample| narrowing.narrow(in_this_frame(sample))))
@@ -189,6 +231,13 @@ impl CodedMap {
         };
         Ok(Context { info, narrowing, missing, previous })
     }
+}
+
+/// What [`CodedMap::data`] holds.
+struct Parts<'a> {
+    mask: Option<&'a [u8]>,
+    numbers: Option<&'a [u8]>,
+    stream: &'a [u8],
 }
 
 /// What a [`Shape`] borrows.

@@ -10,6 +10,8 @@ const HAS_MASK: u8 = 4;
 const PREDICTED: u8 = 8;
 /// The top four bits are the bit depth less 8, or this for quantised numbers.
 const QUANTISED: u8 = 15;
+/// Or this, for quantised numbers that the data also holds exactly.
+const EXACT: u8 = 14;
 
 /// Writes all of `map` but its data.
 pub fn write(file: &mut Vec<u8>, map: &CodedMap) {
@@ -20,7 +22,11 @@ pub fn write(file: &mut Vec<u8>, map: &CodedMap) {
         Meaning::Disparity { pixels_per_unit } => (2, vec![pixels_per_unit]),
         Meaning::Metric { metres_per_unit, baseline } => (3, vec![metres_per_unit, baseline]),
     };
-    let depth = if info.quantisation.is_some() { QUANTISED } else { info.bits - 8 };
+    let depth = match info.quantisation {
+        Some(_) if map.has_numbers => EXACT,
+        Some(_) => QUANTISED,
+        None => info.bits - 8,
+    };
     let (mask, predicted) =
         (u8::from(info.no_data.is_some()) * HAS_MASK, u8::from(map.predicted) * PREDICTED);
     file.extend([map.codec, meaning | mask | predicted | depth << 4]);
@@ -47,7 +53,7 @@ pub fn read(cursor: &mut Cursor) -> Result<CodedMap> {
     let (width, height) = (cursor.number()?, cursor.number()?);
     limits::check_size("the depth map", width, height)?;
     let bits = match flags >> 4 {
-        QUANTISED => 16,
+        EXACT | QUANTISED => 16,
         extra @ 0..=8 => 8 + extra,
         _ => return Err(senseless()),
     };
@@ -61,7 +67,7 @@ pub fn read(cursor: &mut Cursor) -> Result<CodedMap> {
         _ => Meaning::Metric { metres_per_unit: cursor.f32()?, baseline: cursor.f32()? },
     };
     let mut info = MapInfo { width, height, bits, span, meaning, quantisation: None, no_data: None };
-    if flags >> 4 == QUANTISED {
+    if flags >> 4 >= EXACT {
         let number_type = *NumberType::ALL.get(usize::from(cursor.byte()?)).ok_or_else(senseless)?;
         info.quantisation = Some(Quantisation { number_type, offset: cursor.f64()?, step: cursor.f64()? });
     }
@@ -73,7 +79,13 @@ pub fn read(cursor: &mut Cursor) -> Result<CodedMap> {
     {
         return Err(senseless());
     }
-    Ok(CodedMap { codec, info, predicted: flags & PREDICTED != 0, data: Vec::new() })
+    Ok(CodedMap {
+        codec,
+        info,
+        predicted: flags & PREDICTED != 0,
+        has_numbers: flags >> 4 == EXACT,
+        data: Vec::new(),
+    })
 }
 
 fn span_bytes(bits: u8) -> usize {

@@ -125,7 +125,7 @@ impl DepthMap {
             Raster::Whole(kind, plane) => (plane, 8 * kind.bytes() as u8, None, None),
             raster => {
                 let q = Quantisation::covering(&raster, is_missing)?;
-                let sample = |v| if is_missing(v) { 0 } else { ((v - q.offset) / q.step + 0.5) as u16 };
+                let sample = |v| if is_missing(v) { 0 } else { q.sample(v) };
                 let samples = Plane::new(width, height, raster.values().map(sample).collect());
                 (samples, 16, Some(q), Some(Arc::new(raster)))
             }
@@ -217,13 +217,11 @@ impl DepthMap {
     }
 
     /// The numbers as read, where the samples only come close to them.
-    #[cfg(feature = "wasm")]
     pub(crate) fn exact(&self) -> Option<&Raster> {
         self.exact.as_deref()
     }
 
     /// Gives back to a map that was taken apart its [`exact`](Self::exact) numbers.
-    #[cfg(feature = "wasm")]
     pub(crate) fn with_exact(self, exact: Option<Raster>) -> Self {
         Self { exact: exact.map(Arc::new), ..self }
     }
@@ -276,7 +274,8 @@ impl DepthMap {
         filled
     }
 
-    fn number(&self, index: usize) -> f64 {
+    /// The value at `index`, counted row by row, as exactly as it is known.
+    pub(crate) fn number(&self, index: usize) -> f64 {
         self.exact
             .as_ref()
             .map_or_else(|| self.info.value(self.samples.data()[index]), |exact| exact.value(index))
@@ -284,6 +283,11 @@ impl DepthMap {
 }
 
 impl Quantisation {
+    /// The sample nearest to `value`.
+    pub(crate) fn sample(&self, value: f64) -> u16 {
+        ((value - self.offset) / self.step + 0.5) as u16
+    }
+
     /// Spreads the values over samples 1 to 65535, which leaves 0 for missing pixels. Whole numbers that fit
     /// keep a step of 1, and so stay exact.
     fn covering(raster: &Raster, is_missing: impl Fn(f64) -> bool) -> Result<Self> {

@@ -82,6 +82,8 @@ impl<'a> Job<'a> {
         let budget = self.options.budget(pixels);
         let bytes = match (self.options.target, budget) {
             (Target::Quality(quality), _) => self.pass(Goal::Quality(quality / 100.0), progress)?,
+            (Target::Lossless, _) => self.pass(Goal::Lossless, progress)?,
+            (Target::MaxError(most), _) => self.pass(Goal::MaxError(most), progress)?,
             // Key frames need more bytes than predicted ones, and one quality for all splits them best.
             (_, Some(budget)) if about.predicts && count > 1 && self.options.key_interval > 1 => {
                 let done = Cell::new(0.0);

@@ -16,6 +16,10 @@ pub enum Target {
     Bytes(usize),
     /// The best file of at most this many bits for each pixel of depth.
     Bpp(f64),
+    /// Every number bit for bit. Only for codecs that are [`exact`](codecs::About::exact).
+    Lossless,
+    /// No value off by more than this, in the map's own units. Only for exact codecs too.
+    MaxError(f64),
 }
 
 /// How to code depth.
@@ -56,6 +60,12 @@ impl Options {
             Target::Bpp(bpp) if !(bpp > 0.0 && bpp.is_finite()) => Err(Error::Setting(format!(
                 "bits per pixel cannot be {bpp}. It takes a number above 0, such as 0.1"
             ))),
+            Target::MaxError(most) if !(most >= 0.0 && most.is_finite()) => Err(Error::Setting(format!(
+                "the largest error cannot be {most}. It takes a number from 0 up, in the map's own units"
+            ))),
+            Target::Lossless | Target::MaxError(_) if !settings.about.exact => {
+                Err(settings.about.not_exact())
+            }
             _ if self.key_interval == 0 => {
                 Err(Error::Setting("the key interval cannot be 0. Use 1 for key frames alone".into()))
             }

@@ -52,6 +52,12 @@ pub struct Encode {
     pub codec: String,
     #[command(flatten)]
     pub size: Size,
+    /// Keep every number bit for bit, floats too
+    #[arg(long, conflicts_with_all = ["Size", "max_error"])]
+    lossless: bool,
+    /// Keep every value within N of the original, in the map's own units
+    #[arg(long, value_name = "N", conflicts_with = "Size")]
+    max_error: Option<f64>,
     /// The folder that DEPTH belongs to, for codecs that use the photos
     #[arg(long, value_name = "DIR")]
     pub scene: Option<PathBuf>,
@@ -216,7 +222,8 @@ impl Size {
 
 impl Encode {
     pub fn options(&self) -> Options {
-        let target = self.size.target();
+        let exact = self.lossless.then_some(Target::Lossless).or(self.max_error.map(Target::MaxError));
+        let target = exact.unwrap_or(self.size.target());
         Options {
             codec: self.codec.clone(),
             target,

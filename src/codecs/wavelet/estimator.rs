@@ -74,7 +74,7 @@ impl<'a> Estimator<'a> {
 
     /// A map whose data is still empty, to measure headers by.
     pub fn empty(&self) -> CodedMap {
-        CodedMap { codec: ABOUT.id, info: self.info, predicted: false, data: Vec::new() }
+        CodedMap { codec: ABOUT.id, info: self.info, predicted: false, has_numbers: false, data: Vec::new() }
     }
 
     /// The map with the least D + λR (eq. 8), where `reference` is that photo as the decoder will have it.

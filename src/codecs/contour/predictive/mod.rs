@@ -1,0 +1,102 @@
+//! The exact modes: lossless, and within a bound for every sample. `docs/codecs/contour-exact.md` specifies them.
+//!
+//! Each sample becomes the rank of a *level*, and the ranks are coded exactly. Without a bound the levels are
+//! the values that occur; under one, neighbouring values share a level. So the decoder never learns the bound.
+
+mod judge;
+mod levels;
+mod questions;
+mod regression;
+mod scan;
+mod spread;
+mod window;
+
+use levels::{Histogram, Levels};
+
+use crate::codecs::{Shape, Source};
+use crate::depth::Plane;
+use crate::entropy::{Coder, Reader, Writer};
+use crate::{Error, Result};
+
+/// The first byte of a stream whose ranks are modelled. No other mode's first byte is as high.
+pub const MODELLED: u8 = 128;
+/// The first byte of a stream whose ranks are stored, for noise.
+const STORED: u8 = 129;
+
+/// With fewer pixels a level than this, which values occur may be mere chance, and a full grid is tried too.
+const PIXELS_FOR_A_SURE_LEVEL: usize = 16;
+
+/// Codes the samples so that none is off by more than the ceiling of `bound`. The stream starts with its mode.
+pub fn encode(source: &Source, bound: f32) -> Vec<u8> {
+    encode_avoiding(source, bound, None)
+}
+
+/// As [`encode`], and no sample decodes to `reserved`, which must not occur.
+pub fn encode_avoiding(source: &Source, bound: f32, reserved: Option<u16>) -> Vec<u8> {
+    let histogram = Histogram::of(source);
+    let write = |mode, levels: &Levels| {
+        let mut writer = Writer::default();
+        levels::code(&mut writer, &levels.values, source.shape.span);
+        let mut ranks = source.samples.map(|sample| levels.rank(sample));
+        code_ranks(&mut writer, mode, &levels.values, source.shape, &mut ranks, |_, _| {});
+        [vec![mode], writer.finish()].concat()
+    };
+    let (occurring, grid) = (histogram.levels(bound, reserved), histogram.grid(bound, reserved));
+    let mut streams = vec![write(MODELLED, &occurring)];
+    let (count, pixels) = (occurring.values.len(), histogram.pixels());
+    if count * PIXELS_FOR_A_SURE_LEVEL > pixels && count < grid.values.len() {
+        streams.push(write(MODELLED, &grid));
+    }
+    if 8 * streams[0].len() as u64 > pixels as u64 * u64::from(grid.values.len().ilog2()) {
+        streams.push(write(STORED, &grid));
+    }
+    streams.into_iter().min_by_key(Vec::len).unwrap_or_default()
+}
+
+pub fn decode(stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
+    read(stream, shape, |_, _| {})
+}
+
+/// What each pixel of `stream` costs.
+pub fn bits_per_pixel(stream: &[u8], shape: Shape) -> Result<Plane<f32>> {
+    let (mut bits, mut before) = (Plane::filled(shape.width, shape.height, 0.0), None);
+    read(stream, shape, |reader, index| {
+        let spent = reader.spent();
+        bits.data_mut()[index] = (spent - before.replace(spent).unwrap_or(spent)) as f32;
+    })?;
+    Ok(bits)
+}
+
+fn read(stream: &[u8], shape: Shape, after_pixel: impl FnMut(&Reader, usize)) -> Result<Plane<u16>> {
+    let Some((&mode @ (MODELLED | STORED), body)) = stream.split_first() else {
+        return Err(Error::damaged("a contour stream is of no known mode"));
+    };
+    let mut reader = Reader::new(body);
+    let levels = levels::code(&mut reader, &[], shape.span);
+    let mut plane = Plane::filled(shape.width, shape.height, 0);
+    code_ranks(&mut reader, mode, &levels, shape, &mut plane, after_pixel);
+    plane.data_mut().iter_mut().for_each(|rank| *rank = levels[usize::from(*rank)]);
+    Ok(plane)
+}
+
+/// Writes or reads `ranks`, and leaves each below the number of `levels`.
+fn code_ranks<C: Coder>(
+    coder: &mut C,
+    mode: u8,
+    levels: &[u16],
+    shape: Shape,
+    ranks: &mut Plane<u16>,
+    mut after_pixel: impl FnMut(&C, usize),
+) {
+    if mode == MODELLED && levels.len() > 1 {
+        let previous = shape.previous.map(|previous| levels::nearest_ranks(levels, previous));
+        let known = scan::Known { levels: levels.len(), missing: shape.missing, previous: previous.as_ref() };
+        return scan::code(coder, known, ranks, after_pixel);
+    }
+    for (index, rank) in ranks.data_mut().iter_mut().enumerate() {
+        if shape.missing.is_none_or(|missing| !missing.data()[index]) {
+            *rank = coder.uniform(levels.len() as u32, (*rank).into()) as u16;
+            after_pixel(coder, index);
+        }
+    }
+}
