@@ -4,6 +4,7 @@ mod codecs;
 mod command_line;
 mod damage;
 mod estimation;
+mod exact;
 mod reading;
 mod sequences;
 mod support;

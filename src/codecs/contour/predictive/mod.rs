@@ -2,6 +2,8 @@
 //!
 //! Each sample becomes the rank of a *level*, and the ranks are coded exactly. Without a bound the levels are
 //! the values that occur; under one, neighbouring values share a level. So the decoder never learns the bound.
+//!
+//! The numbers in the models were found by varying one at a time, on Middlebury and sensor maps.
 
 mod judge;
 mod levels;
@@ -90,7 +92,7 @@ fn code_ranks<C: Coder>(
 ) {
     if mode == MODELLED && levels.len() > 1 {
         let previous = shape.previous.map(|previous| levels::nearest_ranks(levels, previous));
-        let known = scan::Known { levels: levels.len(), missing: shape.missing, previous: previous.as_ref() };
+        let known = scan::Known { levels, missing: shape.missing, previous: previous.as_ref() };
         return scan::code(coder, known, ranks, after_pixel);
     }
     for (index, rank) in ranks.data_mut().iter_mut().enumerate() {

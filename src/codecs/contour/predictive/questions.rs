@@ -4,20 +4,20 @@ use wide::f32x4;
 
 use super::judge::{Evidence, Judge};
 use super::spread::{Spread, odds, rough_log};
-use super::window::{Window, within};
+use super::window::{WITHIN, Window, nearest_four};
 use crate::entropy::Coder;
 
-const MOST_GUESSES: usize = 16;
+const MOST_GUESSES: usize = 12;
+/// From this scale on, the ranks next to the expected one are too unlikely to be worth a question each.
+const NOISY: f32 = 4.0;
 
 /// What is known of a pixel before its rank.
 pub struct Pixel<'a> {
     pub window: &'a Window,
-    pub x: usize,
-    pub y: usize,
+    /// Which square of the map it lies in.
+    pub tile: u64,
     /// The number of levels.
     pub levels: i32,
-    /// The plane through the three nearest neighbours, kept between the left and the upper one.
-    pub plane: i32,
     /// What the regression expects, and how far off it has been nearby.
     pub expected: f32,
     pub scale: f32,
@@ -27,13 +27,14 @@ pub struct Pixel<'a> {
     pub before: Option<(i32, u64)>,
     /// Whether the left and the upper neighbour are missing.
     pub gaps: u64,
-    /// Whether the left neighbours have been refused already.
-    pub left_refused: bool,
-    /// How far the left rank goes on in the rows above, and has come in this one.
+    /// Whether the window's plane was refused already.
+    pub refused: bool,
+    /// The runs of equal ranks that end above it and to its left.
     pub runs: u64,
 }
 
-pub struct Inquiry<'a, C> {
+/// The questions about one pixel.
+struct Inquiry<'a, C> {
     coder: &'a mut C,
     judge: &'a mut Judge,
     pixel: &'a Pixel<'a>,
@@ -50,13 +51,16 @@ pub struct Inquiry<'a, C> {
     rest: f32x4,
 }
 
+/// `value` rounded, kept within `most` of 0, and counted from `-most`.
 fn bucket(value: f32, most: i32) -> u64 {
     ((value + most as f32 + 0.5) as i32).clamp(0, 2 * most) as u64
 }
 
+/// Writes `rank`, or reads one.
 pub fn code<C: Coder>(coder: &mut C, judge: &mut Judge, pixel: &Pixel, rank: i32) -> i32 {
-    let Pixel { window, expected, scale, beyond, plane, .. } = *pixel;
+    let Pixel { window, expected, scale, beyond, .. } = *pixel;
     let (w, n, nw, ne) = (window.at(-1, 0), window.at(0, 1), window.at(-1, 1), window.at(1, 1));
+    let likeliest = window.plane();
     let wide = 0.3 + 0.5 * scale;
     let spread = Spread::new([expected, w as f32, n as f32, beyond as f32], [scale, wide, wide, 1.0 + wide]);
     let mut inquiry = Inquiry {
@@ -71,15 +75,16 @@ pub fn code<C: Coder>(coder: &mut C, judge: &mut Judge, pixel: &Pixel, rank: i32
         refusals: 0,
         ruled_out: 0,
     };
-    if pixel.left_refused {
-        inquiry.refuse(w, inquiry.spread.mass(w, w + 1), window.equal(w));
+    if pixel.refused {
+        inquiry.refuse(likeliest, inquiry.spread.mass(likeliest, likeliest + 1), window.equal(likeliest));
     }
     let nearest = (expected + 0.5) as i32;
     let toward = if expected > nearest as f32 { 1 } else { -1 };
     let before = pixel.before.map_or(-1, |(rank, _)| rank);
     let only = |condition, rank| if condition { rank } else { -1 };
-    let found = if scale < 1.5 {
-        let guesses = [plane, w, n, ne, nearest, nearest + toward, nearest - toward, before, nw, beyond, 0];
+    let found = if scale < NOISY {
+        let guesses =
+            [likeliest, w, n, ne, nearest, nearest + toward, nearest - toward, before, nw, beyond, 0];
         guesses.into_iter().zip(0..).find(|&(guess, kind)| inquiry.is(guess, kind))
     } else {
         let repeats = w == nw || n == nw || w == n;
@@ -87,7 +92,7 @@ pub fn code<C: Coder>(coder: &mut C, judge: &mut Judge, pixel: &Pixel, rank: i32
         let steady = pixel.before.is_some_and(|(_, agreement)| agreement & 3 == 3);
         let guesses = [
             only(steady, before),
-            only(repeats, plane),
+            only(repeats, likeliest),
             only(window.equal(0) != 0, 0),
             far(w),
             far(n),
@@ -106,6 +111,7 @@ impl<C: Coder> Inquiry<'_, C> {
         self.rest -= mass;
     }
 
+    /// Asks about `guess`, unless it is no rank or was refused. `kind` tells where the guess came from.
     #[inline]
     fn is(&mut self, guess: i32, kind: u64) -> bool {
         let pixel = self.pixel;
@@ -119,45 +125,39 @@ impl<C: Coder> Inquiry<'_, C> {
         let [sharp, broad] = odds(mass, self.rest - mass);
         let (equal, above) = (window.equal(guess), window.above(guess));
         let below = !(equal | above);
-        // Slopes up and down are alike, so patterns tell only whether a neighbour is on the side of most.
-        let rising = (above & within(10)).count_ones() > (below & within(10)).count_ones();
+        // Slopes up and down are alike, so patterns tell only whether a neighbour is across from the expected rank.
+        let rising = pixel.expected > guess as f32;
         let (side, sign) = if rising { (below, 1) } else { (above, -1) };
-        let close =
-            window.above((guess - 2).max(0)) & !window.above((guess + 1).min(pixel.levels - 1)) | equal;
+        let steps = window.steps(guess, sign);
         let pattern = |a: u32, b: u32, mask: u32| u64::from(a & mask) << 32 | u64::from(b & mask);
         let step = |rank: i32, most: i32| ((sign * (rank - guess)).clamp(-most, most) + most) as u64;
         let offset = sign as f32 * (pixel.expected - guess as f32);
-        let near = u64::from(equal >> 7 & 1 | equal >> 9 & 14);
-        let turn = kind << 2 | u64::from(guess == 0) << 1 | u64::from(self.refusals > 0);
-        let steps = [(-1, 0), (0, 1), (-1, 1), (1, 1), (-2, 0), (0, 2)]
-            .iter()
-            .fold(0, |all, &(dx, up)| all << 3 | step(window.at(dx, up), 3));
-        let count = |mask: u32| u64::from(mask.count_ones());
+        let near = nearest_four(equal);
+        let (again, further) = (u64::from(self.refusals > 0), u64::from(equal >> 13 & 1 | equal >> 19 & 2));
+        let turn = kind << 2 | u64::from(guess == 0) << 1 | again;
         let contexts = [
-            steps << 2 | pixel.gaps,
-            pattern(equal, side, within(5)),
-            pattern(equal, side, within(10)),
-            pattern(equal, side, within(18)),
+            steps | pixel.gaps << 4,
+            pattern(equal, side, WITHIN[9]),
             pattern(equal, 0, u32::MAX),
-            pattern(equal, self.ruled_out, within(8)) ^ bucket(offset * 3.0, 4),
-            pattern(equal, close, within(4)) << 5 ^ self.noise,
+            pattern(equal, self.ruled_out, WITHIN[8]) ^ bucket(offset * 3.0, 4),
+            (window.far_from(guess) << 5 | self.noise) << 4 | near,
             bucket(sharp * 2.0, 24) << 8 | near << 4 | self.noise / 2,
-            ((count(equal & within(10)) << 5 | count(equal & !within(10))) << 5 | count(side)) << 4 | near,
-            (guess as u64) << 4 | near,
             match pixel.before {
                 Some((rank, agreement)) => (step(rank, 3) << 8 | agreement) << 4 | near,
-                None => ((pixel.x as u64 / 16) << 16 | pixel.y as u64 / 16) << 4 | near,
+                None => pixel.tile << 32 | u64::from(equal & WITHIN[5]),
             },
             pixel.runs << 4 | near,
         ];
         let evidence = Evidence {
-            contexts: contexts.map(|context| context.wrapping_add(turn.wrapping_mul(0x2545_f491_4f6c_dd1d))),
+            contexts,
+            voters: equal,
             hints: [sharp * 0.7, broad * 0.7, 0.5, (offset.abs().min(1.5) - 0.5) * -3.0],
             sets: [
-                turn as u8,
-                (near << 3 | self.refusals.min(3) as u64 * 2 | count(equal) / 16 & 1) as u8,
-                (self.noise << 2 | self.refusals.min(3) as u64) as u8,
-            ],
+                turn,
+                near << 3 | again << 2 | further,
+                self.noise.min(15) << 3 | again << 2 | near & 1 | near >> 1 & 2,
+            ]
+            .map(|set| set as u8),
         };
         let yes = self.judge.code(self.coder, &evidence, self.rank == guess);
         self.refuse(guess, mass, equal);
@@ -219,30 +219,25 @@ impl<C: Coder> Inquiry<'_, C> {
         let turn = 128 + (kind << 1 | u64::from(self.refusals > 2));
         let contexts = [
             self.noise,
-            pattern(within(2)),
-            pattern(within(5)),
+            pattern(WITHIN[5]),
             bucket(sharp * 3.0, 24) << 5 | self.noise / 2,
             bucket(broad * 2.0, 24) << 5 | bucket(vote, 5),
             side(at(-1, 0)) << 8 | side(at(0, 1)) << 4 | side(at(1, 1)),
-            side(at(-1, 0) + at(0, 1) - at(-1, 1)) << 8
-                | side(2.0 * at(0, 1) - at(0, 2)) << 4
-                | side(2.0 * at(-1, 0) - at(-2, 0)),
             side(pixel.beyond as f32) << 8 | bucket(sharp, 8) << 2 | pixel.gaps,
             (split as u64) << 1 | u64::from(up),
-            side(pixel.plane as f32) << 8 | bucket(sharp * 2.0, 12),
             match pixel.before {
                 Some((rank, agreement)) => side(rank as f32) << 8 | agreement,
-                None => (pixel.x as u64 / 16) << 16 | pixel.y as u64 / 16,
+                None => pixel.tile,
             },
-            u64::from(window.equal(pixel.plane) & within(4)) << 1 | u64::from(up),
         ];
         let evidence = Evidence {
-            contexts: contexts.map(|context| context.wrapping_add(turn.wrapping_mul(0x2545_f491_4f6c_dd1d))),
-            hints: [sharp * 2.0, broad * 1.0, 0.5, vote * 0.7],
+            contexts,
+            voters: outer,
+            hints: [sharp * 2.0, broad, 0.5, vote * 0.7],
             sets: [
                 turn as u8,
                 128 + bucket(vote, 5) as u8,
-                (128 + (self.noise << 2 | kind.min(1) + kind / 13)) as u8,
+                (128 + (self.noise << 2 | (kind.min(1) + kind / 13))) as u8,
             ],
         };
         self.judge.code(self.coder, &evidence, (self.rank >= split) == up) == up

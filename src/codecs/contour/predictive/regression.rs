@@ -4,6 +4,15 @@ use wide::f32x4;
 
 /// The columns that share one set of weights.
 pub const STRIP: usize = 16;
+const PIXELS_BETWEEN_FITS: u32 = 12;
+/// How much the strips on either side count in a fit.
+const SIDE_SHARE: f32 = 0.5;
+/// How much of its past a strip remembers after a fit.
+const KEPT_SHARE: f32 = 0.7;
+/// Pulls weights towards 0 where the pixels do not settle them.
+const RIDGE: f32 = 0.3;
+/// Rounds of coordinate descent in a fit. It starts from the weights of the last, so few will do.
+const SWEEPS: usize = 4;
 
 /// The normal equations of `4 * QUADS` taps.
 #[derive(Clone, Copy)]
@@ -17,6 +26,10 @@ impl<const QUADS: usize> Equations<QUADS> {
 
     fn terms(&self) -> impl Iterator<Item = &f32x4> {
         self.products.as_flattened().as_flattened().iter().chain(&self.targets)
+    }
+
+    fn terms_mut(&mut self) -> impl Iterator<Item = &mut f32x4> {
+        self.products.as_flattened_mut().as_flattened_mut().iter_mut().chain(&mut self.targets)
     }
 }
 
@@ -63,21 +76,16 @@ impl<const QUADS: usize> Regression<QUADS> {
     /// Improves the weights of the strip that starts at `x`, from its equations and its two neighbours'.
     pub fn refit(&mut self, x: usize) {
         let [left, strip, right] = &mut self.0[x / STRIP..][..3] else { return };
-        if strip.fresh < 12 {
+        if strip.fresh < PIXELS_BETWEEN_FITS {
             return;
         }
         strip.fresh = 0;
         let mut sum = Equations::<QUADS>::ZERO;
-        let (side, keep, ridge) = (0.5, 0.9, 1.0);
-        for (((sum, own), left), right) in sum
-            .terms_mut()
-            .zip(strip.equations.terms_mut())
-            .zip(left.equations.terms())
-            .zip(right.equations.terms())
-        {
-            *sum = *own + (*left + *right) * side;
+        let sides = left.equations.terms().zip(right.equations.terms());
+        for ((sum, own), (left, right)) in sum.terms_mut().zip(strip.equations.terms_mut()).zip(sides) {
+            *sum = *own + (*left + *right) * SIDE_SHARE;
             // The tiny addend keeps idle terms out of the slow subnormal numbers.
-            *own = *own * keep + 1e-12;
+            *own = *own * KEPT_SHARE + 1e-12;
         }
         let rows = sum.products.as_flattened();
         let mut residuals = sum.targets;
@@ -86,19 +94,13 @@ impl<const QUADS: usize> Regression<QUADS> {
             residuals.iter_mut().zip(row).for_each(|(residual, &quad)| *residual -= quad * by);
         };
         rows.iter().zip(&*weights).for_each(|(row, &weight)| shift(&mut residuals, row, weight));
-        for _ in 0..2 {
+        for _ in 0..SWEEPS {
             for (tap, (row, weight)) in rows.iter().zip(&mut *weights).enumerate() {
                 let lane = |quads: &[f32x4; QUADS]| quads[tap / 4].as_array()[tap % 4];
-                let step = (lane(&residuals) - ridge * *weight) * (1.0 / (lane(row) + ridge));
+                let step = (lane(&residuals) - RIDGE * *weight) * (1.0 / (lane(row) + RIDGE));
                 *weight += step;
                 shift(&mut residuals, row, step);
             }
         }
-    }
-}
-
-impl<const QUADS: usize> Equations<QUADS> {
-    fn terms_mut(&mut self) -> impl Iterator<Item = &mut f32x4> {
-        self.products.as_flattened_mut().as_flattened_mut().iter_mut().chain(&mut self.targets)
     }
 }

@@ -1,25 +1,30 @@
-//! The walk over the pixels: a short cut where all is flat, and predictions for the questions elsewhere.
+//! The walk over the pixels. Most are settled by a cheap model, and the rest get predictions and questions.
 
-use super::judge::Judge;
+use wide::{f32x4, i32x4};
+
+use super::judge::{Glance, Judge};
 use super::questions::{self, Pixel};
 use super::regression::{Regression, STRIP};
-use super::window::{MARGIN, Rows, Window, within};
+use super::window::{MARGIN, Rows, WITHIN, Window, nearest_four};
 use crate::depth::Plane;
 use crate::entropy::{Bit, Coder};
-
-/// What both sides know before the first rank.
-#[derive(Clone, Copy)]
-pub struct Known<'a> {
-    /// The number of levels.
-    pub levels: usize,
-    pub missing: Option<&'a Plane<bool>>,
-    /// The frame before, as ranks of this one's levels.
-    pub previous: Option<&'a Plane<u16>>,
-}
 
 /// The neighbours that the regression weighs, as columns to the right and rows up.
 const TAPS: [(isize, usize); 12] =
     [(-1, 0), (0, 1), (-1, 1), (1, 1), (-2, 0), (0, 2), (-2, 1), (2, 1), (-1, 2), (1, 2), (-3, 0), (0, 3)];
+/// Ranks further apart than this lie on two sides of an edge.
+const EDGE: i32 = 3;
+/// Above this chance, 0.9, a glance is trusted. At 0.98, disparity maps shrink by 1 % and take half as long again.
+const SURE: u16 = 58_982;
+
+/// What both sides know before the first rank.
+#[derive(Clone, Copy)]
+pub struct Known<'a> {
+    pub levels: &'a [u16],
+    pub missing: Option<&'a Plane<bool>>,
+    /// The frame before, as ranks of this one's levels.
+    pub previous: Option<&'a Plane<u16>>,
+}
 
 /// Writes or reads `ranks`. `after_pixel` hears the index of each one coded.
 pub fn code<C: Coder>(
@@ -34,33 +39,63 @@ pub fn code<C: Coder>(
     }
 }
 
+/// What lies behind a pixel, along its row or its column.
+#[derive(Clone, Copy, Default)]
+struct Trail {
+    /// How often the rank has repeated, and how often the one before it did.
+    run: u8,
+    last_run: u8,
+    /// The rank before the last edge.
+    over_edge: u16,
+}
+
+impl Trail {
+    #[inline]
+    fn extend(&mut self, repeats: bool) {
+        (self.run, self.last_run) =
+            if repeats { (self.run.saturating_add(1), self.last_run) } else { (0, self.run) };
+    }
+
+    #[inline]
+    fn cross(&mut self, from: i32, to: i32) {
+        self.over_edge = if (to - from).abs() > EDGE { from as u16 } else { self.over_edge };
+    }
+
+    /// Six bits on the run's length, and on how it compares: the stairs of a slope are evenly wide.
+    #[inline]
+    fn context(self) -> u64 {
+        let lead = (i32::from(self.run) - i32::from(self.last_run)).clamp(-3, 2) + 3;
+        lead as u64 | u64::from((u32::from(self.run) + 1).ilog2() / 2) << 3
+    }
+}
+
 struct Scan<'a, const QUADS: usize> {
     known: Known<'a>,
+    flat: [Bit; 16],
     judge: Judge,
     regression: Regression<QUADS>,
     /// The square roots of the regression's errors, in this row and the two above.
     errors: [Vec<f32>; 3],
-    calm: Vec<Bit>,
-    /// For each column, the rank before the last jump down it. Also the one before the last jump along a row.
-    over_edge: Vec<i32>,
-    left_of_edge: i32,
-    /// For each column, for how many rows its rank has stayed.
-    heights: Vec<u8>,
-    run: u8,
+    columns: Vec<Trail>,
+    row: Trail,
+    /// The rank of a 0 that stands apart from the other levels, and so most likely for a hole without a mask.
+    hole: Option<i32>,
+    /// The ranks with such holes filled in.
+    surface: Rows,
 }
 
 impl<'a, const QUADS: usize> Scan<'a, QUADS> {
     fn new(known: Known<'a>, (width, height): (usize, usize)) -> Self {
         Self {
             known,
+            flat: Default::default(),
             judge: Judge::new(width * height),
             regression: Regression::new(width),
             errors: std::array::from_fn(|_| vec![0.0; width + 2 * MARGIN]),
-            calm: vec![Bit::default(); 1 << 10],
-            over_edge: vec![0; width],
-            left_of_edge: 0,
-            heights: vec![0; width],
-            run: 0,
+            columns: vec![Trail::default(); width],
+            row: Trail::default(),
+            hole: matches!(*known.levels, [0, a, b, ..] if a / 4 > b - a).then_some(0),
+            surface: Rows::new(width),
         }
     }
 
@@ -71,35 +106,41 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
         mut after_pixel: impl FnMut(&C, usize),
     ) {
         let (width, height) = ranks.size();
-        let mut rows = Rows::new(width);
+        let (mut rows, mut glance) = (Rows::new(width), Glance::default());
         for y in 0..height {
+            self.errors[0].fill(0.0);
             for (x, slot) in ranks.row_mut(y).iter_mut().enumerate() {
                 if x % STRIP == 0 {
                     self.regression.refit(x);
                 }
                 let window = rows.window(x);
                 let (w, n) = (window.at(-1, 0), window.at(0, 1));
-                self.errors[0][x + MARGIN] = 0.0;
                 let rank = if self.is_missing(x, y) {
                     self.errors[0][x + MARGIN] = self.errors[1][x + MARGIN];
                     if y == 0 || self.is_missing(x, y - 1) { w } else { n }
                 } else {
-                    let rank = self.pixel(coder, &window, (x, y), (*slot).into());
+                    let rank = self.pixel(coder, &mut glance, &window, (x, y), (*slot).into());
                     after_pixel(coder, y * width + x);
                     rank
                 };
                 *slot = rank as u16;
                 rows.set(x, rank);
-                if (rank - n).abs() > 3 {
-                    self.over_edge[x] = n;
+                let (left, upper) = self.surface.left_and_upper(x);
+                let filled = match Some(rank) == self.hole {
+                    false => rank,
+                    true if y == 0 || (n == rank && w != rank) => left,
+                    true => upper,
+                };
+                self.surface.set(x, filled);
+                for (trail, before, filled_before) in
+                    [(&mut self.columns[x], n, upper), (&mut self.row, w, left)]
+                {
+                    trail.extend(rank == before);
+                    trail.cross(filled_before, filled);
                 }
-                if (rank - w).abs() > 3 {
-                    self.left_of_edge = w;
-                }
-                self.heights[x] = if rank == n { self.heights[x].saturating_add(1) } else { 0 };
-                self.run = if rank == w { self.run.saturating_add(1) } else { 0 };
             }
             rows.advance();
+            self.surface.advance();
             self.errors.rotate_right(1);
         }
     }
@@ -110,91 +151,108 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
     }
 
     #[inline]
-    fn pixel(&mut self, coder: &mut impl Coder, window: &Window, (x, y): (usize, usize), rank: i32) -> i32 {
-        let w = window.at(-1, 0);
-        let unequal = !window.equal(w);
-        let is_calm = unequal & const { within(5) } == 0;
-        if is_calm {
-            let changes = self
-                .known
-                .previous
-                .is_some_and(|old| old[(x, y)] != old[(x.saturating_sub(1), y.saturating_sub(1))]);
-            let context = (unequal.count_ones().min(7) as usize) << 3
-                | usize::from(unequal & const { within(10) } == 0) << 2
-                | usize::from(w == 0) << 1
-                | usize::from(changes);
-            let context = context << 3 | (self.heights[x] as usize + 1).ilog2().min(7) as usize;
-            if coder.bit(&mut self.calm[context], rank == w) {
-                return w;
-            }
+    fn pixel(
+        &mut self,
+        coder: &mut impl Coder,
+        glance: &mut Glance,
+        window: &Window,
+        (x, y): (usize, usize),
+        mut rank: i32,
+    ) -> i32 {
+        let likeliest = window.plane();
+        let equal = window.equal(likeliest);
+        let moves = self.known.previous.is_some_and(|old| i32::from(old[(x, y)]) != likeliest);
+        let (column, row) = (self.columns[x], self.row);
+        let flags = usize::from(moves) << 1 | usize::from(likeliest == 0);
+        if !equal & WITHIN[10] == 0 {
+            let model = &mut self.flat
+                [flags << 2 | usize::from(equal == u32::MAX) << 1 | usize::from(column.run > 8)];
+            return if coder.bit(model, rank == likeliest) {
+                likeliest
+            } else {
+                self.inquire(coder, window, (x, y), true, rank)
+            };
         }
-        self.busy_pixel(coder, window, (x, y), is_calm, rank)
+        let near = nearest_four(equal) as usize;
+        let further = equal >> 6 & 1 | equal >> 8 & 2 | equal >> 11 & 4 | equal >> 15 & 0x38;
+        let overdue = |trail: Trail| f32::from(u8::from(trail.run >= trail.last_run));
+        glance.consult(
+            equal,
+            near,
+            (flags << 4 | near) << 6 | further as usize,
+            [overdue(column), overdue(row)],
+            |chance| {
+                let is_sure = chance > SURE;
+                rank = match is_sure && coder.code(chance, rank == likeliest) {
+                    true => likeliest,
+                    false => self.inquire(coder, window, (x, y), is_sure, rank),
+                };
+                rank == likeliest
+            },
+        );
+        rank
     }
 
-    fn busy_pixel(
+    /// Codes a rank by the full model. With `refused`, it is known not to be the likeliest.
+    #[inline(never)]
+    fn inquire(
         &mut self,
         coder: &mut impl Coder,
         window: &Window,
         (x, y): (usize, usize),
-        left_refused: bool,
+        refused: bool,
         rank: i32,
     ) -> i32 {
-        let (w, n, nw) = (window.at(-1, 0), window.at(0, 1), window.at(-1, 1));
-        let plane = (w + n - nw).clamp(w.min(n), w.max(n));
-        let [here, up, higher] = self.errors.each_ref().map(|row| &row[x + MARGIN - 2..][..5]);
-        let root = (2.0 * (here[1] + up[2])
-            + (up[1] + up[3]) * 1.5
-            + (here[0] + higher[2])
-            + (up[0] + up[4] + higher[1] + higher[3]) * 0.5)
-            / 11.0;
-        let scale = 0.1 + 0.9 * root * root;
+        let surface = self.surface.window(x);
+        let at = |dx, up| surface.at(dx, up);
+        let (w, n, nw, plane) = (at(-1, 0), at(0, 1), at(-1, 1), surface.plane());
+        let [here, up, top] = self.errors.each_ref().map(|row| &row[x + MARGIN - 2..][..5]);
+        let near = 2.0 * (here[1] + up[2]) + 1.5 * (up[1] + up[3]) + (here[0] + top[2]);
+        let root = (near + 0.5 * (up[0] + up[4] + top[1] + top[3])) / 11.0;
+        // Of two steps in each direction, the smaller is the surface's slope even beside an edge.
+        let slope =
+            (w - nw).abs().min((n - at(1, 1)).abs()).max((n - nw).abs().min((w - at(-2, 0)).abs())) as f32;
+        let scale = 0.25 + 0.6 * root * root + 0.02 * slope;
 
-        let mut taps = [[0.0; 4]; QUADS];
-        let flat = taps.as_flattened_mut();
-        let gentle = (w - nw)
-            .abs()
-            .min((n - window.at(1, 1)).abs())
-            .max((n - nw).abs().min((w - window.at(-2, 0)).abs()));
-        let limit = 4.0 + 8.0 * gentle as f32;
-        flat.iter_mut().zip(TAPS).for_each(|(tap, (dx, up))| *tap = (window.at(dx, up) - plane) as f32);
-        let before = self.known.previous.map(|old| {
+        let mut differences = [[0; 4]; QUADS];
+        let (spatial, temporal) = differences.split_at_mut(3);
+        spatial.as_flattened_mut().iter_mut().zip(TAPS).for_each(|(tap, (dx, up))| *tap = at(dx, up) - plane);
+        let before = self.known.previous.zip(temporal.first_mut()).map(|(old, taps)| {
             let old = |dx, dy| i32::from(old.clamped(x as isize + dx, y as isize + dy));
             let (same, left, upper) = (old(0, 0), old(-1, 0), old(0, -1));
-            let temporal = [same - plane, same - left, same - upper, old(1, 0) + old(0, 1) - 2 * same];
-            flat.iter_mut().skip(TAPS.len()).zip(temporal).for_each(|(tap, value)| *tap = value as f32);
+            *taps = [same - plane, same - left, same - upper, old(1, 0) + old(0, 1) - 2 * same];
+            let (w, n) = (window.at(-1, 0), window.at(0, 1));
             let agreement =
                 [same == left, same == upper, old(1, -1) == window.at(1, 1), upper == n, left == w];
             let moved = if w - left == n - upper { same + w - left } else { same };
             (moved, agreement.into_iter().fold(0, |all, bit| all << 1 | u64::from(bit)))
         });
-        flat.iter_mut().for_each(|tap| *tap = tap.clamp(-limit, limit));
-        let levels = self.known.levels as i32;
+        let limit = f32x4::splat(2.0 + 4.0 * slope);
+        let taps = differences
+            .map(|quad| i32x4::from(quad).round_float().fast_min(limit).fast_max(-limit).to_array());
+        let levels = self.known.levels.len() as i32;
         let expected = (plane as f32 + self.regression.predict(x, &taps)).max(0.0).min((levels - 1) as f32);
 
-        let is_far = |rank: &i32| (rank - w).abs() > 3 && (rank - n).abs() > 3;
-        let others = [
-            window.at(1, 1),
-            window.at(2, 1),
-            window.at(-2, 0),
-            window.at(0, 2),
-            window.at(4, 1),
-            window.at(3, 3),
-            self.over_edge[x],
-        ];
-        let beyond = others.into_iter().find(is_far).unwrap_or(self.left_of_edge);
+        let column = self.columns[x];
+        let others = [at(1, 1), at(2, 1), at(-2, 0), at(0, 2), at(4, 1), at(3, 3), column.over_edge.into()];
+        let is_far = |rank: &i32| (rank - w).abs().min((rank - n).abs()) > EDGE;
+        let beyond = others.into_iter().find(is_far).unwrap_or(self.row.over_edge.into());
         let gaps = u64::from(self.is_missing(x.saturating_sub(1), y)) << 1
             | u64::from(self.is_missing(x, y.saturating_sub(1)));
-        let size = |length: u8| u64::from((u32::from(length) + 1).pow(2).ilog2());
-        let runs =
-            size(self.heights[x]) << 10 | size(self.run) << 5 | size(self.heights[x.saturating_sub(1)]);
-        let pixel =
-            Pixel { window, x, y, levels, plane, expected, scale, beyond, before, gaps, left_refused, runs };
+        let (runs, tile) =
+            (column.context() << 6 | self.row.context(), (x as u64 / 32) << 16 | (y as u64 / 32));
+        let pixel = Pixel { window, tile, levels, refused, expected, scale, beyond, before, gaps, runs };
         let rank = questions::code(coder, &mut self.judge, &pixel, rank);
 
-        let error = (rank as f32 - expected).abs();
-        self.errors[0][x + MARGIN] = error.min(4.0 * scale + 1.0).sqrt();
-        let doubt = 0.5 + scale + 0.5 * error;
-        self.regression.learn(x, &taps, (rank - plane) as f32, 1.0 / (doubt * doubt));
+        self.errors[0][x + MARGIN] = if Some(rank) == self.hole {
+            root
+        } else {
+            // Weighing by the pixel's own error keeps edges out of the fit.
+            let error = (rank as f32 - expected).abs();
+            let doubt = 1.0 + scale + 0.7 * error;
+            self.regression.learn(x, &taps, (rank - plane) as f32, 1.0 / (doubt * doubt));
+            error.min(6.0 * scale + 1.0).sqrt()
+        };
         rank
     }
 }

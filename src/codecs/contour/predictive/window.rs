@@ -11,15 +11,21 @@ const fn offset(bit: i32) -> (i32, i32) {
     if bit < 8 { (bit - 8, 0) } else { (bit % 8 - 3, -(bit / 8)) }
 }
 
-/// The mask of the neighbours up to this squared distance away.
-pub const fn within(squared_distance: i32) -> u32 {
-    let (mut mask, mut bit) = (0, 0);
-    while bit < 32 {
-        let (dx, dy) = offset(bit);
-        mask |= ((dx * dx + dy * dy <= squared_distance) as u32) << bit;
-        bit += 1;
+/// For each squared distance, the mask of the neighbours that are no farther.
+pub const WITHIN: [u32; 19] = {
+    let (mut masks, mut at) = ([0; 19], 0);
+    while at < 19 * 32 {
+        let (dx, dy) = offset(at % 32);
+        masks[at as usize / 32] |= ((dx * dx + dy * dy <= at / 32) as u32) << (at % 32);
+        at += 1;
     }
-    mask
+    masks
+};
+
+/// The bits of a mask for the left, upper left, upper and upper right neighbour, low bit first.
+#[inline]
+pub fn nearest_four(mask: u32) -> u64 {
+    (mask >> 7 & 1 | mask >> 9 & 14).into()
 }
 
 /// The row being coded and the three above it, nearest first. Ranks have their top bit flipped, so that signed
@@ -51,6 +57,11 @@ impl Rows {
     }
 
     #[inline]
+    pub fn left_and_upper(&self, x: usize) -> (i32, i32) {
+        (i32::from(self.0[0][x + MARGIN - 1]) + 0x8000, i32::from(self.0[1][x + MARGIN]) + 0x8000)
+    }
+
+    #[inline(always)]
     pub fn window(&self, x: usize) -> Window {
         let eight = |row: &[i16], from: usize| row[from..].first_chunk().copied().unwrap_or_default();
         let ([here, a, b, c], from) = (&self.0, x + MARGIN - 3);
@@ -66,6 +77,36 @@ impl Window {
     #[inline]
     pub fn at(&self, dx: isize, up: usize) -> i32 {
         i32::from(self.0[up][(dx + if up == 0 { 8 } else { 3 }) as usize]) + 0x8000
+    }
+
+    /// The plane through the three nearest neighbours, kept between the left and the upper one.
+    #[inline]
+    pub fn plane(&self) -> i32 {
+        let (w, n) = (self.at(-1, 0), self.at(0, 1));
+        (w + n - self.at(-1, 1)).max(w.min(n)).min(w.max(n))
+    }
+
+    /// The six nearest neighbours less `rank`, times `sign`, plus 3, kept from 0 to 6, and packed.
+    #[inline]
+    pub fn steps(&self, rank: i32, sign: i32) -> u64 {
+        let steps =
+            (self.differences(rank) * i16x8::splat(sign as i16)).max(i16x8::splat(-3)).min(i16x8::splat(3));
+        let steps = (steps + i16x8::splat(3)).to_array();
+        let pack = |four: &[i16]| four.iter().rfold(0, |all, &step| all << 16 | u64::from(step as u16));
+        pack(&steps[..4]) | pack(&steps[4..6]) << 8
+    }
+
+    /// Which of the eight nearest neighbours are more than 1 from `rank`.
+    #[inline]
+    pub fn far_from(&self, rank: i32) -> u64 {
+        self.differences(rank).abs().simd_gt(i16x8::splat(1)).to_bitmask().into()
+    }
+
+    #[inline]
+    fn differences(&self, rank: i32) -> i16x8 {
+        let [here, up, higher, _] = &self.0;
+        i16x8::from([here[6], here[7], up[2], up[3], up[4], higher[3], up[5], higher[4]])
+            - i16x8::splat(flipped(rank))
     }
 
     /// Which neighbours have this rank.
