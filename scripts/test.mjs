@@ -12,7 +12,7 @@ const groups = {
     runTool("biome", ["ci"]);
     run("cargo", ["fmt", "--check"]);
     run("cargo", ["fmt", "--check", "--manifest-path", "scripts/bindgen/Cargo.toml"]);
-    run("cargo", ["clippy", "--all-targets", "--features", "wasm", "--", "-D", "warnings"]);
+    run("cargo", ["clippy", "--all-targets", "--all-features", "--", "-D", "warnings"]);
   },
   rust() {
     run("cargo", ["test"]);

@@ -26,6 +26,9 @@ mod sparse_jpeg;
 mod wavelet;
 
 pub use about::{About, Overlay, OverlayKind, Parameter, Values};
+#[cfg(feature = "training")]
+#[doc(hidden)]
+pub use contour::train as train_contour;
 pub(crate) use interface::Watch;
 use interface::{Codec, Encoder, Shape, Source};
 pub(crate) use j2k::{PhotoCoder, photo_from_jpeg2000};
@@ -41,12 +44,12 @@ use crate::{Error, Result};
 
 /// Every codec, the default first.
 static REGISTRY: &[&dyn Codec] = &[
+    &contour::Contour,
     &platelet::Platelet,
     &sparse_jpeg::SparseJpeg,
     &wavelet::Wavelet,
     &fourier_cs::FourierCs,
     &graph_cs::GraphCs,
-    &contour::Contour,
     &jpeg::Jpeg,
     &jpeg2000::Jpeg2000,
 ];

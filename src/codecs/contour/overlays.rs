@@ -1,0 +1,49 @@
+//! Pictures of a stream's insides.
+
+use super::surface::Reading;
+use super::{is_predictive, predictive};
+use crate::Result;
+use crate::codecs::Shape;
+use crate::codecs::drawing::Layer;
+use crate::depth::{Photo, Plane};
+
+/// Bits are summed over squares of which about this many fit along the longer side.
+const SQUARES: usize = 96;
+
+/// The cracks. A predictive stream has none.
+pub fn contours(stream: &[u8], shape: Shape) -> Result<Photo> {
+    let mut layer = Layer::new(shape.width, shape.height);
+    if !is_predictive(stream) {
+        Reading::new(stream, shape, false)?
+            .cracks()
+            .for_each(|[from, to]| layer.line(from, to, [60, 255, 230, 255]));
+    }
+    Ok(layer.finish())
+}
+
+/// Where the bits go, as light on a darkened map.
+pub fn bits(stream: &[u8], shape: Shape) -> Result<Photo> {
+    let (bits, scale) = if is_predictive(stream) {
+        (predictive::bits_per_pixel(stream, shape)?, 1)
+    } else {
+        Reading::new(stream, shape, true)?.bits().unwrap_or_default()
+    };
+    let side = shape.width.max(shape.height).div_ceil(SQUARES);
+    let mut sums = Plane::filled(shape.width.div_ceil(side), shape.height.div_ceil(side), 0f32);
+    for y in 0..bits.height() {
+        bits.row(y)
+            .iter()
+            .enumerate()
+            .for_each(|(x, bits)| sums[(x * scale / side, y * scale / side)] += bits);
+    }
+    let most = sums.data().iter().copied().fold(1.0, f32::max);
+    Ok(Photo::from_fn(shape.width, shape.height, |x, y| {
+        let light = (sums[(x / side, y / side)] / most).sqrt();
+        [
+            (420.0 * light) as u8,
+            (255.0 * light) as u8,
+            (110.0 * light * light) as u8,
+            (170.0 + 85.0 * light) as u8,
+        ]
+    }))
+}

@@ -1,0 +1,192 @@
+//! Choosing the coefficients: coordinate descent on distortion plus λ times bits, sweeping down the levels and up
+//! again as multigrid does. It works on the pieces' moments and never on pixels.
+
+use wide::f32x4;
+
+use super::atoms::{Basis, Coefficients};
+use super::bilinear::{Moments, gather};
+use super::heights::{FLOOR, most_constant};
+use super::pyramid::NONE;
+use crate::depth::Plane;
+
+/// The bits that a larger coefficient costs, for each unit of its square root.
+const GROWTH: f32 = 3.2;
+
+/// The map as one basis sees it.
+pub struct Projection {
+    /// The inner products of the map with the corner functions of each finest piece.
+    products: Vec<f32x4>,
+    /// The moments under the pixels' weights, by level and piece, unless all weigh the same.
+    weighted: Option<Vec<Vec<Moments>>>,
+}
+
+impl Projection {
+    pub fn new(basis: &Basis, heights: &Plane<f32>, weights: Option<&Plane<f32>>) -> Self {
+        let pyramid = &basis.pyramid;
+        let (positions, within) = (pyramid.positions(), pyramid.levels[0].size - 1);
+        let mut products = vec![f32x4::ZERO; pyramid.levels[0].pieces.len()];
+        let mut base = vec![Moments::default(); weights.map_or(0, |_| products.len())];
+        let squares = positions.map(Moments::basis);
+        pyramid.for_runs(|piece, y, xs| {
+            let (mut sum, mut right, mut row) = (0.0, 0.0, f32x4::ZERO);
+            for x in xs {
+                let mut height = heights.row(y)[x];
+                if let Some(weight) = weights.map(|weights| weights.row(y)[x]) {
+                    let [a, b, c] = squares[x & within];
+                    (height, row) =
+                        (height * weight, row + f32x4::from([a, b, c, 0.0]) * f32x4::splat(weight));
+                }
+                (sum, right) = (sum + height, right + height * positions[x & within]);
+            }
+            let v = positions[y & within];
+            products[piece] +=
+                f32x4::from([sum - right, right, sum - right, right]) * f32x4::from([1.0 - v, 1.0 - v, v, v]);
+            base.get_mut(piece).into_iter().for_each(|moments| moments.add_row(row, squares[y & within]));
+        });
+        let mut levels = vec![base];
+        for (index, pair) in pyramid.levels.windows(2).enumerate().filter(|_| weights.is_some()) {
+            let mut above = vec![Moments::default(); pair[1].pieces.len()];
+            for (piece, moments) in
+                pair[0].pieces.iter().zip(&levels[index]).filter(|(piece, _)| piece.parent != NONE)
+            {
+                above[piece.parent as usize].add_child(moments, piece.quadrant);
+            }
+            levels.push(above);
+        }
+        Self { products, weighted: weights.map(|_| levels) }
+    }
+}
+
+pub struct Fit<'a> {
+    pub basis: &'a Basis,
+    pub projection: &'a Projection,
+    /// The greatest height.
+    pub range: u32,
+}
+
+impl Fit<'_> {
+    /// Improves `coefficients` by one sweep for each of `lambdas`.
+    pub fn run(&self, coefficients: &mut Coefficients, lambdas: impl Iterator<Item = f32>) {
+        for lambda in lambdas {
+            let products = self.climb(coefficients);
+            let mut values = Vec::new();
+            for (level, products) in products.iter().enumerate().rev() {
+                values = self.basis.inherit(level, &values, coefficients);
+                self.descend(level, products, &values, coefficients, lambda);
+                self.basis.add_atoms(level, coefficients, &mut values);
+            }
+        }
+    }
+
+    fn moments(&self, level: usize) -> &[Moments] {
+        self.projection
+            .weighted
+            .as_ref()
+            .map_or(&self.basis.pyramid.levels[level].moments, |levels| &levels[level])
+    }
+
+    /// By level, the inner products of the map less that level's atoms and all finer ones. Sets the constants.
+    fn climb(&self, coefficients: &mut Coefficients) -> Vec<Vec<f32x4>> {
+        let levels = &self.basis.pyramid.levels;
+        let mut sums = vec![(0.0, 0.0); coefficients.constants.len()];
+        let (mut all, mut products) = (Vec::new(), self.projection.products.clone());
+        for (index, level) in levels.iter().enumerate() {
+            let mut own = vec![f32x4::ZERO; level.pieces.len()];
+            self.basis.add_atoms(index, coefficients, &mut own);
+            let mut above = vec![f32x4::ZERO; levels.get(index + 1).map_or(0, |above| above.pieces.len())];
+            for (((piece, moments), own), left) in
+                level.pieces.iter().zip(self.moments(index)).zip(own).zip(&mut products)
+            {
+                if own != f32x4::ZERO {
+                    *left -= moments.times(own);
+                }
+                if piece.parent == NONE {
+                    let (sum, mass) = &mut sums[piece.region as usize];
+                    (*sum, *mass) = (*sum + left.to_array().iter().sum::<f32>(), *mass + moments.mass());
+                } else {
+                    above[piece.parent as usize] += gather(*left, piece.quadrant);
+                }
+            }
+            all.push(std::mem::replace(&mut products, above));
+        }
+        for (region, (constant, (sum, mass))) in coefficients.constants.iter_mut().zip(sums).enumerate() {
+            let steps = sum / mass / self.basis.constant_step(region, coefficients.step);
+            // A region leaves the floor for good, since it may have atoms by then.
+            let is_floor = *constant == FLOOR && steps < if mass < 64.0 { 0.5 } else { 0.02 };
+            let most = most_constant(self.basis, region, coefficients.step, self.range);
+            *constant = if is_floor { FLOOR } else { ((steps + 0.5) as i32).clamp(1, most) };
+        }
+        all
+    }
+
+    /// Chooses each atom of one level in turn, given the values that its pieces inherit.
+    fn descend(
+        &self,
+        level: usize,
+        products: &[f32x4],
+        inherited: &[f32x4],
+        coefficients: &mut Coefficients,
+        lambda: f32,
+    ) {
+        let (atoms, moments, pieces) =
+            (&self.basis.atoms[level], self.moments(level), &self.basis.pyramid.levels[level].pieces);
+        let mut residuals: Vec<f32x4> = products
+            .iter()
+            .zip(moments)
+            .zip(inherited)
+            .map(|((left, moments), values)| *left - moments.times(*values))
+            .collect();
+        let counts = &mut coefficients.atoms[level];
+        // How many of each piece's corners have an atom that is not zero.
+        let mut crowd = vec![0u8; pieces.len()];
+        let mut used = 0;
+        for (atom, _) in atoms.list.iter().zip(&*counts).filter(|(_, count)| **count != 0) {
+            atoms.members(atom).for_each(|(piece, _)| crowd[piece] += 1);
+            used += 1;
+        }
+        let share = (used as f32 + 0.5) / (counts.len() as f32 + 10.0);
+        // What the network charges for an atom of one step, roughly: alone, and beside another.
+        let rarity = libm::log2f(1.0 / share);
+        let prices = [2.5 + 0.7 * rarity, 2.4 + 0.28 * rarity].map(|bits| lambda * bits);
+        let growth = lambda * GROWTH;
+        // Coarse levels are cheap and hard to settle, so they get more rounds.
+        for _ in 0..if pieces.len() * 16 < self.projection.products.len() { 3 } else { 1 } {
+            for (atom, count) in atoms.list.iter().zip(counts.iter_mut()) {
+                let members = atoms.members(atom);
+                let slope: f32 =
+                    members.clone().map(|(piece, corner)| residuals[piece].to_array()[corner]).sum();
+                let energy: f32 = members.clone().map(|(piece, corner)| moments[piece].energy(corner)).sum();
+                if *count == 0 && slope * slope <= prices[1].min(prices[0]) * energy {
+                    continue;
+                }
+                if members
+                    .clone()
+                    .any(|(piece, _)| coefficients.constants[pieces[piece].region as usize] == FLOOR)
+                {
+                    continue;
+                }
+                let step = coefficients.step * atom.scale;
+                let ideal = (*count as f32 + slope / (energy * step)).clamp(-1e6, 1e6);
+                let price = prices
+                    [usize::from(members.clone().any(|(piece, _)| crowd[piece] > u8::from(*count != 0)))];
+                let cost = |size: f32| {
+                    let bits = if size == 0.0 { 0.0 } else { price + growth * (size.sqrt() - 1.0).min(5.0) };
+                    energy * step * step * (ideal.abs() - size) * (ideal.abs() - size) + bits
+                };
+                let below = ideal.abs() as i32 as f32;
+                let best = [below, below + 1.0]
+                    .into_iter()
+                    .fold(0.0, |best, size| if cost(size) < cost(best) { size } else { best });
+                let chosen = best.copysign(ideal) as i32;
+                if chosen != *count {
+                    let change = f32x4::splat((chosen - *count) as f32 * step);
+                    for (piece, corner) in members {
+                        residuals[piece] -= moments[piece].column(corner) * change;
+                        crowd[piece] = crowd[piece] + u8::from(chosen != 0) - u8::from(*count != 0);
+                    }
+                    *count = chosen;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! What the encoder aims at: the map's heights, and what an error costs at each pixel.
+
+use crate::depth::Plane;
+
+pub struct Goal<'a> {
+    /// The samples above the bottom of the span.
+    pub heights: Plane<f32>,
+    pub missing: Option<&'a Plane<bool>>,
+    pub range: u32,
+    /// What a squared error weighs at each pixel, and the most that any error costs there. Without them, 1 and no limit.
+    pub view: Option<(Plane<f32>, Plane<f32>)>,
+}
+
+impl Goal<'_> {
+    /// The cost of giving the pixel at `index` this `height`.
+    #[inline]
+    pub fn loss(&self, index: usize, height: f32) -> f32 {
+        if self.is_missing(index) {
+            return 0.0;
+        }
+        let error = self.heights.data()[index] - height;
+        self.view.as_ref().map_or(error * error, |(weights, limits)| {
+            let (plain, limit) = (weights.data()[index] * error * error, limits.data()[index]);
+            plain * limit / (plain + limit)
+        })
+    }
+
+    /// Weights under which least squares has the loss's slope at `heights`, unless all pixels weigh the same.
+    pub fn weights_at(&self, heights: &Plane<f32>) -> Option<Plane<f32>> {
+        let (weights, limits) = self.view.as_ref()?;
+        let mut index = 0;
+        Some(heights.map(|height| {
+            let (weight, limit, error) =
+                (weights.data()[index], limits.data()[index], self.heights.data()[index] - height);
+            index += 1;
+            let share = limit / (weight * error * error + limit);
+            weight * share * share
+        }))
+    }
+
+    #[inline]
+    pub fn weight(&self, index: usize) -> f32 {
+        self.view.as_ref().map_or(1.0, |(weights, _)| weights.data()[index])
+    }
+
+    #[inline]
+    pub fn is_missing(&self, index: usize) -> bool {
+        self.missing.is_some_and(|missing| missing.data()[index])
+    }
+}

@@ -1,0 +1,142 @@
+//! A small neural network that gives the odds of a few decisions from a list of features, and goes on learning
+//! as it codes. Single precision in a fixed order makes it the same in every build.
+
+use wide::f32x4;
+
+use crate::entropy::Coder;
+use crate::entropy::mixing::squash;
+
+/// The hidden layer has four units for each.
+const QUADS: usize = 8;
+/// How many decisions a network has odds for.
+pub const OUTPUTS: usize = 4;
+/// A stored weight is a signed byte, in steps of this.
+const WEIGHT_STEP: f32 = 1.0 / 40.0;
+
+/// How fast the features' rows and the outputs' rows learn while coding.
+const RATES: (f32, f32) = (0.012, 0.001);
+
+type Row = [f32x4; QUADS];
+
+/// The features that hold for one event. Each is a row of the network.
+#[derive(Debug, Clone, Copy)]
+pub struct Features {
+    rows: [u16; 47],
+    count: u16,
+}
+
+impl Features {
+    pub const NONE: Self = Self { rows: [0; 47], count: 0 };
+
+    #[inline]
+    pub fn add(&mut self, row: usize) {
+        self.rows[usize::from(self.count)] = row as u16;
+        self.count += 1;
+    }
+
+    pub fn rows(&self) -> &[u16] {
+        &self.rows[..self.count.into()]
+    }
+}
+
+/// One event as the network saw it, with the decisions that were taken.
+#[derive(Debug, Clone, Copy)]
+pub struct Example {
+    pub features: Features,
+    pub decisions: [Option<bool>; OUTPUTS],
+}
+
+#[derive(Clone)]
+pub struct Network {
+    /// A row for each output, then one for each feature.
+    rows: Vec<Row>,
+    biases: [f32; OUTPUTS],
+    /// How fast the features' rows and the outputs' rows learn.
+    pub rates: (f32, f32),
+    /// What has been coded, if it is being collected for training.
+    pub examples: Option<Vec<Example>>,
+}
+
+/// An event whose decisions are being coded.
+pub struct Event {
+    example: Example,
+    hidden: Row,
+    /// How the hidden layer should have been different.
+    blame: Row,
+}
+
+impl Network {
+    pub const fn stored_bytes(features: usize) -> usize {
+        (OUTPUTS + features) * 4 * QUADS
+    }
+
+    pub fn load(weights: &[u8]) -> Self {
+        let quad =
+            |bytes: &[u8]| f32x4::from([0, 1, 2, 3].map(|at| f32::from(bytes[at] as i8) * WEIGHT_STEP));
+        let rows = weights.chunks_exact(4 * QUADS).map(|row| std::array::from_fn(|at| quad(&row[4 * at..])));
+        Self { rows: rows.collect(), biases: [0.0; OUTPUTS], rates: RATES, examples: None }
+    }
+
+    /// What [`Self::load`] reads. The biases are not stored: they start at 0 for every map.
+    #[cfg(feature = "training")]
+    pub fn store(&self) -> Vec<u8> {
+        let weights = self.rows.iter().flatten().flat_map(|quad| quad.to_array());
+        weights.map(|weight| (weight / WEIGHT_STEP).round() as i8 as u8).collect()
+    }
+
+    #[cfg(feature = "training")]
+    pub fn forget_biases(&mut self) {
+        self.biases = [0.0; OUTPUTS];
+    }
+
+    #[inline]
+    pub fn begin(&self, features: Features) -> Event {
+        let mut hidden = [f32x4::ZERO; QUADS];
+        for &row in features.rows() {
+            hidden
+                .iter_mut()
+                .zip(&self.rows[OUTPUTS + usize::from(row)])
+                .for_each(|(sum, weight)| *sum += *weight);
+        }
+        let example = Example { features, decisions: [None; OUTPUTS] };
+        Event { example, hidden: hidden.map(|sum| sum.fast_max(f32x4::ZERO)), blame: [f32x4::ZERO; QUADS] }
+    }
+
+    /// The probability in 1/65536 that decision `output` is true.
+    #[inline]
+    pub fn chance(&self, event: &Event, output: usize) -> u16 {
+        let products = event.hidden.iter().zip(&self.rows[output]).map(|(unit, weight)| *unit * *weight);
+        let [a, b, c, d] = products.fold(f32x4::ZERO, |sum, product| sum + product).to_array();
+        squash((a + b) + (c + d) + self.biases[output])
+    }
+
+    #[inline]
+    pub fn code(&mut self, coder: &mut impl Coder, event: &mut Event, output: usize, bit: bool) -> bool {
+        let chance = self.chance(event, output);
+        let bit = coder.code(chance, bit);
+        let error = f32::from(u8::from(bit)) - f32::from(chance) / 65536.0;
+        let (back, step) = (f32x4::splat(error * self.rates.0), error * self.rates.1);
+        for ((weight, blame), unit) in self.rows[output].iter_mut().zip(&mut event.blame).zip(event.hidden) {
+            *blame += *weight * back;
+            *weight += unit * f32x4::splat(step);
+        }
+        self.biases[output] += step;
+        event.example.decisions[output] = Some(bit);
+        bit
+    }
+
+    /// Lets the features' rows learn from the event's decisions.
+    #[inline]
+    pub fn end(&mut self, event: Event) {
+        let change: Row = std::array::from_fn(|at| event.hidden[at].simd_gt(f32x4::ZERO) & event.blame[at]);
+        for &row in event.example.features.rows() {
+            self.rows[OUTPUTS + usize::from(row)]
+                .iter_mut()
+                .zip(change)
+                .for_each(|(weight, by)| *weight += by);
+        }
+        if let Some(examples) = &mut self.examples {
+            examples.push(event.example);
+        }
+    }
+}

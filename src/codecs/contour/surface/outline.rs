@@ -1,0 +1,242 @@
+//! The cracks in the stream: a raster scan finds a contour's first corner, and from there all that is joined to
+//! it is walked, depth first.
+
+use super::cracks::{Cracks, EAST, SOUTH, STEPS, opposite};
+use super::network::{Features, Network};
+use super::trail::{self, IRREGULAR, SAME_SIDE, STRAIGHT, Trail};
+use super::{Ledger, Models};
+use crate::depth::Plane;
+use crate::entropy::{Bit, Coder};
+use crate::{Error, Result};
+
+// The network's rows after those of the trail.
+const NEIGHBOURS: usize = trail::ROWS;
+const OPEN: usize = NEIGHBOURS + 28;
+const WAITING: usize = OPEN + 8;
+const SCAN: usize = WAITING + 81;
+pub const ROWS: usize = SCAN + 3;
+
+/// The side of the cells in which the scan remembers where contours have been.
+const CELL: usize = 4;
+/// A contour of fewer cracks than this is a speck. Specks come in swarms.
+const SPECK: usize = 16;
+
+/// Codes `truth`, or reads the cracks if there is none. `blank` is the map without cracks.
+pub fn code(
+    coder: &mut impl Coder,
+    models: &mut Models,
+    blank: &Cracks,
+    truth: Option<&Cracks>,
+    ledger: &mut Ledger,
+) -> Result<Cracks> {
+    let (width, height) = (blank.width, blank.height);
+    let mut walk = Walk {
+        near: Plane::filled(width / CELL + 7, height / CELL + 7, 0),
+        left: blank.limit(),
+        cracks: blank.clone(),
+        truth,
+        network: &mut models.turns,
+        waiting: Vec::new(),
+        first: 0,
+        branches: [Bit::default(); 36],
+    };
+    // By context: starts found and corners asked, each with a head start.
+    let mut counts = [(0.5f32, 500.0f32); 24];
+    let mut openings = [Bit::default(); 4];
+    for y in 0..=height {
+        for x in 0..=width {
+            let corner = walk.cracks.corner(x, y);
+            let state = walk.cracks.corners[corner];
+            if state & 0x30 == 0x30 {
+                continue;
+            }
+            let kind = if x == 0 || y == 0 { 2 } else { usize::from(state != 0) };
+            let (found, asked) = &mut counts[8 * kind + usize::from(walk.near[(x / CELL + 3, y / CELL + 3)])];
+            let real = truth.map_or(0, |truth| truth.around(corner));
+            let starts = coder.code(((65536.0 * *found / *asked) as u16).max(1), real != 0);
+            // Halving keeps the counts where single precision still counts.
+            (*found, *asked) =
+                if *asked < 4e6 { (*found, *asked + 1.0) } else { (*found / 2.0, *asked / 2.0) };
+            if starts {
+                *found += 1.0;
+                let (can_east, can_south) = (state & 16 << EAST == 0, state & 16 << SOUTH == 0);
+                let east =
+                    can_east && (!can_south || coder.bit(&mut openings[kind & 1], real & 1 << EAST != 0));
+                let south =
+                    can_south && (!east || coder.bit(&mut openings[2 + (kind & 1)], real & 1 << SOUTH != 0));
+                walk.contour(coder, corner, [east, south], ledger)?;
+            }
+        }
+    }
+    walk.cracks
+        .corners
+        .iter_mut()
+        .zip(&blank.corners)
+        .for_each(|(corner, blank)| *corner = *corner & 15 | blank);
+    Ok(walk.cracks)
+}
+
+struct Walk<'a> {
+    cracks: Cracks,
+    truth: Option<&'a Cracks>,
+    network: &'a mut Network,
+    /// By cell: 1 beside a contour, 3 on one, and 4 more near a speck.
+    near: Plane<u8>,
+    /// Cracks that have been coded but not followed, as the corner they leave and their direction.
+    waiting: Vec<(usize, u8)>,
+    /// Where the scan stands. No crack that has not been coded touches an earlier corner.
+    first: usize,
+    /// How many more cracks are allowed.
+    left: usize,
+    branches: [Bit; 36],
+}
+
+impl Walk<'_> {
+    fn contour(
+        &mut self,
+        coder: &mut impl Coder,
+        first: usize,
+        [east, south]: [bool; 2],
+        ledger: &mut Ledger,
+    ) -> Result<()> {
+        let allowed = self.left;
+        self.first = first;
+        for (direction, crack) in [(SOUTH, south), (EAST, east)] {
+            self.settle(first, direction, crack)?;
+        }
+        while let Some((from, direction)) = self.waiting.pop() {
+            let mut corner = self.cracks.step(from, direction);
+            let mut trail = self.trail_to(corner, direction);
+            while let Some(direction) = self.visit(coder, corner, trail)? {
+                ledger.charge(coder, || self.cracks.position(corner));
+                (corner, trail) = (self.cracks.step(corner, direction), trail.then(direction));
+            }
+            ledger.charge(coder, || self.cracks.position(corner));
+        }
+        if allowed - self.left < SPECK {
+            let (x, y) = self.cracks.position(first);
+            for y in y / CELL + 3..y / CELL + 7 {
+                self.near.row_mut(y)[x / CELL..x / CELL + 7].iter_mut().for_each(|cell| *cell |= 4);
+            }
+        }
+        Ok(())
+    }
+
+    /// Codes the edges ahead of `corner`, and returns the one to follow.
+    #[inline]
+    fn visit(&mut self, coder: &mut impl Coder, corner: usize, trail: Trail) -> Result<Option<u8>> {
+        let ahead = [trail.heading(), trail.same_side(), opposite(trail.same_side())];
+        let open =
+            ahead.map(|to| !self.cracks.is_settled(corner, to) && self.cracks.step(corner, to) > self.first);
+        let (x, y) = self.cracks.position(corner);
+        self.mark_near(x / CELL + 3, y / CELL + 3);
+        let Some(last_open) = open.iter().rposition(|&open| open) else { return Ok(None) };
+        let real =
+            [0, 1, 2].map(|at| open[at] && self.truth.is_some_and(|truth| truth.has(corner, ahead[at])));
+        let joins = ahead.iter().any(|&to| self.cracks.has(corner, to));
+        let mut chosen = [false; 3];
+        let mut regular = false;
+        if !joins {
+            let mut event = self.network.begin(self.features(corner, (x, y), trail, open));
+            regular = !self.network.code(
+                coder,
+                &mut event,
+                IRREGULAR,
+                real.iter().filter(|&&crack| crack).count() != 1,
+            );
+            if regular {
+                let mut takes = |at: usize| {
+                    open[at]
+                        && (at == last_open
+                            || self.network.code(coder, &mut event, [STRAIGHT, SAME_SIDE][at], real[at]))
+                };
+                chosen[if takes(0) {
+                    0
+                } else if takes(1) {
+                    1
+                } else {
+                    2
+                }] = true;
+            }
+            self.network.end(event);
+        }
+        for at in (0..3).filter(|&at| open[at] && !regular) {
+            let so_far = chosen.iter().filter(|&&crack| crack).count();
+            let context = 18 * usize::from(joins) + 6 * so_far + 2 * at + usize::from(at == last_open);
+            chosen[at] = coder.bit(&mut self.branches[context], real[at]);
+        }
+        let waiting = self.waiting.len();
+        for at in (0..3).rev().filter(|&at| open[at]) {
+            self.settle(corner, ahead[at], chosen[at])?;
+        }
+        Ok(if self.waiting.len() > waiting {
+            self.waiting.pop().map(|(_, direction)| direction)
+        } else {
+            None
+        })
+    }
+
+    #[inline]
+    fn settle(&mut self, corner: usize, direction: u8, crack: bool) -> Result<()> {
+        self.cracks.mark(corner, direction, 16 | u8::from(crack));
+        if crack {
+            self.left = self.left.checked_sub(1).ok_or_else(|| Error::damaged("the contours do not end"))?;
+            self.waiting.push((corner, direction));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn mark_near(&mut self, x: usize, y: usize) {
+        if self.near[(x, y)] & 2 == 0 {
+            (y - 1..=y + 1)
+                .for_each(|y| self.near.row_mut(y)[x - 1..=x + 1].iter_mut().for_each(|cell| *cell |= 1));
+            self.near[(x, y)] |= 2;
+        }
+    }
+
+    /// The trail of a walk that came to `corner` in `direction` along coded cracks, as straight as they allow.
+    fn trail_to(&self, mut corner: usize, direction: u8) -> Trail {
+        let (mut steps, mut count) = ([direction; 24], 1);
+        while count < steps.len() {
+            let later = steps[count - 1];
+            corner = self.cracks.step(corner, opposite(later));
+            let mut ways = [later, (later + 1) & 3, (later + 3) & 3].into_iter();
+            let Some(earlier) = ways.find(|&way| self.cracks.has(corner, opposite(way))) else { break };
+            (steps[count], count) = (earlier, count + 1);
+        }
+        steps[..count - 1].iter().rfold(Trail::new(steps[count - 1]), |trail, &step| trail.then(step))
+    }
+
+    #[inline]
+    fn features(&self, corner: usize, (x, y): (usize, usize), trail: Trail, open: [bool; 3]) -> Features {
+        let mut features = trail.features();
+        let (forward, side) = (self.cracks.offset(trail.heading()), self.cracks.offset(trail.same_side()));
+        let mut cracked = 0u32;
+        for at in 0..28 {
+            let other = corner.wrapping_add_signed(at / 7 * forward + (at % 7 - 3) * side);
+            cracked |= u32::from(self.cracks.around(other) != 0) << at;
+        }
+        // The corner itself always has a crack, and serves as the hidden layer's bias.
+        while cracked != 0 {
+            features.add(NEIGHBOURS + cracked.trailing_zeros() as usize);
+            cracked &= cracked - 1;
+        }
+        features.add(OPEN + open.iter().rfold(0, |bits, &open| 2 * bits + usize::from(open)));
+        // A contour tends to close on the crack that has waited least.
+        if let Some(&(from, direction)) = self.waiting.last() {
+            let (to_x, to_y) = self.cracks.position(self.cracks.step(from, direction));
+            let bucket = |direction: u8| {
+                let (along_x, along_y) = STEPS[usize::from(direction)];
+                let way = (to_x as isize - x as isize) * along_x + (to_y as isize - y as isize) * along_y;
+                (4 + way.signum() * [0, 1, 2, 2, 3, 3, 3, 3, 3, 4][way.unsigned_abs().min(9)]) as usize
+            };
+            features.add(WAITING + 9 * bucket(trail.heading()) + bucket(trail.same_side()));
+        }
+        let below_scan = y - self.cracks.position(self.first).1;
+        if below_scan < 3 {
+            features.add(SCAN + below_scan);
+        }
+        features
+    }
+}

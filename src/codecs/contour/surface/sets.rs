@@ -1,0 +1,42 @@
+//! Disjoint sets, for finding what hangs together.
+
+/// Each item's parent, which never comes after it. So a set's root is its first item.
+pub struct Sets(Vec<u32>);
+
+impl Sets {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    #[inline]
+    pub fn root(&mut self, mut item: u32) -> u32 {
+        while self.0[item as usize] != item {
+            let grandparent = self.0[self.0[item as usize] as usize];
+            (self.0[item as usize], item) = (grandparent, grandparent);
+        }
+        item
+    }
+
+    #[inline]
+    pub fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+
+    /// Puts `item`, which is still alone, in the set of the `earlier` one.
+    #[inline]
+    pub fn adopt(&mut self, earlier: u32, item: u32) {
+        self.0[item as usize] = self.0[earlier as usize];
+    }
+
+    /// Each item's set, where sets are numbered in the order of their first items, and how many sets there are.
+    pub fn numbered(mut self) -> (Vec<u32>, usize) {
+        let mut count = 0;
+        for item in 0..self.0.len() {
+            let parent = self.0[item] as usize;
+            self.0[item] = if parent == item { count } else { self.0[parent] };
+            count += u32::from(parent == item);
+        }
+        (self.0, count as usize)
+    }
+}
