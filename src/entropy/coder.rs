@@ -8,8 +8,6 @@ use super::mixing::logarithm;
 pub trait Coder {
     /// Whether models learn from what is coded.
     const ADAPTS: bool = true;
-    /// Whether the values passed in are ignored, so that working them out can be skipped.
-    const READS: bool = false;
 
     /// Codes a decision that is true with probability `chance / 65536`, where `chance` is at least 1.
     fn code(&mut self, chance: u16, bit: bool) -> bool;
@@ -147,8 +145,6 @@ impl<'a> Reader<'a> {
 }
 
 impl Coder for Reader<'_> {
-    const READS: bool = true;
-
     #[inline]
     fn code(&mut self, chance: u16, _: bool) -> bool {
         let part = split(self.range, chance);
