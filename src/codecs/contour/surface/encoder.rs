@@ -31,7 +31,7 @@ const HEATS: [f32; 6] = [8.0, 4.0, 2.0, 1.3, 1.0, 1.0];
 /// For the view, steps are finer and contours are straightened less by this factor: the weights are only a guess.
 const CAUTION: f32 = 0.7;
 /// Below these √λ in 255ths of the span, cells of 2 and of 4 pixels pay. Soft edges need them three times as early.
-const FINE: (f32, f32) = (2.0, 10.0);
+const FINE: (f32, f32) = (0.9, 10.0);
 /// A map is shrunk while the mean squared error of that alone is under this, times √λ in 255ths of the span.
 const SHRINKING_ERROR: f32 = 0.03;
 
