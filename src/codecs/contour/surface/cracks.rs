@@ -75,7 +75,9 @@ impl Cracks {
 
     #[inline]
     pub fn position(&self, corner: usize) -> (usize, usize) {
-        (corner % self.stride() - MARGIN, corner / self.stride() - MARGIN)
+        // In 32 bits, which divide faster.
+        let (corner, stride) = (corner as u32, self.stride() as u32);
+        ((corner % stride) as usize - MARGIN, (corner / stride) as usize - MARGIN)
     }
 
     /// How a step in `direction` changes a corner's index.

@@ -40,32 +40,26 @@ pub fn code(
         first: 0,
         branches: [Bit::default(); 36],
     };
-    // By context: starts found and corners asked, each with a head start.
-    let mut counts = [(0.5f32, 500.0f32); 24];
-    let mut openings = [Bit::default(); 4];
+    let (mut starts, mut openings) = ([Rarity::default(); 24], [Bit::default(); 4]);
     for y in 0..=height {
-        for x in 0..=width {
-            let corner = walk.cracks.corner(x, y);
-            let state = walk.cracks.corners[corner];
-            if state & 0x30 == 0x30 {
-                continue;
-            }
-            let kind = if x == 0 || y == 0 { 2 } else { usize::from(state != 0) };
-            let (found, asked) = &mut counts[8 * kind + usize::from(walk.near[(x / CELL + 3, y / CELL + 3)])];
-            let real = truth.map_or(0, |truth| truth.around(corner));
-            let starts = coder.code(((65536.0 * *found / *asked) as u16).max(1), real != 0);
-            // Halving keeps the counts where single precision still counts.
-            (*found, *asked) =
-                if *asked < 4e6 { (*found, *asked + 1.0) } else { (*found / 2.0, *asked / 2.0) };
-            if starts {
-                *found += 1.0;
-                let (can_east, can_south) = (state & 16 << EAST == 0, state & 16 << SOUTH == 0);
-                let east =
-                    can_east && (!can_south || coder.bit(&mut openings[kind & 1], real & 1 << EAST != 0));
-                let south =
-                    can_south && (!east || coder.bit(&mut openings[2 + (kind & 1)], real & 1 << SOUTH != 0));
-                walk.contour(coder, corner, [east, south], ledger)?;
-            }
+        starts.iter_mut().for_each(Rarity::refresh);
+        let row = blank.corner(0, y)..blank.corner(width + 1, y);
+        let (real, mut x) = (truth.map(|truth| &truth.corners[row.clone()]), 0);
+        while let Some((at, kind)) = scan(
+            coder,
+            &mut starts,
+            &walk.cracks.corners[row.clone()],
+            walk.near.row(y / CELL + 3),
+            (x, y),
+            real,
+        ) {
+            let (state, real) = (walk.cracks.corners[row.start + at], real.map_or(0, |real| real[at]));
+            let (can_east, can_south) = (state & 16 << EAST == 0, state & 16 << SOUTH == 0);
+            let east = can_east && (!can_south || coder.bit(&mut openings[kind & 1], real & 1 << EAST != 0));
+            let south =
+                can_south && (!east || coder.bit(&mut openings[2 + (kind & 1)], real & 1 << SOUTH != 0));
+            walk.contour(coder, row.start + at, [east, south], ledger)?;
+            x = at + 1;
         }
     }
     walk.cracks
@@ -74,6 +68,61 @@ pub fn code(
         .zip(&blank.corners)
         .for_each(|(corner, blank)| *corner = *corner & 15 | blank);
     Ok(walk.cracks)
+}
+
+/// How often contours have started in one context. They are too rare for a [`Bit`], which forgets.
+#[derive(Clone, Copy, Default)]
+struct Rarity {
+    found: u32,
+    asked: u32,
+    chance: u16,
+}
+
+impl Rarity {
+    fn refresh(&mut self) {
+        let chance = (2 * u64::from(self.found) + 1) * 32768 / (u64::from(self.asked) + 500);
+        self.chance = chance.clamp(1, 65535) as u16;
+    }
+}
+
+/// Codes the corners of a `row` from `x` on, up to one where a contour starts. Returns its column and its kind.
+fn scan(
+    coder: &mut impl Coder,
+    starts: &mut [Rarity; 24],
+    row: &[u8],
+    near: &[u8],
+    (mut x, y): (usize, usize),
+    truth: Option<&[u8]>,
+) -> Option<(usize, usize)> {
+    /// Plain corners far from any contour are asked about this many at a time.
+    const RUN: usize = 4 * CELL;
+    let starts_at = |x: usize| truth.is_some_and(|truth| truth[x] & 15 != 0);
+    while x < row.len() {
+        let cells = near.get(x / CELL + 3..x / CELL + 3 + RUN / CELL);
+        if x % RUN == 0 && cells == Some(&[0; RUN / CELL]) && row.get(x..x + RUN) == Some(&[0; RUN]) {
+            let chance = starts[0].chance.min(2048) * RUN as u16;
+            if !coder.code(chance, truth.is_some() && (x..x + RUN).any(starts_at)) {
+                (starts[0].asked, x) = (starts[0].asked + RUN as u32, x + RUN);
+                continue;
+            }
+            let at = coder.uniform(RUN as u32, (x..x + RUN).position(starts_at).unwrap_or(0) as u32);
+            (starts[0].asked, starts[0].found) = (starts[0].asked + at + 1, starts[0].found + 1);
+            starts[0].refresh();
+            return Some((x + at as usize, 0));
+        }
+        if row[x] & 0x30 != 0x30 {
+            let kind = if x == 0 || y == 0 { 2 } else { usize::from(row[x] != 0) };
+            let rarity = &mut starts[8 * kind + usize::from(near[x / CELL + 3] & 7)];
+            rarity.asked += 1;
+            if coder.code(rarity.chance, starts_at(x)) {
+                rarity.found += 1;
+                rarity.refresh();
+                return Some((x, kind));
+            }
+        }
+        x += 1;
+    }
+    None
 }
 
 struct Walk<'a> {
@@ -213,9 +262,12 @@ impl Walk<'_> {
         let mut features = trail.features();
         let (forward, side) = (self.cracks.offset(trail.heading()), self.cracks.offset(trail.same_side()));
         let mut cracked = 0u32;
-        for at in 0..28 {
-            let other = corner.wrapping_add_signed(at / 7 * forward + (at % 7 - 3) * side);
-            cracked |= u32::from(self.cracks.around(other) != 0) << at;
+        for ahead in 0..4 {
+            let first = corner.wrapping_add_signed(ahead * forward - 3 * side);
+            for at in 0..7 {
+                cracked |= u32::from(self.cracks.around(first.wrapping_add_signed(at * side)) != 0)
+                    << (7 * ahead + at);
+            }
         }
         // The corner itself always has a crack, and serves as the hidden layer's bias.
         while cracked != 0 {

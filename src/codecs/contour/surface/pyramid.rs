@@ -162,8 +162,8 @@ impl Level {
         );
         let basis = positions(size).map(Moments::basis);
         let add_pixel = |moments: &mut Moments, x: usize, y: usize| {
-            let [a, b, c] = basis[x % size];
-            moments.add_row(f32x4::from([a, b, c, 0.0]), basis[y % size]);
+            let [a, b, c] = basis[x & (size - 1)];
+            moments.add_row(f32x4::from([a, b, c, 0.0]), basis[y & (size - 1)]);
         };
         let mut whole = Moments::default();
         (0..size * size).for_each(|at| add_pixel(&mut whole, at % size, at / size));
