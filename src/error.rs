@@ -25,6 +25,14 @@ pub enum Error {
     /// The inputs are sound one by one, but do not fit together or do not suit the job.
     #[error("{0}")]
     Mismatch(String),
+    /// A photo and its depth have different aspect ratios.
+    #[error("the photo is {}×{} and its depth {}×{}, which is another shape. Stretch the depth or crop the photo", photo.0, photo.1, depth.0, depth.1)]
+    Aspect {
+        /// The photo's width and height.
+        photo: (usize, usize),
+        /// The depth's.
+        depth: (usize, usize),
+    },
     /// A setting is unknown or out of range.
     #[error("{0}")]
     Setting(String),
@@ -55,8 +63,8 @@ impl Error {
         }
     }
 
-    /// The cause alone, for a file that has no name.
-    pub(crate) fn without_file(self) -> Self {
-        if let Self::InFile { cause, .. } = self { *cause } else { self }
+    /// The error without the name of the file that it is in.
+    pub fn cause(&self) -> &Self {
+        if let Self::InFile { cause, .. } = self { cause } else { self }
     }
 }

@@ -59,3 +59,11 @@ pub(crate) fn check_views(scene: &Scene) -> Result<()> {
     }
     check_scene(std::iter::once(scene.pixels()))
 }
+
+/// The largest size of the same shape that has no more than `max_pixels`, and at least one.
+pub(crate) fn fit_within((width, height): (usize, usize), max_pixels: Option<usize>) -> (usize, usize) {
+    let Some(most) = max_pixels.filter(|&most| most < width * height) else { return (width, height) };
+    let (most, scale) = (most.max(1), (most as f64 / (width * height) as f64).sqrt());
+    let narrower = ((width as f64 * scale) as usize).clamp(1, most);
+    (narrower, ((height as f64 * scale) as usize).clamp(1, most / narrower))
+}

@@ -173,6 +173,23 @@ impl DepthMap {
         }
     }
 
+    /// A map of `size` whose pixel `(x, y)` is this one's pixel `source(x, y)`.
+    pub(crate) fn rearranged(
+        &self,
+        (width, height): (usize, usize),
+        source: impl Fn(usize, usize) -> (usize, usize),
+    ) -> Self {
+        Self {
+            info: MapInfo { width, height, ..self.info },
+            samples: Plane::from_fn(width, height, |x, y| self.samples[source(x, y)]),
+            missing: self
+                .missing
+                .as_ref()
+                .map(|missing| Plane::from_fn(width, height, |x, y| missing[source(x, y)])),
+            exact: self.exact.as_ref().map(|exact| Arc::new(exact.rearranged((width, height), &source))),
+        }
+    }
+
     /// Size, bit depth, meaning and range.
     pub fn info(&self) -> &MapInfo {
         &self.info

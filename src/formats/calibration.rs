@@ -13,10 +13,14 @@ pub struct Calibration {
 
 impl Calibration {
     pub fn read(file: &[u8]) -> Result<Self> {
-        let text = String::from_utf8_lossy(file);
+        // The keys and numbers are ASCII, so this drops a byte-order mark and reads UTF-16 too.
+        let text: String =
+            file.iter().filter(|byte| (1..128).contains(*byte)).map(|&byte| char::from(byte)).collect();
         let number = |key: &str| {
-            let (_, value) =
-                text.lines().filter_map(|line| line.split_once('=')).find(|(name, _)| name.trim() == key)?;
+            let (_, value) = text
+                .split(['\n', '\r'])
+                .filter_map(|line| line.split_once('='))
+                .find(|(name, _)| name.trim() == key)?;
             value
                 .split(|c: char| c.is_whitespace() || c == '[')
                 .find(|word| !word.is_empty())?

@@ -2,6 +2,8 @@
 
 use jpeg_decoder::{Decoder, PixelFormat};
 
+use super::gdepth::Embedded;
+use super::orientation::Orientation;
 use super::picture::Picture;
 use crate::depth::limits;
 use crate::{Error, Result};
@@ -12,6 +14,10 @@ pub fn read(file: &[u8]) -> Result<Picture> {
     let info = decoder.info().ok_or_else(|| Error::damaged("the JPEG has no frame header"))?;
     let size = (usize::from(info.width), usize::from(info.height));
     limits::check_size("the picture", size.0, size.1)?;
+    // Even a flat block of 8×8 pixels takes a bit, so a short file cannot ask for much memory.
+    if size.0 * size.1 / 512 > file.len() {
+        return Err(Error::damaged("the JPEG is too short for its size"));
+    }
     let mut samples = decoder.decode().map_err(fault)?;
     let channels = info.pixel_format.pixel_bytes();
     if samples.len() != size.0 * size.1 * channels {
@@ -26,7 +32,8 @@ pub fn read(file: &[u8]) -> Result<Picture> {
             *inks = inks.map(|ink| (u16::from(255 - ink) * u16::from(255 - *black) / 255) as u8);
         }
     }
-    Ok(Picture::interleaved(&samples, channels, size, |sample| sample))
+    let (orientation, embedded) = (Orientation::of(decoder.exif_data()), Embedded::find(file));
+    Ok(Picture { orientation, embedded, ..Picture::interleaved(&samples, channels, size, |sample| sample) })
 }
 
 fn fault(cause: jpeg_decoder::Error) -> Error {

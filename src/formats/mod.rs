@@ -1,11 +1,16 @@
 //! Other people's files, to and from the model. Bytes in, bytes out: nothing here touches a file system.
 
 mod calibration;
+mod colour_map;
+mod gdepth;
 mod guess;
 mod images;
 mod jpeg;
 mod names;
+mod no_data;
 mod npy;
+mod orientation;
+mod pairing;
 mod pfm;
 mod picture;
 mod scale;
@@ -15,7 +20,9 @@ pub(crate) use calibration::Calibration;
 pub(crate) use guess::interpret;
 pub use guess::{Hints, Kind};
 pub use names::{Assignment, Role};
-pub(crate) use names::{Looks, assign};
+pub(crate) use names::{Looks, assign, names_disparity};
+pub use pairing::Fit;
+pub(crate) use pairing::{fitted, turned_with};
 pub use picture::Picture;
 pub(crate) use scale::disparity_scale;
 pub use write::{DepthFormat, write_depth, write_numbers, write_png};
@@ -31,6 +38,11 @@ pub fn read(file: &[u8]) -> Result<Picture> {
             "the format is not one that depthlab reads. Save it as PNG, JPEG, PGM or PFM".into(),
         )),
     }
+}
+
+/// Reads the numbers of a depth file as [`Picture::into_numbers`] does, with what the user should know about them.
+pub fn read_numbers(file: &[u8]) -> Result<(crate::depth::Raster, Vec<String>)> {
+    read(file)?.into_depth().map(|found| (found.numbers, found.notices))
 }
 
 /// Whether `file` begins as one of the formats that [`read`] takes.

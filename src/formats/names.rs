@@ -96,6 +96,11 @@ impl Name {
     }
 }
 
+/// Whether the file at `path` calls itself a disparity map.
+pub fn names_disparity(path: &str) -> bool {
+    Name::new(0, path).words().any(|word| word.contains("disp"))
+}
+
 /// Gives each of `paths` its place. `looks(index, closely)` is asked about the content: unless `closely`, all
 /// that matters is whether the file is a picture at all.
 pub fn assign(paths: &[&str], mut looks: impl FnMut(usize, bool) -> Looks) -> Vec<Assignment> {

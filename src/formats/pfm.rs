@@ -19,7 +19,7 @@ pub fn read(file: &[u8]) -> Result<Picture> {
     let number = if scale < 0.0 { f32::from_le_bytes } else { f32::from_be_bytes };
     let plane =
         Plane::from_fn(width, height, |x, y| number(floats[((height - 1 - y) * width + x) * channels]));
-    Ok(Picture(Pixels::Grey(plane.into())))
+    Ok(Picture::new(Pixels::Grey(plane.into())))
 }
 
 fn word<T: std::str::FromStr>(rest: &mut &[u8]) -> Result<T> {

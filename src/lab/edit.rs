@@ -2,7 +2,7 @@
 
 use super::Frames;
 use crate::container::{CodedPhoto, Document, PhotoFormat};
-use crate::depth::{DepthMap, Meaning, Near, Scene};
+use crate::depth::{DepthMap, Meaning, Near, Scene, limits};
 use crate::{Result, codecs};
 
 /// Takes near for far and far for near. The samples stay, and a map's scale, which no longer holds, is dropped.
@@ -24,9 +24,8 @@ pub fn with_photos(file: &[u8], frames: &dyn Frames, quality: f64, max_pixels: u
     for (views, index) in document.frames.iter_mut().zip(0..frames.count()) {
         for (coded, (view, _)) in views.iter_mut().zip(frames.frame(index)?.depth_views()) {
             let Some(photo) = &view.photo else { continue };
-            let scale = (max_pixels as f64 / photo.data().len() as f64).sqrt().min(1.0);
-            let side = |side: usize| ((side as f64 * scale) as usize).max(1);
-            let photo = photo.resized(side(photo.width()), side(photo.height()));
+            let (width, height) = limits::fit_within(photo.size(), Some(max_pixels));
+            let photo = photo.resized(width, height);
             let data = codecs::photo_to_jpeg(&photo, quality / 100.0)?;
             coded.photo = Some(CodedPhoto { format: PhotoFormat::Jpeg, size: photo.size(), data });
         }

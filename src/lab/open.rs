@@ -49,7 +49,13 @@ pub fn assign(files: &dyn Files) -> Vec<Assignment> {
     formats::assign(&names, |index, closely| match files.read(index) {
         // A lone file, or one that cannot be read, is kept, so that opening it says what is wrong.
         Ok(bytes) if names.len() > 1 && !formats::is_picture(&bytes) => Looks::Other,
-        Ok(bytes) if closely && formats::read(&bytes).is_ok_and(|picture| !picture.is_grey()) => Looks::Photo,
+        Ok(bytes)
+            if closely
+                && names.len() > 1
+                && formats::read(&bytes).is_ok_and(|picture| !picture.holds_depth()) =>
+        {
+            Looks::Photo
+        }
         _ => Looks::Depth,
     })
 }
@@ -58,7 +64,7 @@ pub fn assign(files: &dyn Files) -> Vec<Assignment> {
 pub fn open_depth(file: &[u8], hints: &Hints) -> Result<Opened> {
     let files = vec![File { name: String::new(), bytes: file.to_vec() }];
     let place = Assignment { role: Role::Depth, ..Assignment::default() };
-    open(&files, &[place], 0, hints).map_err(Error::without_file)
+    open(&files, &[place], 0, hints).map_err(|fault| fault.cause().clone())
 }
 
 /// Makes a scene of the files whose `places` are in `frame`. It has no depth if they are all photos.
@@ -80,7 +86,8 @@ pub fn open(files: &dyn Files, places: &[Assignment], frame: usize, hints: &Hint
     let hints = Hints { disparity_scale: hints.disparity_scale.or(calibration.map(|_| 1.0)), ..*hints };
     let mut opened = Opened { scene: Scene::default(), notices: Vec::new() };
     for (index, place) in with_role(Role::Depth).chain(with_role(Role::Photo)) {
-        let added = files.read(index).and_then(|bytes| opened.add(&bytes, place, &hints, calibration));
+        let added =
+            files.read(index).and_then(|bytes| opened.add(names[index], &bytes, place, &hints, calibration));
         added.map_err(|fault| fault.in_file(names[index]))?;
     }
     if opened.scene.views.is_empty() {
@@ -89,22 +96,34 @@ pub fn open(files: &dyn Files, places: &[Assignment], frame: usize, hints: &Hint
         ));
     }
     opened.scene.views.sort_by(|a, b| a.camera.position.total_cmp(&b.camera.position));
-    if hints.kind.is_none_or(|kind| kind == formats::Kind::Disparity) && hints.disparity_scale.is_none() {
+    if hints.kind.is_none_or(|kind| kind == formats::Kind::Disparity)
+        && hints.disparity_scale.is_none()
+        && hints.near != Some(Near::Dark)
+    {
         opened.find_disparity_scale()?;
     }
+    for View { photo, depth, .. } in opened.scene.views.iter_mut().filter(|_| hints.max_pixels.is_some()) {
+        let within = |size| limits::fit_within(size, hints.max_pixels);
+        photo
+            .iter_mut()
+            .for_each(|photo| *photo = photo.resized(within(photo.size()).0, within(photo.size()).1));
+        depth.iter_mut().for_each(|map| *map = map.resized(within(map.size()).0, within(map.size()).1));
+    }
+    opened.notices.dedup();
     Ok(opened)
 }
 
 impl Opened {
     fn add(
         &mut self,
+        name: &str,
         file: &[u8],
         place: &Assignment,
         hints: &Hints,
         calibration: Option<Calibration>,
     ) -> Result<()> {
         let picture = formats::read(file)?;
-        let width = picture.size().0;
+        let (width, orientation) = (picture.size().0, picture.orientation());
         let views = &mut self.scene.views;
         let at = views.iter().position(|view| view.camera.position == place.position).unwrap_or(views.len());
         if at == views.len() {
@@ -119,10 +138,21 @@ impl Opened {
             views.push(View { camera, ..View::default() });
         }
         match (place.role, &mut views[at]) {
-            (Role::Depth, View { depth: depth @ None, camera, .. }) => {
-                *depth = Some(formats::interpret(picture.into_numbers()?, hints, camera)?);
+            (Role::Depth, View { depth: depth @ None, photo, camera }) => {
+                let mut found = picture.into_depth()?;
+                found.near = found.near.or(formats::names_disparity(name).then_some(Near::Bright));
+                *photo = found.photo.take().map(|photo| orientation.turn(photo));
+                *depth = Some(formats::interpret(found, hints, camera, &mut self.notices)?);
             }
-            (Role::Photo, View { photo: photo @ None, .. }) => *photo = Some(picture.into_photo()),
+            (Role::Photo, View { photo: photo @ None, depth, .. }) => {
+                let mut upright = picture.into_photo();
+                if let Some(map) = depth.take() {
+                    let map =
+                        depth.insert(formats::turned_with(map, &upright, orientation, &mut self.notices));
+                    upright = formats::fitted(upright, map.size(), hints.fit)?;
+                }
+                *photo = Some(upright);
+            }
             _ => {
                 return Err(Error::Mismatch(
                     "another file has the same role. Give one of them a different role".into(),
@@ -141,8 +171,7 @@ impl Opened {
             let other =
                 others.min_by(|a, b| (away(a).abs() - 1.0).abs().total_cmp(&(away(b).abs() - 1.0).abs()))?;
             let luma = |view: &View| Some(view.photo.as_ref()?.resized(map.size().0, map.size().1).luma());
-            (map.info().meaning.near() == Near::Bright)
-                .then(|| formats::disparity_scale(map, &luma(view)?, &luma(other)?, away(other)))
+            Some(formats::disparity_scale(map, &luma(view)?, &luma(other)?, away(other)))
         });
         match found {
             Some(Some(pixels_per_unit)) => {

@@ -74,7 +74,8 @@ impl Renderer {
                 return Err(Error::Setting("a camera's position must be a number, such as 0 or 1".into()));
             }
         }
-        let (width, height) = fit_within(first.photo.as_ref().map_or(depth.size(), Photo::size), max_pixels);
+        let (width, height) =
+            limits::fit_within(first.photo.as_ref().map_or(depth.size(), Photo::size), max_pixels);
         views.sort_by(|a, b| a.0.camera.position.total_cmp(&b.0.camera.position));
         let rig = Rig::new(&views, (width, height));
         Ok(Self {
@@ -137,14 +138,6 @@ impl Renderer {
         let seen = self.frame.parallax[(x.min(width - 1), y.min(height - 1))];
         self.shown.map_or(0.0, |projection| self.rig.nearness(projection.before_dolly(seen)))
     }
-}
-
-/// The largest size of the same shape that has no more than `max_pixels`, and at least one.
-fn fit_within((width, height): (usize, usize), max_pixels: Option<usize>) -> (usize, usize) {
-    let Some(most) = max_pixels.filter(|&most| most < width * height) else { return (width, height) };
-    let (most, scale) = (most.max(1), (most as f64 / (width * height) as f64).sqrt());
-    let narrower = ((width as f64 * scale) as usize).clamp(1, most);
-    (narrower, ((height as f64 * scale) as usize).clamp(1, most / narrower))
 }
 
 /// The four values of `row` from `x` on, as one vector.

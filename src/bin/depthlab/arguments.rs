@@ -128,6 +128,12 @@ pub struct Reading {
     /// The focal length in pixels of the depth map
     #[arg(long, value_name = "PIXELS", value_parser = positive)]
     focal: Option<f32>,
+    /// What to do when a photo and its depth have different shapes
+    #[arg(long, value_name = "stretch|crop", value_parser = word::<depthlab::formats::Fit>)]
+    fit: Option<depthlab::formats::Fit>,
+    /// Scale maps and photos down to at most this many megapixels
+    #[arg(long, value_name = "M", value_parser = positive)]
+    megapixels: Option<f32>,
 }
 
 #[derive(Args)]
@@ -236,8 +242,20 @@ impl Encode {
 
 impl Reading {
     pub fn hints(&self) -> Hints {
-        let Self { no_data, meaning: kind, near, disparity_scale, units_per_metre, focal } = *self;
-        Hints { kind, near, no_data, disparity_scale, units_per_metre, focal }
+        let Self { no_data, meaning: kind, near, disparity_scale, units_per_metre, focal, fit, megapixels } =
+            *self;
+        let max_pixels = megapixels.map(|megapixels| (megapixels * 1e6) as usize);
+        Hints {
+            kind,
+            near,
+            no_data,
+            disparity_scale,
+            units_per_metre,
+            focal,
+            fit,
+            max_pixels,
+            verbatim: false,
+        }
     }
 }
 

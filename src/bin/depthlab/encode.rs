@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use depthlab::depth::Scene;
+use depthlab::formats::Hints;
 use depthlab::{codecs, lab};
 use serde_json::json;
 
@@ -12,7 +13,9 @@ use crate::output::{Failure, Outcome, Output, notify, with_progress};
 use crate::scenes::{self, Origin};
 
 pub fn run(job: &Encode, output: Output) -> Outcome {
-    let (options, hints) = (job.options(), job.reading.hints());
+    let options = job.options();
+    let verbatim = matches!(options.target, lab::Target::Lossless | lab::Target::MaxError(_));
+    let hints = Hints { verbatim, ..job.reading.hints() };
     let bare = is_bare(&job.output, &options.codec)?;
     let one_view = |scene: &Scene, index| {
         with_progress(|progress| lab::encode_view(scene, index, &options, bare, progress))

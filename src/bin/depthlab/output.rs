@@ -19,7 +19,10 @@ impl From<depthlab::Error> for Failure {
     fn from(error: depthlab::Error) -> Self {
         match error {
             depthlab::Error::Setting(message) => Self::Usage(message),
-            error => Self::Job(error.to_string()),
+            error => Self::Job(match error.cause() {
+                depthlab::Error::Aspect { .. } => format!("{error}, with --fit stretch or --fit crop"),
+                _ => error.to_string(),
+            }),
         }
     }
 }

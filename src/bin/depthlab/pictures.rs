@@ -56,8 +56,9 @@ fn numbered(path: &Path, frame: usize) -> PathBuf {
 
 pub fn convert(job: &Convert, output: Output) -> Outcome {
     let format = DepthFormat::of(&disk::name(&job.output))?;
-    let numbers = formats::read(&disk::read(&job.depth)?).and_then(formats::Picture::into_numbers);
-    let numbers = numbers.map_err(|fault| fault.in_file(&disk::name(&job.depth)))?;
+    let read = formats::read_numbers(&disk::read(&job.depth)?);
+    let (numbers, notices) = read.map_err(|fault| fault.in_file(&disk::name(&job.depth)))?;
+    notify(&notices);
     save(&job.output, &formats::write_numbers(&numbers, format)?, numbers.size(), output)
 }
 

@@ -10,13 +10,18 @@ use crate::depth::{Photo, Plane};
 /// Bits are summed over squares of which about this many fit along the longer side.
 const SQUARES: usize = 96;
 
-/// The cracks. A predictive stream has none.
+/// The cracks. A predictive stream has none, so its map's clear jumps are drawn.
 pub fn contours(stream: &[u8], shape: Shape) -> Result<Photo> {
     let mut layer = Layer::new(shape.width, shape.height);
-    if !is_predictive(stream) {
-        Reading::new(stream, shape, false)?
-            .cracks()
-            .for_each(|[from, to]| layer.line(from, to, [60, 255, 230, 255]));
+    let mut draw = |[from, to]: [(usize, usize); 2]| layer.line(from, to, [60, 255, 230, 255]);
+    if is_predictive(stream) {
+        let map = predictive::decode(stream, shape)?;
+        for (x, y) in (1..shape.height).flat_map(|y| (1..shape.width).map(move |x| (x, y))) {
+            let jumps = [((x - 1, y), (x, y + 1)), ((x, y - 1), (x + 1, y))].into_iter();
+            jumps.filter(|&(before, _)| map[before].abs_diff(map[(x, y)]) > shape.range() / 32).for_each(|(_, end)| draw([(x, y), end]));
+        }
+    } else {
+        Reading::new(stream, shape, false)?.cracks().for_each(draw);
     }
     Ok(layer.finish())
 }
