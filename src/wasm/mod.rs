@@ -1,5 +1,6 @@
 //! The core as JavaScript sees it. `www/src/model.ts` describes the plain data that crosses.
 
+mod fault;
 mod files;
 mod renderer;
 mod scene;
@@ -11,12 +12,13 @@ use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 use web_sys::ImageData;
 
+use self::fault::Fault;
 use crate::codecs::{self, About};
-use crate::container::link;
+use crate::container::{self, link};
 use crate::depth::Photo;
 use crate::{lab, samples};
 
-type JsResult<T> = Result<T, JsError>;
+type JsResult<T> = Result<T, Fault>;
 
 #[wasm_bindgen(start)]
 fn start() {
@@ -62,7 +64,19 @@ pub fn unpack_link(fragment: &str) -> JsResult<JsValue> {
 /// A seed for a codec's random stream, from the system's randomness.
 #[wasm_bindgen(js_name = freshSeed)]
 pub fn fresh_seed() -> JsResult<u32> {
-    getrandom::u32().map_err(|_| JsError::new("the browser gives no random numbers. Type a seed"))
+    getrandom::u32().map_err(|_| Fault::new("the browser gives no random numbers. Type a seed"))
+}
+
+/// Whether a file that begins with `start` is a `.dlab` file.
+#[wasm_bindgen(js_name = isCoded)]
+pub fn is_coded(start: &[u8]) -> bool {
+    container::is_dlab(start)
+}
+
+/// The name of the codec of a `.dlab` file's first map.
+#[wasm_bindgen(js_name = codecOf)]
+pub fn codec_of(file: &[u8]) -> JsResult<Option<String>> {
+    Ok(lab::CodedFile::new(file)?.summary(0)?.first().map(|map| map.codec.into()))
 }
 
 /// A `.dlab` file with its depth alone.
@@ -83,5 +97,5 @@ fn from_js<T: DeserializeOwned>(value: JsValue) -> JsResult<T> {
 fn to_image(photo: &Photo) -> JsResult<ImageData> {
     let copy = Uint8ClampedArray::from(photo.bytes());
     ImageData::new_with_js_u8_clamped_array(&copy, photo.width() as u32)
-        .map_err(|_| JsError::new("the browser has no room for the picture. Scale it down"))
+        .map_err(|_| Fault::new("the browser has no room for the picture. Scale it down"))
 }

@@ -6,7 +6,7 @@ use web_sys::ImageData;
 
 use super::files::Files;
 use super::transfer::SceneData;
-use super::{JsResult, from_js, to_image, to_js};
+use super::{Fault, JsResult, from_js, to_image, to_js};
 use crate::depth::{self, DepthMap};
 use crate::formats::{Assignment, Hints};
 use crate::lab::{self, Frames};
@@ -57,7 +57,7 @@ impl Scene {
             let fit = MOST_SEQUENCE_PIXELS / scene.pixels().max(1);
             if count > fit.max(1) {
                 let advice = "Open fewer, or use the command line";
-                return Err(JsError::new(&format!(
+                return Err(Fault::new(&format!(
                     "there are {count} frames, and the page holds {fit} of this size. {advice}"
                 )));
             }
@@ -70,13 +70,13 @@ impl Scene {
     pub(super) fn frame(&self, index: usize) -> JsResult<&depth::Scene> {
         self.frames
             .get(index)
-            .ok_or_else(|| JsError::new(&format!("there is no frame {index}. Choose an earlier one")))
+            .ok_or_else(|| Fault::new(&format!("there is no frame {index}. Choose an earlier one")))
     }
 
     fn first_map(&self, frame: usize) -> JsResult<&DepthMap> {
         let first = self.frame(frame)?.depth_views().next().map(|(_, map)| map);
         first.ok_or_else(|| {
-            JsError::new("there is a photo here, but no depth map. Add its depth map, or a second photo from beside it")
+            Fault::new("there is a photo here, but no depth map. Add its depth map, or a second photo from beside it")
         })
     }
 }
@@ -85,7 +85,7 @@ impl Scene {
 impl Scene {
     /// Ray-traces the built-in scene `name`. With a `width`, it is the first frame alone, with all its views.
     pub fn sample(name: &str, width: Option<usize>, progress: Option<Function>) -> JsResult<Scene> {
-        let unknown = || JsError::new(&format!("there is no built-in scene \"{name}\". Choose another"));
+        let unknown = || Fault::new(&format!("there is no built-in scene \"{name}\". Choose another"));
         let sample = samples::find(name).ok_or_else(unknown)?;
         match width {
             Some(width) => Self::load(1, progress, |_| Ok(sample.scene(0, width))),
@@ -93,10 +93,11 @@ impl Scene {
         }
     }
 
-    /// Reads `files`, each in the place given for it: see `Files.assign`.
-    pub fn open(files: &Files, places: JsValue) -> JsResult<Scene> {
+    /// Reads `files`, each in the place given for it: see `Files.assign`. What `hints` leave out is guessed.
+    pub fn open(files: &Files, places: JsValue, hints: Option<js_sys::Object>) -> JsResult<Scene> {
         let places: Vec<Assignment> = from_js(places)?;
-        let sequence = lab::Sequence::new(files, &places, &Hints::default())?;
+        let hints: Hints = hints.map(|hints| from_js(hints.into())).transpose()?.unwrap_or_default();
+        let sequence = lab::Sequence::new(files, &places, &hints)?;
         let scene = Self::load(sequence.count(), None, |index| Ok(sequence.frame(index)?.into_owned()))?;
         Ok(Self { notices: sequence.notices().to_vec(), ..scene })
     }

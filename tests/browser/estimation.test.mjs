@@ -36,6 +36,17 @@ test("two photos become a scene that the camera slides through", async (t) => {
   assert.notEqual(await visitor.picture("Rendered view"), before);
 });
 
+test("two grey pictures can be marked as photos", async (t) => {
+  const grey = ({ width, height, rgba }) => pgm(width, height, (x, y) => rgba[4 * (y * width + x) + 1]);
+  const visitor = await visit(t);
+  await visitor.open([upload("a.pgm", grey(left.photo)), upload("b.pgm", grey(right.photo))]);
+  await visitor.page.getByRole("button", { name: "Both are photos" }).click();
+  await visitor.page.getByText("estimated from the photos").waitFor();
+  await visitor.settled();
+  const [estimate] = await visitor.renderedDepth();
+  assert.ok(correlation(estimate.split(",").map(Number), [...left.depth.samples]) > 0.7);
+});
+
 test("photos of different sizes, or that do not match along rows, are refused", async (t) => {
   const visitor = await visit(t);
   await visitor.open([

@@ -8,11 +8,6 @@ const visit = site();
 const core = loadCore();
 const DISC = pgm(97, 71, discOnSlope);
 
-async function opened(visitor, width) {
-  await visitor.page.locator(`#original-depth[width="${width}"]`).waitFor();
-  await visitor.settled();
-}
-
 test("odd files give a picture or a clear error, and never clear the page", async (t) => {
   const visitor = await visit(t);
   for (const [width, map] of [
@@ -21,7 +16,7 @@ test("odd files give a picture or a clear error, and never clear the page", asyn
     [97, DISC],
   ]) {
     await visitor.open(upload("<img src=x>.pgm", map));
-    await opened(visitor, width);
+    await visitor.opened(width);
     assert.deepEqual(await visitor.roles(), { "<img src=x>.pgm": "Depth" });
   }
   const relief = await visitor.picture("Rendered view");
@@ -40,7 +35,7 @@ test("dropped files can change roles, and near and far can be swapped", async (t
       dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
     dispatchEvent(new DragEvent("drop", { dataTransfer }));
   }, files);
-  await opened(visitor, 97);
+  await visitor.opened(97);
   assert.deepEqual(await visitor.roles(), { "a_depth.pgm": "Depth", "a.pgm": "Photo" });
 
   const before = await visitor.picture("Original depth");
@@ -53,7 +48,7 @@ test("dropped files can change roles, and near and far can be swapped", async (t
 
   await visitor.page.getByText("Your files", { exact: true }).click();
   await visitor.page.getByLabel("a.pgm", { exact: true }).selectOption({ label: "Depth" });
-  await opened(visitor, 194);
+  await visitor.opened(194);
   assert.deepEqual(await visitor.roles(), { "a_depth.pgm": "Photo", "a.pgm": "Depth" });
 });
 

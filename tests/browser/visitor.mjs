@@ -69,9 +69,19 @@ class Visitor {
     await this.page.locator(current).waitFor({ state: "attached" });
   }
 
+  /** Waits for a scene whose depth is `width` pixels wide to be opened and coded. */
+  async opened(width) {
+    await this.page.locator(`#original-depth[width="${width}"]`).waitFor();
+    await this.settled();
+  }
+
+  choice(group, name) {
+    return this.page.getByRole("group", { name: group }).getByRole("radio", { name, exact: true });
+  }
+
   async open(files) {
     // The buttons work once the controls are there.
-    await this.size.waitFor();
+    await this.page.locator("#size-control > *").waitFor();
     const choosing = this.page.waitForEvent("filechooser");
     await this.page.getByRole("button", { name: "Open files" }).click();
     await (await choosing).setFiles(files);

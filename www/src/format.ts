@@ -19,6 +19,11 @@ export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+/** Capitalised, unless it opens with a file's name, which keeps its letter case. */
+export function asOpening(text: string): string {
+  return /^\S*[./:]/.test(text) ? text : capitalised(text);
+}
+
 export function sentence(text: string): string {
   return /[.!?]$/.test(text) ? text : `${text}.`;
 }
@@ -32,6 +37,5 @@ export function explain(error: unknown): string {
   if (error.name === "CompileError") {
     return "This browser cannot run depthlab, which needs WebAssembly with SIMD. Update it and try again.";
   }
-  // A message that opens with a file's name keeps that name's letter case.
-  return sentence(/^\S*[./:]/.test(error.message) ? error.message : capitalised(error.message));
+  return sentence(asOpening(error.message));
 }

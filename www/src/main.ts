@@ -10,6 +10,7 @@ import { mountCoding } from "./ui/coding";
 import { mountFiles } from "./ui/files";
 import { mountIntake } from "./ui/intake";
 import { mountMaps } from "./ui/maps";
+import { mountMeaning } from "./ui/meaning";
 import { mountResults } from "./ui/results";
 import { mountShare } from "./ui/share";
 import { mountStage } from "./ui/stage";
@@ -24,8 +25,8 @@ async function main(): Promise<void> {
   const sources = new Sources(store, catalogue);
   // First, so that no control sees a new scene beside the old one's result.
   runPipeline(store, catalogue);
+  mountStatus(store, sources);
   for (const mount of [
-    mountStatus,
     mountStage,
     mountViewpoint,
     mountTimeline,
@@ -38,6 +39,7 @@ async function main(): Promise<void> {
   }
   mountCoding(store, catalogue);
   mountFiles(store, sources);
+  mountMeaning(store, sources);
   mountIntake(store, catalogue, sources);
 
   const openAddress = async () => {

@@ -33,6 +33,8 @@ export interface CodecInfo {
   parameters: Parameter[];
   overlays: Overlay[];
   tunesForView: boolean;
+  /** Whether it offers lossless coding and an error bound. */
+  exact: boolean;
 }
 
 export interface Sample {
@@ -51,6 +53,8 @@ export interface Coding {
   codec: string;
   /** The most bits for each pixel of depth. */
   bpp: number;
+  /** If set, the aim in place of `bpp`. The error is in the map's own units. */
+  exact?: "lossless" | { maxError: number };
   tune: "depth" | "view";
   /** Those that the user has set. */
   parameters: Record<string, string>;
@@ -65,12 +69,40 @@ export interface Pose {
   focus: number;
 }
 
+export type Near = "bright" | "dark";
+
+export type Meaning =
+  | { kind: "disparity"; pixelsPerUnit: number }
+  | { kind: "relative"; near: Near }
+  | { kind: "metric"; metresPerUnit: number };
+
+/** See `depth::MapInfo`. */
+export interface MapInfo {
+  width: number;
+  height: number;
+  bits: number;
+  span: [lowest: number, highest: number];
+  meaning: Meaning;
+  /** Set if the samples stand for numbers of another type. */
+  quantisation?: object;
+  noData?: number;
+}
+
+/** What the user knows about their files: see `formats::Hints`. What is left out is guessed. */
+export interface Hints {
+  kind?: Meaning["kind"];
+  near?: Near;
+  noData?: "none" | { value: number };
+  fit?: "stretch" | "crop";
+  maxPixels?: number;
+}
+
 /** The parts of a scene that the page looks at. The arrays that go with them are for the core alone. */
 export interface SceneData {
   views: {
     camera: { position: number };
     photo?: { width: number; height: number };
-    depth?: { info: { width: number; height: number; bits: number } };
+    depth?: { info: MapInfo };
   }[];
 }
 
@@ -109,8 +141,8 @@ export interface Coded extends Shown {
   coding: Coding;
   /** The `.dlab` file of the depth alone. */
   file: Uint8Array;
-  /** The file with photos that the depth came in, if it came in a link or was estimated. */
+  /** The file with photos that the depth came in, if it came coded or was estimated. */
   whole?: Uint8Array;
-  /** Unknown for depth that came in a link or was estimated, since there is no original. */
+  /** Unknown for depth that came coded or was estimated, since there is no original. */
   score?: Score;
 }

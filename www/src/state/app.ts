@@ -1,20 +1,29 @@
 // All that the page knows: the settings that a link restores, and what follows from them.
 import type { NamedFile } from "../files/gather";
-import type { Coded, Frames, Overlay, Place, Shown } from "../model";
+import type { Coded, Frames, Hints, Overlay, Place, Shown } from "../model";
 import type { Settings } from "./settings";
 import type { Store } from "./store";
 
 export interface Upload {
   files: NamedFile[];
   places: Place[];
+  hints: Hints;
+}
+
+export interface Failure {
+  text: string;
+  /** Other ways to read the user's files, each of which mends it. */
+  remedies: { label: string; upload: Upload }[];
 }
 
 /** A scene before coding. */
 export interface Opened extends Shown {
-  /** For a scene that came in a link or was estimated: the result that it began as. */
+  /** For a scene that came coded or was estimated: the result that it began as. */
   sent?: Coded;
   /** The photos that its depth was estimated from. */
   photos?: Frames;
+  /** The files that it was read from. */
+  upload?: Upload;
 }
 
 export interface State extends Settings {
@@ -34,7 +43,7 @@ export interface State extends Settings {
   opening?: string;
   /** The share done, while coding. */
   progress?: number;
-  error?: string;
+  error?: Failure;
 }
 
 export type AppStore = Store<State>;

@@ -1,10 +1,10 @@
 // Keeps what follows from the settings up to date: scene, then coded scene, then overlay.
 // Each step cancels its own earlier run, so only the newest result is ever shown.
 import { proxy } from "comlink";
-import { explain } from "../format";
 import type { Catalogue, Coded, Coding } from "../model";
 import { Latest, runJob } from "../workers/pool";
-import type { AppStore, Opened, State } from "./app";
+import type { AppStore, Failure, Opened, State } from "./app";
+import { failure } from "./failure";
 import { ESTIMATING, findCodec } from "./settings";
 
 /** A slider that is being dragged changes faster than this, so no worker is started for the stops it passes. */
@@ -37,7 +37,7 @@ function settle(
   failed: Partial<State>,
 ): void {
   work
-    .catch((error) => ({ ...failed, error: explain(error) }))
+    .catch((error) => ({ ...failed, error: failure(error) }))
     .then((change) => signal.aborted || store.set(change));
 }
 
@@ -52,7 +52,7 @@ function followSwap(store: AppStore): void {
       return;
     }
     const work = runJob((lab) => lab.swap(asRead.frames), signal).then((shown) => ({
-      opened: { ...shown, notices: asRead.notices },
+      opened: { ...shown, notices: asRead.notices, upload: asRead.upload },
       coded: undefined,
     }));
     settle(store, signal, work, { swapped: false });
@@ -61,9 +61,12 @@ function followSwap(store: AppStore): void {
 
 function followCoding(store: AppStore): void {
   const latest = new Latest();
+  let complaint: Failure | undefined;
   store.watch(["opened", "coding"], ({ opened, coding }) => {
     const signal = latest.begin();
     if (!opened) return;
+    // What the last run complained of does not hold for this one.
+    if (complaint && complaint === store.state.error) store.set({ error: undefined });
     if (opened.sent && JSON.stringify(opened.sent.coding) === JSON.stringify(coding)) {
       store.set({ coded: opened.sent, progress: undefined, draft: undefined });
       return;
@@ -74,10 +77,15 @@ function followCoding(store: AppStore): void {
     };
     const isChange = store.state.coded !== undefined || store.state.progress !== undefined;
     store.set({ progress: 0, draft: undefined });
-    const work = new Promise((settled) => setTimeout(settled, isChange ? SETTLE_MS : 0))
+    void new Promise((settled) => setTimeout(settled, isChange ? SETTLE_MS : 0))
       .then(() => code(opened, coding, report, signal))
-      .then((coded) => ({ coded, progress: undefined, draft: undefined }));
-    settle(store, signal, work, { coded: undefined, progress: undefined, draft: undefined });
+      .then((coded): Partial<State> => ({ coded }))
+      .catch((error) => ({ coded: undefined, error: failure(error, opened.upload) }))
+      .then((change) => {
+        if (signal.aborted) return;
+        complaint = change.error;
+        store.set({ ...change, progress: undefined, draft: undefined });
+      });
   });
 }
 

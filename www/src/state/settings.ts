@@ -21,7 +21,8 @@ export interface Settings {
   frame: number;
 }
 
-const BPP: Range = { min: 0.01, max: 4 };
+export const MAX_ERROR: Range = { min: 0, max: 65535 };
+export const BPP: Range = { min: 0.01, max: 4 };
 const DEFAULT_BPP = 0.1;
 /** How depth is first estimated from photos. With this codec chosen, the size covers the photo too. */
 export const ESTIMATING: Coding = { codec: "wavelet", bpp: 1, tune: "depth", parameters: {} };
@@ -58,9 +59,15 @@ export function findCodec({ codecs }: Catalogue, name: string | null): CodecInfo
   return codecs.find((codec) => codec.name === name) ?? codecs[0];
 }
 
-/** `coding` for another codec: the same size, and default parameters. */
-export function withCodec({ bpp, tune }: Coding, codec: CodecInfo): Coding {
-  return { codec: codec.name, bpp, tune: codec.tunesForView ? tune : "depth", parameters: {} };
+/** `coding` for another codec: the same aim if it can, and default parameters. */
+export function withCodec({ bpp, exact, tune }: Coding, codec: CodecInfo): Coding {
+  return {
+    codec: codec.name,
+    bpp,
+    exact: codec.exact ? exact : undefined,
+    tune: codec.tunesForView ? tune : "depth",
+    parameters: {},
+  };
 }
 
 export function numberRange(values: Exclude<Parameter["values"], { kind: "choice" }>): Range {
@@ -71,6 +78,7 @@ export function toText({ sample, swapped, coding, pose, mode, overlay, point, fr
   const text = new URLSearchParams({ codec: coding.codec, bpp: `${coding.bpp}` });
   if (sample) text.set("scene", sample);
   if (swapped) text.set("swap", "1");
+  if (coding.exact) text.set("error", coding.exact === "lossless" ? "none" : `${coding.exact.maxError}`);
   if (coding.tune !== "depth") text.set("tune", coding.tune);
   for (const [key, value] of Object.entries(coding.parameters)) text.set(`set.${key}`, value);
   for (const key of POSE_KEYS) text.set(key, `${Number(pose[key].toFixed(4))}`);
@@ -92,10 +100,17 @@ function readParameter(text: string, { values }: Parameter): string {
   return `${values.kind === "real" ? value : Math.round(value)}`;
 }
 
+function readExact(text: string | null): Coding["exact"] {
+  if (text === "none") return "lossless";
+  const maxError = readNumber(text, MAX_ERROR, Number.NaN);
+  return Number.isNaN(maxError) ? undefined : { maxError };
+}
+
 function readCoding(text: URLSearchParams, codec: CodecInfo): Coding {
   const bpp = readNumber(text.get("bpp"), BPP, DEFAULT_BPP);
   const tune = text.get("tune") === "view" ? "view" : "depth";
-  const coding = withCodec({ codec: codec.name, bpp, tune, parameters: {} }, codec);
+  const exact = readExact(text.get("error"));
+  const coding = withCodec({ codec: codec.name, bpp, exact, tune, parameters: {} }, codec);
   for (const parameter of codec.parameters) {
     const value = text.get(`set.${parameter.key}`);
     if (value !== null) coding.parameters[parameter.key] = readParameter(value, parameter);

@@ -1,11 +1,11 @@
 // The ways in for a scene: built in, from files, or from a link. One that fails leaves the old scene in place.
 import { proxy } from "comlink";
 import { merged, type NamedFile } from "../files/gather";
-import { explain } from "../format";
 import type { Catalogue, Coded, Place, Shown } from "../model";
 import { Latest, runJob } from "../workers/pool";
 import type { AppStore, Opened, State, Upload } from "./app";
 import { restingPose, travel } from "./camera";
+import { failure } from "./failure";
 import { clamp, ESTIMATING, fromText } from "./settings";
 
 type Arrival = Partial<State> & { asRead: Opened };
@@ -52,7 +52,7 @@ export class Sources {
     );
   }
 
-  /** Opens files in the places that the user chose for them. */
+  /** Opens files in the places and with the hints that the user chose. */
   openUpload(upload: Upload): Promise<void> {
     return this.#open("Reading your files…", (signal) => this.#read(upload, signal));
   }
@@ -96,13 +96,17 @@ export class Sources {
   }
 
   async #assign(files: NamedFile[], signal: AbortSignal): Promise<Upload> {
-    return { files, places: await runJob((lab) => lab.assign(files), signal) };
+    return { files, places: await runJob((lab) => lab.assign(files), signal), hints: {} };
   }
 
   async #read(upload: Upload, signal: AbortSignal): Promise<Arrival> {
     this.store.set({ upload });
-    const read = await runJob(async (lab) => lab.open(upload.files, upload.places), signal);
-    if (!("photos" in read)) return { sample: undefined, asRead: read };
+    const read = await runJob(async (lab) => lab.open(upload.files, upload.places, upload.hints), signal);
+    if ("coding" in read) {
+      const asRead = { ...startingFrom(read), upload };
+      return { sample: undefined, coding: read.coding, overlay: undefined, asRead };
+    }
+    if (!("photos" in read)) return { sample: undefined, asRead: { ...read, upload } };
     const report = this.#reporter("Estimating depth from the photos…", signal);
     report(0);
     const coded = await runJob((lab) => lab.estimate(read.photos, ESTIMATING, report), signal);
@@ -110,7 +114,7 @@ export class Sources {
       sample: undefined,
       coding: ESTIMATING,
       overlay: undefined,
-      asRead: { ...startingFrom(coded), photos: read.photos },
+      asRead: { ...startingFrom(coded), ...read, upload },
     };
   }
 
@@ -123,7 +127,8 @@ export class Sources {
       const fresh = { pose: restingPose(arrival.asRead.frames[0]), swapped: false, frame: 0, playing: false };
       this.store.set({ ...fresh, ...arrival, opening: undefined });
     } catch (error) {
-      if (!signal.aborted) this.store.set({ opening: undefined, error: explain(error) });
+      if (!signal.aborted)
+        this.store.set({ opening: undefined, error: failure(error, this.store.state.upload) });
     }
   }
 }

@@ -6,22 +6,10 @@ import type { AppStore } from "../state/app";
 import { findCodec, numberRange, withCodec } from "../state/settings";
 import { runJob } from "../workers/pool";
 import { byId, make } from "./dom";
-import { type Field, menu, numberBox, options, slider, toggle } from "./fields";
-
-/** The size slider's stops, in bits per pixel: round numbers about evenly spaced in ratio. */
-const SIZES = [
-  0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 3, 4,
-];
+import { type Field, menu, numberBox, options, toggle } from "./fields";
+import { targetField } from "./target";
 
 type Change = (change: (coding: Coding) => Partial<Coding>) => void;
-
-function sizeField(change: Change): Field<Coding> {
-  const describe = (stop: number) => `up to ${SIZES[stop]} bits per pixel`;
-  const field = slider({ label: "Size" }, { min: 0, max: SIZES.length - 1, step: 1, describe }, (stop) => {
-    change(({ bpp }) => ({ bpp: SIZES[stop] ?? bpp }));
-  });
-  return { element: field.element, show: ({ bpp }) => field.show(SIZES.findIndex((size) => size >= bpp)) };
-}
 
 function tuneField(change: Change): Field<Coding> {
   const help = "Spends bits where an error would show in the rendered view. Needs a photo.";
@@ -89,7 +77,7 @@ export function mountCoding(store: AppStore, catalogue: Catalogue): void {
   });
 
   const describe = (codec: CodecInfo): Field<Coding>[] => {
-    const size = sizeField(change);
+    const size = targetField(codec, (part) => change(() => part));
     const more = codec.parameters.map((parameter) => parameterField(parameter, change));
     if (codec.tunesForView) more.unshift(tuneField(change));
     select.value = codec.name;

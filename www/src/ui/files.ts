@@ -1,5 +1,5 @@
 // The "Your files" drawer: which file was taken for what, and changing that.
-import { capitalised, formatNumber, sentence } from "../format";
+import { asOpening, capitalised, formatNumber, sentence } from "../format";
 import type { Place } from "../model";
 import type { AppStore, Upload } from "../state/app";
 import type { Sources } from "../state/sources";
@@ -22,11 +22,12 @@ function describe({ role, position, frame }: Place, isStereo: boolean): string {
 }
 
 /** The file that held the wanted place gets the one that is given up, so two files swap in one step. */
-function moved({ files, places }: Upload, index: number, wanted: Place): Upload {
+function moved({ files, places, hints }: Upload, index: number, wanted: Place): Upload {
   const freed = places[index] ?? at("unused");
   const isDisplaced = (place: Place) => wanted.role !== "unused" && same(place, wanted);
   return {
     files,
+    hints,
     places: places.map((place, i) => (i === index ? wanted : isDisplaced(place) ? freed : place)),
   };
 }
@@ -50,14 +51,21 @@ function rows(upload: Upload, onChange: (upload: Upload) => void): HTMLElement[]
 
 export function mountFiles(store: AppStore, sources: Sources): void {
   const list = byId("file-list");
+  // Grey photos look like depth maps, so only the user can tell.
+  const asPhotos = byId("as-photos");
+  asPhotos.addEventListener("click", () => {
+    const { upload } = store.state;
+    if (upload) void sources.openUpload({ ...upload, places: [at("photo"), at("photo", 1)] });
+  });
   store.watch(["upload"], ({ upload }) => {
     const focused = list.contains(document.activeElement) ? document.activeElement?.id : undefined;
     list.replaceChildren(...(upload ? rows(upload, (changed) => sources.openUpload(changed)) : []));
     if (focused) document.getElementById(focused)?.focus();
+    asPhotos.hidden = upload?.files.length !== 2 || upload.places.every(({ role }) => role === "photo");
     byId("files-help").hidden = upload !== undefined;
     if (upload) byId("files-drawer", HTMLDetailsElement).open = true;
   });
   store.watch(["opened"], ({ opened }) => {
-    fillList(byId("file-notes"), opened?.notices.map(sentence) ?? []);
+    fillList(byId("file-notes"), opened?.notices.map((notice) => sentence(asOpening(notice))) ?? []);
   });
 }

@@ -1,8 +1,8 @@
 // Choosing a scene: the built-in ones, and files that are picked, dropped or pasted.
 import { fromDrop, fromList, type NamedFile } from "../files/gather";
-import { explain } from "../format";
 import type { Catalogue } from "../model";
 import type { AppStore } from "../state/app";
+import { failure } from "../state/failure";
 import type { Sources } from "../state/sources";
 import { byId } from "./dom";
 import { segments } from "./fields";
@@ -22,14 +22,14 @@ function mountScenes(store: AppStore, catalogue: Catalogue, sources: Sources): v
   let row = { labels: "", field: segments(byId("scenes"), [], choose) };
   store.watch(["sample", "upload", "asRead", "opening"], ({ sample, upload, asRead, opening }) => {
     if (opening && row.labels) return;
-    hasLink = (hasLink || asRead?.sent !== undefined) && location.hash !== "";
+    hasLink = (hasLink || (asRead?.sent !== undefined && !asRead.upload)) && location.hash !== "";
     const choices = catalogue.samples.map(({ name, title }) => ({ value: name, label: title }));
     if (hasLink) choices.push({ value: SHARED, label: "Shared" });
     if (upload) choices.push({ value: OWN_FILES, label: "Yours" });
     // Rebuilding takes the focus away, so it is only done for other choices.
     const labels = choices.map(({ label }) => label).join();
     if (labels !== row.labels) row = { labels, field: segments(byId("scenes"), choices, choose) };
-    row.field.show(sample ?? (asRead?.sent ? SHARED : OWN_FILES));
+    row.field.show(sample ?? (asRead?.upload ? OWN_FILES : SHARED));
   });
 }
 
@@ -73,7 +73,7 @@ export function mountIntake(store: AppStore, catalogue: Catalogue, sources: Sour
     try {
       await sources[method](await gather());
     } catch (error) {
-      store.set({ error: explain(error) });
+      store.set({ error: failure(error) });
     }
   };
   const open = into("openFiles");

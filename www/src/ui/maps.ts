@@ -33,7 +33,7 @@ export function mountMaps(store: AppStore): void {
     byId("original-caption").textContent = opened?.photos
       ? "First estimate"
       : opened?.sent
-        ? "Depth in the link"
+        ? "Depth as received"
         : "Original depth";
     // Gives the empty canvas its shape, so that nothing jumps when the first result arrives.
     if (opened) Object.assign(decoded, { width: original.width, height: original.height });

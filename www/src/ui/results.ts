@@ -25,10 +25,10 @@ function notes({ opened, coded }: Pick<State, "opened" | "coded">): string[] {
   const notices = coded?.notices.map((notice) => sentence(capitalised(notice))) ?? [];
   if (!opened?.sent || !coded) return notices;
   if (coded.score) {
-    const what = opened.photos ? "estimated" : "link's";
+    const what = opened.photos ? "estimated" : "received";
     return [`This is the ${what} depth coded once more, and measured against it.`, ...notices];
   }
-  return opened.photos ? notices : ["This depth came in a link, without the original to measure it against."];
+  return opened.photos ? notices : ["This depth came coded, without the original to measure it against."];
 }
 
 export function mountResults(store: AppStore): void {

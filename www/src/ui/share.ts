@@ -1,7 +1,8 @@
 // The "Copy link" button.
 
-import { explain, formatCount } from "../format";
+import { formatCount } from "../format";
 import type { AppStore } from "../state/app";
+import { failure } from "../state/failure";
 import { makeLink } from "../state/share";
 import { byId } from "./dom";
 import { toast } from "./status";
@@ -41,7 +42,7 @@ export function mountShare(store: AppStore): void {
       if (!copied) offerByHand(link);
     } catch (error) {
       toast("");
-      store.set({ error: explain(error) });
+      store.set({ error: failure(error) });
     }
   });
 }

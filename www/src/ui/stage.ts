@@ -1,7 +1,7 @@
 // The big picture: the rendered view, or a depth map in its place.
 
-import { explain } from "../format";
 import type { AppStore } from "../state/app";
+import { failure } from "../state/failure";
 import { MODES, type Mode } from "../state/settings";
 import { LiveView } from "../workers/live-view";
 import { byId, paint } from "./dom";
@@ -25,7 +25,7 @@ function mountView(store: AppStore): void {
       canvas.dataset.frame = `${(store.state.coded ?? store.state.opened)?.frames.indexOf(scene)}`;
       canvas.dataset.viewpoint = `${pose.x}`;
     },
-    (error) => store.set({ error: explain(error) }),
+    (error) => store.set({ error: failure(error) }),
   );
   // The original stands in until a new scene has been coded once.
   store.watch(["opened", "coded", "pose", "frame"], ({ opened, coded, pose, frame }) => {

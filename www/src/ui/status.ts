@@ -1,6 +1,7 @@
 // What the page is busy with, and what went wrong.
 import type { AppStore } from "../state/app";
-import { byId } from "./dom";
+import type { Sources } from "../state/sources";
+import { byId, make } from "./dom";
 
 const TOAST_MS = 5000;
 let toastTimer: number | undefined;
@@ -16,9 +17,19 @@ export function showError(text: string | undefined): void {
   byId("alert-text").textContent = text ?? "";
 }
 
-export function mountStatus(store: AppStore): void {
+export function mountStatus(store: AppStore, sources: Sources): void {
   byId("alert-close").addEventListener("click", () => store.set({ error: undefined }));
-  store.watch(["error"], ({ error }) => showError(error));
+  store.watch(["error"], ({ error }) => {
+    showError(error?.text);
+    const buttons = error?.remedies.map(({ label, upload }) =>
+      make(
+        "button",
+        { type: "button", className: "primary", onclick: () => sources.openUpload(upload) },
+        label,
+      ),
+    );
+    byId("remedies").replaceChildren(...(buttons ?? []));
+  });
 
   const [bar, activity] = [byId("progress", HTMLProgressElement), byId("activity")];
   store.watch(["opening", "progress", "coded", "opened"], ({ opening, progress, coded, opened }) => {

@@ -3,7 +3,8 @@ import * as core from "@core/depthlab.js";
 import { Files, Scene } from "@core/depthlab.js";
 import { expose, type Remote, releaseProxy } from "comlink";
 import type { NamedFile } from "../files/gather";
-import type { Catalogue, Coded, Coding, Frames, Place, Point, SceneData, Shown } from "../model";
+import type { Catalogue, Coded, Coding, Frames, Hints, Place, Point, SceneData, Shown } from "../model";
+import { BPP, clamp } from "../state/settings";
 import { handOver, runtime, withFreed } from "./runtime";
 
 // The DOM's types leave out what only workers have.
@@ -16,12 +17,22 @@ const MOST_FILE_BYTES = 2 ** 30;
 /** Photos in a link: a compromise between how they look on the stage and how long the link gets. */
 const LINK_PHOTO = { quality: 70, pixels: 400_000 };
 
+function bytesOf(blob: Blob): Uint8Array {
+  if (blob.size > MOST_FILE_BYTES) throw new Error("it is over the limit of 1 GB. Scale it down");
+  return new Uint8Array(new FileReaderSync().readAsArrayBuffer(blob));
+}
+
+function isCoded({ file }: NamedFile): boolean {
+  try {
+    return core.isCoded(bytesOf(file.slice(0, 16)));
+  } catch {
+    // Opening it says why it cannot be read.
+    return false;
+  }
+}
+
 function readLazily(files: NamedFile[]): Files {
-  const read = (index: number) => {
-    const { file } = files[index] as NamedFile;
-    if (file.size > MOST_FILE_BYTES) throw new Error("it is over the limit of 1 GB. Scale it down");
-    return new Uint8Array(new FileReaderSync().readAsArrayBuffer(file));
-  };
+  const read = (index: number) => bytesOf((files[index] as NamedFile).file);
   const names = files.map(({ name }) => name);
   return new Files(names, read);
 }
@@ -32,8 +43,8 @@ function show(scene: Scene, reference = scene): Shown {
   return { frames, pictures, notices: scene.notices() };
 }
 
-function toOptions({ codec, bpp, tune, parameters }: Coding) {
-  return { codec, target: { bpp }, tune, settings: Object.entries(parameters) };
+function toOptions({ codec, bpp, exact, tune, parameters }: Coding) {
+  return { codec, target: exact ?? { bpp }, tune, settings: Object.entries(parameters) };
 }
 
 type Listener<Value> = (value: Value) => void;
@@ -54,6 +65,16 @@ function unpack(whole: Uint8Array, coding: Coding): Coded {
   return { ...withFreed(Scene.decode(whole), show), coding, whole, file: core.withoutPhotos(whole) };
 }
 
+/** A `.dlab` file, with the codec and the size that it has. */
+function openCoded({ file }: NamedFile): Coded {
+  const whole = bytesOf(file);
+  const coded = unpack(whole, { codec: core.codecOf(whole) ?? "", bpp: 0, tune: "depth", parameters: {} });
+  const maps = coded.frames.flatMap(({ views }) => views).flatMap((view) => view.depth?.info ?? []);
+  const pixels = maps.reduce((sum, { width, height }) => sum + width * height, 0);
+  coded.coding.bpp = clamp((8 * coded.file.length) / pixels, BPP);
+  return coded;
+}
+
 const lab = {
   ...runtime,
 
@@ -71,13 +92,25 @@ const lab = {
   },
 
   assign(files: NamedFile[]): Place[] {
-    return withFreed(readLazily(files), (named) => named.assign());
+    const places: Place[] = withFreed(readLazily(files), (named) => named.assign());
+    // A `.dlab` file is a whole scene, so it only opens alone.
+    return places.map((place, index) =>
+      files.length > 1 && isCoded(files[index] as NamedFile) ? { ...place, role: "unused" } : place,
+    );
   },
 
   /** The scene in `files`, or their photos if its depth has yet to be estimated. */
-  open(files: NamedFile[], places: Place[]): Shown | { photos: Frames } {
-    const present = (scene: Scene) => (scene.wantsEstimate() ? { photos: scene.toData() } : show(scene));
-    return handOver(withFreed(readLazily(files), (named) => withFreed(Scene.open(named, places), present)));
+  open(
+    files: NamedFile[],
+    places: Place[],
+    hints: Hints,
+  ): Shown | Coded | { photos: Frames; notices: string[] } {
+    if (files.length === 1 && files[0] && isCoded(files[0])) return handOver(openCoded(files[0]));
+    const present = (scene: Scene) =>
+      scene.wantsEstimate() ? { photos: scene.toData(), notices: scene.notices() } : show(scene);
+    return handOver(
+      withFreed(readLazily(files), (named) => withFreed(Scene.open(named, places, hints), present)),
+    );
   },
 
   estimate(photos: Frames, coding: Coding, progress: Listener<number>): Coded {

@@ -37,15 +37,22 @@ export class LiveView {
         this.onFrame(await this.#render(shot), shot);
       } catch (error) {
         // The next request starts a fresh worker.
-        this.#worker?.stop();
-        this.#worker = this.#loaded = undefined;
+        this.#retire();
         this.onError(error);
       }
     }
     this.#busy = false;
   }
 
+  #retire(): void {
+    this.#worker?.stop();
+    this.#worker = this.#loaded = undefined;
+  }
+
   async #render({ scene, pose }: Shot): Promise<ImageData> {
+    const isSpent =
+      scene === this.#loaded ? this.#worker?.isStopped : !(await this.#worker?.isWorthKeeping());
+    if (isSpent) this.#retire();
     this.#worker ??= new Spawned(
       new Worker(new URL("./render.worker.ts", import.meta.url), { type: "module" }),
     );

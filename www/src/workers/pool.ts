@@ -3,11 +3,9 @@ import type { Remote } from "comlink";
 import type { Lab } from "./lab.worker";
 import { Spawned } from "./spawn";
 
-/** Wasm memory never shrinks, so a worker that has grown past this is replaced to give it back. */
-const KEEP_UNDER_BYTES = 256 * 2 ** 20;
 const MOST_IDLE = 2;
 
-const idle: Spawned<Lab>[] = [];
+let idle: Spawned<Lab>[] = [];
 
 function spawn(): Spawned<Lab> {
   return new Spawned(new Worker(new URL("./lab.worker.ts", import.meta.url), { type: "module" }));
@@ -19,13 +17,14 @@ export async function runJob<Result>(
   signal?: AbortSignal,
 ): Promise<Result> {
   signal?.throwIfAborted();
+  idle = idle.filter((worker) => !worker.isStopped);
   const worker = idle.pop() ?? spawn();
   const abort = () => worker.stop();
   signal?.addEventListener("abort", abort);
   let reusable = false;
   try {
     const result = await worker.call(job);
-    reusable = (await worker.call((lab) => lab.memoryBytes())) < KEEP_UNDER_BYTES;
+    reusable = await worker.isWorthKeeping();
     return result;
   } finally {
     signal?.removeEventListener("abort", abort);

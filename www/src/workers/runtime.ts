@@ -1,8 +1,22 @@
 // What every worker needs in order to call the core.
 import init from "@core/depthlab.js";
-import { transfer } from "comlink";
+import { transfer, transferHandlers } from "comlink";
 
 let memory: WebAssembly.Memory | undefined;
+
+// Comlink sends an error's name, message and stack alone, and the core's errors may have a `limit` too.
+const throwing = transferHandlers.get("throw");
+if (throwing) {
+  transferHandlers.set("throw", {
+    ...throwing,
+    serialize(thrown: { value?: { limit?: number } }) {
+      const sent = throwing.serialize(thrown);
+      const limit = thrown.value?.limit;
+      if (limit) Object.assign((sent[0] as { value: object }).value, { limit });
+      return sent;
+    },
+  });
+}
 
 /** The calls that every worker offers. */
 export const runtime = {

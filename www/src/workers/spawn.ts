@@ -2,6 +2,9 @@
 import wasmUrl from "@core/depthlab_bg.wasm?url";
 import { type Remote, wrap } from "comlink";
 
+/** Wasm memory never shrinks, so a worker that has grown past this is replaced to give it back. */
+const KEEP_UNDER_BYTES = 128 * 2 ** 20;
+
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 async function compile(): Promise<WebAssembly.Module> {
@@ -16,6 +19,7 @@ async function compile(): Promise<WebAssembly.Module> {
 
 interface Startable {
   start(module: WebAssembly.Module): Promise<void>;
+  memoryBytes(): number;
 }
 
 /** A worker behind Comlink. Unlike a bare proxy's, its calls fail when it dies or is stopped. */
@@ -31,7 +35,9 @@ export class Spawned<Api extends Startable> {
     this.#api = wrap<Api>(worker);
     compiled ??= compile();
     this.#started = compiled.then((module) => (this.#api as Remote<Startable>).start(module));
-    worker.addEventListener("error", () => this.stop(new Error("A background task failed. Reload the page")));
+    worker.addEventListener("error", () =>
+      this.stop(new Error("A background task failed. Your files and settings are kept: try again")),
+    );
   }
 
   call<Result>(job: (api: Remote<Api>) => Promise<Result>): Promise<Result> {
@@ -43,6 +49,16 @@ export class Spawned<Api extends Startable> {
         .then(resolve, reject)
         .finally(() => this.#waiting.delete(reject));
     });
+  }
+
+  get isStopped(): boolean {
+    return this.#stopped !== undefined;
+  }
+
+  /** Whether it is alive, and holds little memory. */
+  async isWorthKeeping(): Promise<boolean> {
+    if (this.isStopped) return false;
+    return (await this.call((api) => (api as Remote<Startable>).memoryBytes())) < KEEP_UNDER_BYTES;
   }
 
   stop(reason: unknown = new DOMException("Stopped", "AbortError")): void {

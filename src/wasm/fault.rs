@@ -1,0 +1,45 @@
+//! Errors as JavaScript sees them. Those that a front end can offer to mend have a `name` of their own.
+
+use js_sys::Reflect;
+use wasm_bindgen::prelude::*;
+
+use crate::Error;
+use crate::depth::limits::MAX_PIXELS;
+
+/// A JavaScript `Error`, about to be thrown.
+pub struct Fault(js_sys::Error);
+
+impl Fault {
+    pub fn new(message: &str) -> Self {
+        Self(js_sys::Error::new(message))
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        let thrown = js_sys::Error::new(&error.to_string());
+        let cause = if let Error::InFile { cause, .. } = error { *cause } else { error };
+        match cause {
+            Error::Aspect { .. } => thrown.set_name("AspectError"),
+            // A picture over the general limit cannot be read, and so cannot be scaled down either.
+            Error::TooLarge { limit, .. } if limit < MAX_PIXELS => {
+                thrown.set_name("TooLargeError");
+                Reflect::set(&thrown, &"limit".into(), &limit.into()).unwrap_throw();
+            }
+            _ => {}
+        }
+        Self(thrown)
+    }
+}
+
+impl From<serde_wasm_bindgen::Error> for Fault {
+    fn from(error: serde_wasm_bindgen::Error) -> Self {
+        Self(JsValue::from(error).unchecked_into())
+    }
+}
+
+impl From<Fault> for JsValue {
+    fn from(fault: Fault) -> Self {
+        fault.0.into()
+    }
+}

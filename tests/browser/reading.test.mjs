@@ -1,0 +1,97 @@
+// Changing how files are read and coded, and the ways out that errors offer.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { discOnSlope, loadCore, pgm, upload } from "./harness.mjs";
+import { site } from "./visitor.mjs";
+
+const visit = site();
+const { Files, Scene } = loadCore();
+const DISC = pgm(97, 71, discOnSlope);
+const SAMPLES = [...DISC.subarray(-97 * 71)];
+
+async function openDisc(t) {
+  const visitor = await visit(t);
+  await visitor.open(upload("disc.pgm", DISC));
+  await visitor.opened(97);
+  return visitor;
+}
+
+test("one click changes each guess about the depth", async (t) => {
+  const visitor = await openDisc(t);
+  assert.ok(await visitor.choice("Values", "Relative").isChecked());
+  for (const [group, name, expected] of [
+    ["Near is", "Dark", '"near":"dark"'],
+    ["Values", "Disparity", '"kind":"disparity"'],
+    ["Values", "Metric", '"kind":"metric"'],
+    ["No data", "220", '"noData":220'],
+  ]) {
+    await visitor.choice(group, name).click();
+    await visitor.page.waitForFunction(
+      (part) => JSON.stringify(window.renderedScene.views[0].depth.info).includes(part),
+      expected,
+    );
+  }
+  await visitor.page.getByText("a value of 1,000 is one metre").waitFor();
+  assert.ok(await visitor.choice("Near is", "Dark").isChecked());
+});
+
+test("exact modes keep their promise, and links restore them", async (t) => {
+  const visitor = await openDisc(t);
+  const largestError = async () => {
+    await visitor.settled();
+    const decoded = (await visitor.renderedDepth())[0].split(",");
+    return Math.max(...SAMPLES.map((sample, at) => Math.abs(sample - decoded[at])));
+  };
+  await visitor.choice("Aim", "Lossless").click();
+  assert.equal(await largestError(), 0);
+  await visitor.choice("Aim", "Largest error").click();
+  await visitor.page.getByLabel("No value off by over").fill("3");
+  await visitor.page.keyboard.press("Enter");
+  const error = await largestError();
+  assert.ok(error > 1 && error <= 3, `${error}`);
+
+  const recipient = await visit(t, await visitor.copyLink());
+  await recipient.opened(97);
+  assert.ok(await recipient.choice("Aim", "Largest error").isChecked());
+  assert.equal(await recipient.page.getByLabel("No value off by over").inputValue(), "3");
+});
+
+test("a .dlab file opens as it was coded", async (t) => {
+  const files = new Files(["disc.pgm"], () => DISC);
+  const { file } = Scene.open(files, files.assign()).encode({ codec: "jpeg", target: { bpp: 1 } });
+  const visitor = await visit(t);
+  await visitor.open(upload("no-extension", Buffer.from(file)));
+  await visitor.opened(97);
+  assert.equal(await visitor.figure("bytes"), file.length);
+  assert.equal(await visitor.page.getByLabel("Codec", { exact: true }).inputValue(), "jpeg");
+  const { samples } = Scene.decode(file).toData()[0].views[0].depth;
+  assert.deepEqual(await visitor.renderedDepth(), [samples.join()]);
+});
+
+test("depth and photo of different shapes are stretched or cropped", async (t) => {
+  const visitor = await visit(t);
+  const views = [];
+  for (const name of ["Stretch", "Crop"]) {
+    await visitor.open([upload("a_depth.pgm", DISC), upload("a.pgm", pgm(200, 71, discOnSlope))]);
+    await visitor.alert.getByText(/97×71.*200×71|200×71.*97×71/).waitFor();
+    await visitor.page.getByRole("button", { name }).click();
+    await visitor.page.getByRole("radio", { name: "Yours", checked: true }).waitFor();
+    await visitor.settled();
+    assert.ok(await visitor.alert.isHidden());
+    views.push(await visitor.picture("Rendered view"));
+  }
+  assert.notEqual(views[0], views[1]);
+});
+
+test("a map over a codec's limit is scaled down to it", async (t) => {
+  const visitor = await visit(t);
+  await visitor.page.getByLabel("Codec", { exact: true }).selectOption("wavelet");
+  await visitor.open(upload("large.pgm", pgm(2400, 2000, discOnSlope)));
+  await visitor.alert.getByText("2400×2000").waitFor();
+  await visitor.page.getByRole("button", { name: "Scale down to 4.19 MP" }).click();
+  await visitor.page.waitForFunction(() => {
+    const { width, height } = window.renderedScene.views[0].depth.info;
+    return width * height > 4e6 && width * height <= 2 ** 22;
+  });
+  assert.ok(await visitor.alert.isHidden());
+});

@@ -1,0 +1,31 @@
+// What went wrong, and the ways out that take one click.
+import { explain, formatNumber } from "../format";
+import type { Hints } from "../model";
+import type { Failure, Upload } from "./app";
+
+/** By the names that `src/wasm/fault.rs` gives to errors. */
+function mendingHints(error: unknown): [label: string, hints: Hints][] {
+  if (!(error instanceof Error)) return [];
+  if (error.name === "AspectError") {
+    return [
+      ["Stretch", { fit: "stretch" }],
+      ["Crop", { fit: "crop" }],
+    ];
+  }
+  if (error.name === "TooLargeError" && "limit" in error && typeof error.limit === "number") {
+    return [[`Scale down to ${formatNumber(error.limit / 1e6)} MP`, { maxPixels: error.limit }]];
+  }
+  return [];
+}
+
+export function withHints(upload: Upload, hints: Hints): Upload {
+  return { ...upload, hints: { ...upload.hints, ...hints } };
+}
+
+/** If `error` came of an `upload`, reading that in another way may mend it. */
+export function failure(error: unknown, upload?: Upload): Failure {
+  const remedies = upload
+    ? mendingHints(error).map(([label, hints]) => ({ label, upload: withHints(upload, hints) }))
+    : [];
+  return { text: explain(error), remedies };
+}

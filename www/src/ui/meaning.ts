@@ -1,0 +1,74 @@
+// What the numbers of the user's depth map were taken to mean, and changing that.
+import { formatNumber } from "../format";
+import type { Hints, MapInfo, Meaning, Near } from "../model";
+import type { AppStore } from "../state/app";
+import { withHints } from "../state/failure";
+import type { Sources } from "../state/sources";
+import { byId } from "./dom";
+import { type Choice, segments } from "./fields";
+
+const KINDS = [
+  { value: "disparity", label: "Disparity" },
+  { value: "relative", label: "Relative" },
+  { value: "metric", label: "Metric" },
+];
+const ENDS = [
+  { value: "bright", label: "Bright" },
+  { value: "dark", label: "Dark" },
+];
+
+function nearEnd(meaning: Meaning): Near {
+  if (meaning.kind === "relative") return meaning.near;
+  return meaning.kind === "metric" ? "dark" : "bright";
+}
+
+function inWords(meaning: Meaning): string {
+  if (meaning.kind === "relative") return "Read as relative depth, of unknown scale.";
+  if (meaning.kind === "metric") {
+    return `Read as distance: a value of ${formatNumber(1 / meaning.metresPerUnit)} is one metre.`;
+  }
+  return `Read as shift between two cameras: a value of ${formatNumber(1 / meaning.pixelsPerUnit)} is one pixel.`;
+}
+
+/** Sensors mark a gap with 0 or with their highest value. */
+function markerChoices({ quantisation, span }: MapInfo, marker: number | undefined): Choice[] {
+  const highest = marker || (quantisation ? 0 : span[1]);
+  const numbers = [...new Set([0, highest])].map((value) => ({ value: `${value}`, label: `${value}` }));
+  return [{ value: "none", label: quantisation ? "NaN, ∞" : "None" }, ...numbers];
+}
+
+export function mountMeaning(store: AppStore, sources: Sources): void {
+  const reread = (hints: Hints) => {
+    const { upload, opened, swapped } = store.state;
+    const meaning = opened?.frames[0].views.find((view) => view.depth)?.depth?.info.meaning;
+    // Opening undoes "Swap near and far", so the hints take it over.
+    const near = swapped && meaning ? { near: nearEnd(meaning) } : {};
+    if (upload) void sources.openUpload(withHints(upload, { ...near, ...hints }));
+  };
+  // Each kind has its own near end.
+  const kind = segments(byId("kind"), KINDS, (value) =>
+    reread({ kind: value as Meaning["kind"], near: undefined }),
+  );
+  const near = segments(byId("near"), ENDS, (value) => reread({ near: value as Near }));
+  const chooseMarker = (value: string) =>
+    reread({ noData: value === "none" ? value : { value: Number(value) } });
+
+  store.watch(["opened", "upload"], ({ opened, upload }) => {
+    const info = opened?.frames[0].views.find((view) => view.depth)?.depth?.info;
+    const isOwn = upload && opened?.upload?.files === upload.files && !opened.sent;
+    byId("meaning").hidden = !isOwn;
+    // While the files are read again, the choice that was just made stays.
+    if (!isOwn || !info || opened.upload !== upload) return;
+    byId("meaning-text").textContent = inWords(info.meaning);
+    kind.show(info.meaning.kind);
+    near.show(nearEnd(info.meaning));
+
+    const hinted = upload.hints.noData;
+    const guessed = Number.isFinite(info.noData) ? info.noData : undefined;
+    const marker = hinted === "none" ? undefined : (hinted?.value ?? guessed);
+    const row = byId("no-data");
+    const hadFocus = row.contains(document.activeElement);
+    segments(row, markerChoices(info, marker), chooseMarker).show(`${marker ?? "none"}`);
+    if (hadFocus) row.querySelector<HTMLElement>(":checked")?.focus();
+  });
+}

@@ -1,0 +1,43 @@
+// What the coder aims at: a size or, with an exact codec, a largest error or no loss at all.
+import type { CodecInfo, Coding } from "../model";
+import { MAX_ERROR } from "../state/settings";
+import { make } from "./dom";
+import { type Field, numberBox, segments, slider } from "./fields";
+
+/** The size slider's stops, in bits per pixel: round numbers about evenly spaced in ratio. */
+const SIZES = [
+  0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 3, 4,
+];
+const AIMS = [
+  { value: "size", label: "By size" },
+  { value: "error", label: "Largest error" },
+  { value: "lossless", label: "Lossless" },
+];
+
+export function targetField(codec: CodecInfo, set: (change: Partial<Coding>) => void): Field<Coding> {
+  const describe = (stop: number) => `up to ${SIZES[stop]} bits per pixel`;
+  const size = slider({ label: "Size" }, { min: 0, max: SIZES.length - 1, step: 1, describe }, (stop) => {
+    const bpp = SIZES[stop];
+    if (bpp) set({ bpp });
+  });
+  const bound = numberBox({ label: "No value off by over" }, { ...MAX_ERROR, whole: false }, (maxError) =>
+    set({ exact: { maxError } }),
+  );
+  let maxError = 1;
+  const row = make("fieldset", { className: "segments compact", id: "aim", ariaLabel: "Aim" });
+  row.hidden = !codec.exact;
+  const aim = segments(row, AIMS, (value) =>
+    set({ exact: value === "lossless" ? value : value === "error" ? { maxError } : undefined }),
+  );
+  return {
+    element: make("div", { className: "stack" }, row, size.element, bound.element),
+    show({ bpp, exact }) {
+      if (typeof exact === "object") ({ maxError } = exact);
+      aim.show(typeof exact === "object" ? "error" : (exact ?? "size"));
+      size.element.hidden = exact !== undefined;
+      size.show(SIZES.findIndex((stop) => stop >= bpp));
+      bound.element.hidden = typeof exact !== "object";
+      bound.show(maxError);
+    },
+  };
+}
