@@ -1,19 +1,29 @@
 //! Other people's files, to and from the model. Bytes in, bytes out: nothing here touches a file system.
 
+mod array;
 mod calibration;
 mod colour_map;
+#[cfg(feature = "more-formats")]
+mod exr;
 mod gdepth;
 mod guess;
+#[cfg(feature = "more-formats")]
 mod images;
 mod jpeg;
 mod names;
 mod no_data;
 mod npy;
+#[cfg(feature = "more-formats")]
+mod npz;
 mod orientation;
 mod pairing;
 mod pfm;
 mod picture;
+mod png;
+mod pnm;
 mod scale;
+#[cfg(feature = "more-formats")]
+mod tiff;
 mod write;
 
 pub(crate) use calibration::Calibration;
@@ -35,7 +45,7 @@ pub fn read(file: &[u8]) -> Result<Picture> {
         Some(read) => read(file),
         None if file.is_empty() => Err(Error::damaged("the file is empty")),
         None => Err(Error::Unsupported(
-            "the format is not one that depthlab reads. Save it as PNG, JPEG, PGM or PFM".into(),
+            "the format is not one that depthlab reads. Save it as PNG, TIFF, EXR, PFM or .npy".into(),
         )),
     }
 }
@@ -52,11 +62,43 @@ pub fn is_picture(file: &[u8]) -> bool {
 
 type Reader = fn(&[u8]) -> Result<Picture>;
 
+/// A reader that is only built with the feature `more-formats`.
+macro_rules! optional {
+    ($read:path, $format:literal) => {{
+        #[cfg(feature = "more-formats")]
+        let read: Reader = $read;
+        #[cfg(not(feature = "more-formats"))]
+        let read: Reader = |_| {
+            let advice =
+                " needs the feature `more-formats`, which this build lacks. Save it as PNG, PFM or .npy";
+            Err(Error::Unsupported([$format, advice].concat()))
+        };
+        read
+    }};
+}
+
 fn reader(file: &[u8]) -> Option<Reader> {
     Some(match file {
         [b'P', b'f' | b'F', space, ..] if space.is_ascii_whitespace() => pfm::read,
-        [b'P', b'1'..=b'7', ..] | [0x89, b'P', b'N', b'G', ..] => images::read,
+        [b'P', b'2' | b'3' | b'5' | b'6', next, ..] if next.is_ascii_whitespace() || *next == b'#' => {
+            pnm::read
+        }
+        [0x89, b'P', b'N', b'G', ..] => png::read,
+        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::read,
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => optional!(tiff::read, "TIFF"),
+        [0x76, 0x2f, 0x31, 0x01, ..] => optional!(exr::read, "EXR"),
+        [b'B', b'M', ..] if matches!(file.get(14..18), Some([12..=124, 0, 0, 0])) => {
+            optional!(images::read, "BMP")
+        }
+        [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => optional!(images::read, "WebP"),
+        [b'P', b'K', 3, 4, ..] if first_entry(file)?.ends_with(b".npy") => optional!(npz::read, ".npz"),
         [0xff, 0xd8, 0xff, ..] => jpeg::read,
         _ => return None,
     })
+}
+
+/// The name of the first file in a ZIP archive.
+fn first_entry(archive: &[u8]) -> Option<&[u8]> {
+    let length = u16::from_le_bytes(*archive.get(26..)?.first_chunk()?);
+    archive.get(30..30 + usize::from(length))
 }

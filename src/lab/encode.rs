@@ -122,9 +122,13 @@ impl<'a> Job<'a> {
                     "the depth of frame {index} is not of the first frame's size. Give frames of one size"
                 )));
             }
-            let is_reference = self.settings.about.predicts && index + 1 < count && (index + 1) % self.options.key_interval != 0;
+            let is_reference = self.settings.about.predicts
+                && index + 1 < count
+                && (index + 1) % self.options.key_interval != 0;
             let goal = match goal {
-                Goal::Quality(quality) if is_reference && previous.is_empty() => Goal::Quality(quality + KEY_FRAME_BONUS * quality.min(1.0 - quality)),
+                Goal::Quality(quality) if is_reference && previous.is_empty() => {
+                    Goal::Quality(quality + KEY_FRAME_BONUS * quality.min(1.0 - quality))
+                }
                 goal => goal.share(spent, 1.0 / (count - index) as f64),
             };
             let views = self
@@ -133,7 +137,7 @@ impl<'a> Job<'a> {
             if let Some(map) = maps.clone().next().filter(|_| self.bare) {
                 return Ok(map.stream()?.to_vec());
             }
- let decoded =
+            let decoded =
                 maps.enumerate().filter(|_| is_reference).map(|(at, map)| map.decode(previous.get(at), None));
             previous = decoded.collect::<Result<_>>()?;
             spent += container::frame_bytes(&views);

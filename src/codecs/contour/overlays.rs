@@ -18,7 +18,9 @@ pub fn contours(stream: &[u8], shape: Shape) -> Result<Photo> {
         let map = predictive::decode(stream, shape)?;
         for (x, y) in (1..shape.height).flat_map(|y| (1..shape.width).map(move |x| (x, y))) {
             let jumps = [((x - 1, y), (x, y + 1)), ((x, y - 1), (x + 1, y))].into_iter();
-            jumps.filter(|&(before, _)| map[before].abs_diff(map[(x, y)]) > shape.range() / 32).for_each(|(_, end)| draw([(x, y), end]));
+            jumps
+                .filter(|&(before, _)| map[before].abs_diff(map[(x, y)]) > shape.range() / 32)
+                .for_each(|(_, end)| draw([(x, y), end]));
         }
     } else {
         Reading::new(stream, shape, false)?.cracks().for_each(draw);

@@ -1,0 +1,100 @@
+//! OpenEXR. Blocks are unpacked one by one, so that the other passes of a render take no memory.
+
+use std::io::Cursor;
+
+use exr::block::reader::ChunksReader;
+use exr::meta::attribute::SampleType;
+use exr::meta::header::Header;
+
+use super::array::{Layout, check_holds, check_length, cut_short, undecodable};
+use super::picture::Picture;
+use crate::depth::NumberType;
+use crate::{Error, Result};
+
+/// Generous for one block: the lossy methods code a flat 8×8 square in two numbers, and then deflate those.
+const BEST_RATIO: usize = 1 << 16;
+
+pub fn read(file: &[u8]) -> Result<Picture> {
+    let reader = exr::block::read(Cursor::new(file), false).map_err(fault)?;
+    let (part, wanted) = choose(reader.headers())?;
+    let header = reader.headers()[part].clone();
+    let kind = match header.channels.list[wanted[0]].sample_type {
+        SampleType::F16 => NumberType::F16,
+        SampleType::F32 => NumberType::F32,
+        SampleType::U32 => NumberType::U32,
+    };
+    let size @ (width, _) = (header.layer_size.width(), header.layer_size.height());
+    let channels = wanted.len();
+    let strides = [1, width.saturating_mul(channels), width];
+    let layout = Layout { kind, big_endian: cfg!(target_endian = "big"), size, channels, strides };
+    let length = layout.length()?;
+    let block = header.max_block_pixel_size().min(header.layer_size).area();
+    let block = block.saturating_mul(header.channels.bytes_per_pixel);
+    check_length(block)?;
+    check_holds(file, block, BEST_RATIO)?;
+
+    let chunks =
+        reader.filter_chunks(false, |_, _, block| block.layer == part && block.level == (0, 0).into());
+    let (mut bytes, mut filled) = (Vec::new(), 0);
+    for block in chunks.map_err(fault)?.sequential_decompressor(false) {
+        let block = block.map_err(fault)?;
+        if block.index.layer != part || block.index.level != (0, 0).into() {
+            return Err(undecodable("EXR", "a block is out of place"));
+        }
+        for line in block.lines(&header.channels) {
+            let Some(channel) = wanted.iter().position(|&index| index == line.location.channel) else {
+                continue;
+            };
+            let at = line.location.position;
+            let start = ((at.y() * channels + channel) * width + at.x()) * kind.bytes();
+            let end = start + line.value.len();
+            // Memory grows with the rows that are there, not with those that are claimed.
+            bytes.resize(end.max(bytes.len()), 0);
+            bytes[start..end].copy_from_slice(line.value);
+            filled = line.value.len().saturating_add(filled);
+        }
+    }
+    if filled < length { Err(cut_short()) } else { layout.read(&bytes, Some(1.0)) }
+}
+
+/// The part to read, and its channels: the likeliest for depth, with green and blue if that is red.
+fn choose(headers: &[Header]) -> Result<(usize, Vec<usize>)> {
+    let ranked = headers.iter().enumerate().filter(|(_, header)| !header.deep).flat_map(|(part, header)| {
+        let layer = header.own_attributes.layer_name.as_ref().map(ToString::to_string).unwrap_or_default();
+        let list = &header.channels.list;
+        list.iter().enumerate().filter_map(move |(index, channel)| {
+            let rank = rank(&format!("{layer}.{}", channel.name).to_lowercase());
+            Some((rank.or((list.len() == 1).then_some(usize::MAX))?, part, index))
+        })
+    });
+    let (_, part, index) = ranked.min().ok_or_else(|| {
+        Error::Unsupported(
+            "the EXR has no flat channel named Z, Y or R. Save the depth under one of those".into(),
+        )
+    })?;
+    let list = &headers[part].channels.list;
+    let name = list[index].name.to_string();
+    let beside = |colour| {
+        let name = format!("{}{colour}", name.strip_suffix('R')?);
+        list.iter().position(|other| other.name.eq(&name) && other.sample_type == list[index].sample_type)
+    };
+    Ok((part, beside('G').zip(beside('B')).map_or(vec![index], |(green, blue)| vec![index, green, blue])))
+}
+
+/// Lower for a likelier depth channel. `path` is the layers and the channel, joined by dots.
+fn rank(path: &str) -> Option<usize> {
+    const CHANNELS: [&str; 5] = ["z", "depth", "y", "v", "r"];
+    let (layer, channel) = path.rsplit_once('.')?;
+    // Normals and positions have a Z too, so a layer of another name comes last.
+    let group = if path.contains("depth") { 0 } else { 1 + usize::from(!layer.is_empty()) };
+    Some(group * CHANNELS.len() + CHANNELS.iter().position(|name| *name == channel)?)
+}
+
+fn fault(cause: exr::error::Error) -> Error {
+    match cause {
+        exr::error::Error::NotSupported(what) => {
+            Error::Unsupported(format!("this kind of EXR is not read ({what}). Save it with ZIP compression"))
+        }
+        cause => undecodable("EXR", cause),
+    }
+}
