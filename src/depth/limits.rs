@@ -4,7 +4,8 @@ use super::Scene;
 use crate::{Error, Result};
 
 /// The most pixels in one map or photo.
-pub const MAX_PIXELS: usize = 64_000_000;
+// Fuzzing lowers it, or most of its time would go to huge blank pictures.
+pub const MAX_PIXELS: usize = if cfg!(fuzzing) { 1 << 15 } else { 64_000_000 };
 /// The longest side of a map or photo, which is also JPEG's.
 pub const MAX_SIDE: usize = 65_535;
 /// The most views in one scene.

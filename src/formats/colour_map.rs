@@ -110,8 +110,12 @@ fn quantiles(mut values: Vec<u32>) -> Option<[u32; 2]> {
 
 /// The level whose colour is nearest to `pixel`, and the squared distance.
 fn nearest(table: &Table, pixel: [u8; 4]) -> (u8, u32) {
-    let square =
-        |colour: &[u8; 3]| colour.iter().zip(pixel).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum();
+    let square = |colour: &[u8; 3]| {
+        let [r, g, b] = [0, 1, 2].map(|channel| i32::from(colour[channel]) - i32::from(pixel[channel]));
+        // JPEG keeps brightness far better than colour, so brightness counts more.
+        let brightness = (77 * r + 150 * g + 29 * b) / 64;
+        (r * r + g * g + b * b + brightness * brightness) as u32
+    };
     (0..=255).zip(table.iter().map(square)).min_by_key(|&(_, square)| square).unwrap_or_default()
 }
 

@@ -8,10 +8,6 @@ use crate::container::{self, CodedView, Document};
 use crate::depth::{Camera, DepthMap, Scene, limits};
 use crate::{Error, Result};
 
-/// A key frame that others are predicted from is coded better, by this share of the way to the nearer end of the
-/// quality scale: they inherit what it gets right.
-const KEY_FRAME_BONUS: f64 = 0.15;
-
 /// A coded file.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -125,12 +121,7 @@ impl<'a> Job<'a> {
             let is_reference = self.settings.about.predicts
                 && index + 1 < count
                 && (index + 1) % self.options.key_interval != 0;
-            let goal = match goal {
-                Goal::Quality(quality) if is_reference && previous.is_empty() => {
-                    Goal::Quality(quality + KEY_FRAME_BONUS * quality.min(1.0 - quality))
-                }
-                goal => goal.share(spent, 1.0 / (count - index) as f64),
-            };
+            let goal = goal.share(spent, 1.0 / (count - index) as f64);
             let views = self
                 .frame(&scene, &previous, goal, &|share| progress((index as f32 + share) / count as f32))?;
             let maps = views.iter().flat_map(|view| &view.depth);

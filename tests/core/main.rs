@@ -5,6 +5,7 @@ mod command_line;
 mod damage;
 mod estimation;
 mod exact;
+mod guessing;
 mod reading;
 mod sequences;
 mod support;

@@ -1,6 +1,6 @@
 //! Several frames in one file.
 
-use depthlab::depth::Scene;
+use depthlab::depth::{NoData, Plane, Scene};
 use depthlab::formats::{self, DepthFormat};
 use depthlab::lab::{self, CodedFile, Frames, Options, Target};
 use depthlab::{codecs, samples};
@@ -31,14 +31,20 @@ fn frames_decode_alike_in_any_order_and_within_the_budget() {
 
 #[test]
 fn prediction_pays_when_little_moves() {
-    let film = film(5);
+    let still = first_map(&samples::find("still-life").unwrap().lone_scene(0, 96));
+    let with_square = |frame: usize| {
+        Plane::from_fn(96, 64, |x, y| {
+            if (x.wrapping_sub(frame) / 8, y / 8) == (1, 6) { 250 } else { still.samples()[(x, y)] as u8 }
+        })
+    };
+    let film: Vec<Scene> = (0..5).map(|frame| map_of(with_square(frame), NoData::None).into()).collect();
     for about in codecs::all().filter(|about| about.predicts) {
         let psnr = |key_interval| {
             let options = Options { key_interval, ..options(about.name, Target::Bytes(1200)) };
             let bytes = lab::encode(&film, &options, &|_| {}).unwrap().bytes;
             lab::score(&film, &CodedFile::new(&bytes).unwrap(), bytes.len()).unwrap().depth_psnr
         };
-        assert!(psnr(5) > psnr(1) + 0.5, "{}: {} against {}", about.name, psnr(5), psnr(1));
+        assert!(psnr(5) > psnr(1) + 3.0, "{}: {} against {}", about.name, psnr(5), psnr(1));
     }
 }
 
