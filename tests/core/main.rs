@@ -5,6 +5,8 @@ mod command_line;
 mod damage;
 mod estimation;
 mod exact;
+#[cfg(feature = "more-formats")]
+mod formats;
 mod guessing;
 mod reading;
 mod sequences;
