@@ -76,7 +76,7 @@ test("a large file's memory is given back", async (t) => {
   await visitor.open(upload("large.pgm", Buffer.concat([header, Buffer.alloc(48e6, "depth")])));
   await visitor.alert.getByText("8000×6000").waitFor();
   await page.waitForFunction(() => document.getElementById("view").width > 1000);
-  assert.ok((await page.evaluate(largestMemory)) > 2 ** 27);
+  assert.ok((await page.evaluate(largestMemory)) > 96e6, "the samples alone take that much");
 
   await visitor.open(DISC);
   await visitor.opened(97);

@@ -59,7 +59,7 @@ export function mountMeaning(store: AppStore, sources: Sources): void {
     byId("meaning").hidden = !isOwn;
     // While the files are read again, the choice that was just made stays.
     if (!isOwn || !info || opened.upload !== upload) return;
-    byId("meaning-text").textContent = inWords(info.meaning);
+    byId("meaning-text").textContent = `${inWords(info.meaning)} Bright is a high value in the file.`;
     kind.show(info.meaning.kind);
     near.show(nearEnd(info.meaning));
 

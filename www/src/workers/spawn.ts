@@ -3,7 +3,7 @@ import wasmUrl from "@core/depthlab_bg.wasm?url";
 import { type Remote, wrap } from "comlink";
 
 /** Wasm memory never shrinks, so a worker that has grown past this is replaced to give it back. */
-const KEEP_UNDER_BYTES = 128 * 2 ** 20;
+const KEEP_UNDER_BYTES = 96 * 2 ** 20;
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
