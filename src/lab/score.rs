@@ -27,6 +27,10 @@ pub struct Score {
     pub view_psnr: Option<f64>,
     /// The PSNR of the middle view against the real photo from there, if there is one.
     pub real_psnr: Option<f64>,
+    /// The structural similarity of the two pictures that `view_psnr` compares.
+    pub view_ssim: Option<f64>,
+    /// The structural similarity of the two pictures that `real_psnr` compares.
+    pub real_ssim: Option<f64>,
 }
 
 /// Scores the depth of `decoded`, which came from a file of `bytes` bytes, against `original`. Of a sequence, all
@@ -44,22 +48,35 @@ pub fn score(original: &dyn Frames, decoded: &dyn Frames, bytes: usize) -> Resul
         }
         if index % count.div_ceil(3) == 0 && original.depth_views().any(|(view, _)| view.photo.is_some()) {
             let view = middle_view(&original.with_depth_of(&decoded))?;
-            views.push(measure::view_psnr(&view, &middle_view(&original)?)?);
+            views.push(likeness(&view, &middle_view(&original)?)?);
             let middle =
                 original.views.iter().find(|view| view.camera.position == MIDDLE && view.depth.is_none());
-            real.extend(middle.and_then(|middle| measure::view_psnr(&view, middle.photo.as_ref()?).ok()));
+            real.extend(middle.and_then(|middle| likeness(&view, middle.photo.as_ref()?).ok()));
         }
     }
     let depth_psnr =
         pooled(&depth).ok_or_else(|| Error::Mismatch("there is no depth map to score. Add one".into()))?;
+    let (view_psnrs, view_ssims): (Vec<_>, Vec<_>) = views.into_iter().unzip();
+    let (real_psnrs, real_ssims): (Vec<_>, Vec<_>) = real.into_iter().unzip();
     Ok(Score {
         bytes,
         bpp: 8.0 * bytes as f64 / pixels,
         depth_psnr,
         max_error,
-        view_psnr: pooled(&views),
-        real_psnr: pooled(&real),
+        view_psnr: pooled(&view_psnrs),
+        real_psnr: pooled(&real_psnrs),
+        view_ssim: mean(&view_ssims),
+        real_ssim: mean(&real_ssims),
     })
+}
+
+/// The PSNR and the structural similarity of two pictures.
+fn likeness(a: &Photo, b: &Photo) -> Result<(f64, f64)> {
+    Ok((measure::view_psnr(a, b)?, measure::view_ssim(a, b)?))
+}
+
+fn mean(values: &[f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
 }
 
 /// The PSNR of the mean squared error behind `psnrs`.

@@ -1,6 +1,10 @@
 //! How far a decoded map or a rendered view is from the truth.
 
+mod ssim;
+
 use serde::Serialize;
+
+pub use ssim::view_ssim;
 
 use crate::depth::{DepthMap, Photo};
 use crate::{Error, Result};
