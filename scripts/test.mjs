@@ -2,7 +2,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { buildSite } from "./lib/build.mjs";
-import { ensureChromium, ensureLinters, ensureNodeModules } from "./lib/install.mjs";
+import { ensureChromium, ensureFirefox, ensureLinters, ensureNodeModules } from "./lib/install.mjs";
 import { fail, root, run, runTool, say } from "./lib/shell.mjs";
 
 const groups = {
@@ -19,6 +19,7 @@ const groups = {
   },
   browser() {
     ensureChromium();
+    ensureFirefox();
     buildSite({ quick: true });
     // The page's types include the generated bindings, so this cannot run before the build.
     runTool("tsc", []);

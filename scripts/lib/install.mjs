@@ -92,3 +92,16 @@ export function ensureChromium() {
   if (findChromium()) return;
   aptInstall(["chromium"], "Chromium is missing. Install it or Chrome, or set CHROMIUM to its path.");
 }
+
+export function findFirefox() {
+  const usualPlaces = [
+    "/Applications/Firefox.app/Contents/MacOS/firefox",
+    "C:\\Program Files\\Mozilla Firefox\\firefox.exe",
+  ];
+  return process.env.FIREFOX ?? onPath("firefox-esr", "firefox") ?? usualPlaces.find(existsSync);
+}
+
+export function ensureFirefox() {
+  if (findFirefox()) return;
+  aptInstall(["firefox-esr"], "Firefox is missing. Install it, or set FIREFOX to its path.");
+}

@@ -19,6 +19,7 @@ mod orientation;
 mod pairing;
 mod pfm;
 mod picture;
+mod ply;
 mod png;
 mod pnm;
 mod scale;
@@ -34,7 +35,9 @@ pub(crate) use names::{Looks, assign, names_disparity};
 pub use pairing::Fit;
 pub(crate) use pairing::{fitted, turned_with};
 pub use picture::Picture;
+pub use ply::write_ply;
 pub(crate) use scale::disparity_scale;
+pub(crate) use write::write_apng;
 pub use write::{DepthFormat, write_depth, write_numbers, write_png};
 
 use crate::{Error, Result};

@@ -1,19 +1,23 @@
 //! Whole jobs: open files, code a scene, decode it, score it. Both front ends call this.
 
+mod animate;
 mod decode;
 mod edit;
 mod encode;
 mod estimate;
+mod fit;
 mod frames;
 mod open;
 mod options;
 mod score;
 mod sequence;
 
+pub use animate::animate;
 pub use decode::{CodedFile, MapSummary, decode};
 pub use edit::{swap_near_and_far, with_photos, without_photos};
 pub use encode::{Encoded, encode, encode_view};
 pub use estimate::{Estimated, estimate};
+pub use fit::fit;
 pub use frames::Frames;
 pub use open::{File, Files, Opened, assign, open, open_depth};
 pub use options::{Options, Target};

@@ -18,7 +18,7 @@ const MOST_SEQUENCE_PIXELS: usize = 100_000_000;
 /// A scene of one frame or more in wasm memory. Call `free` when done with it.
 #[wasm_bindgen]
 pub struct Scene {
-    frames: Vec<depth::Scene>,
+    pub(super) frames: Vec<depth::Scene>,
     notices: Vec<String>,
 }
 

@@ -20,8 +20,8 @@ export function site() {
   return (t, address = "", options = {}) => visit(t, browser, new URL(address, server.url).href, options);
 }
 
-/** Opens `url`. When test `t` ends, it fails if the console was used or a request left the origin. */
-async function visit(t, browser, url, options) {
+/** Opens `url`. When test `t` ends, it fails if the console was used or a request left the origin, unless for `otherOrigin`. */
+async function visit(t, browser, url, { otherOrigin, ...options }) {
   const context = await browser.newContext({
     viewport: { width: 1440, height: 900 },
     permissions: ["clipboard-read", "clipboard-write"],
@@ -32,7 +32,8 @@ async function visit(t, browser, url, options) {
   context.on("console", (message) => faults.push(`console: ${message.text()}`));
   context.on("weberror", (error) => faults.push(`uncaught: ${error.error()}`));
   context.on("request", (request) => {
-    if (new URL(request.url()).origin !== new URL(url).origin) faults.push(`request: ${request.url()}`);
+    if (![new URL(url).origin, otherOrigin].includes(new URL(request.url()).origin))
+      faults.push(`request: ${request.url()}`);
   });
   t.after(async () => {
     await context.close();

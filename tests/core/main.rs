@@ -10,4 +10,5 @@ mod formats;
 mod guessing;
 mod reading;
 mod sequences;
+mod sharing;
 mod support;

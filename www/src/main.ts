@@ -1,5 +1,6 @@
 // Puts the page together, and opens its first scene.
 import { explain } from "./format";
+import { followInAddress } from "./share/address";
 import type { State } from "./state/app";
 import { runPipeline } from "./state/pipeline";
 import { defaultSettings } from "./state/settings";
@@ -12,7 +13,7 @@ import { mountIntake } from "./ui/intake";
 import { mountMaps } from "./ui/maps";
 import { mountMeaning } from "./ui/meaning";
 import { mountResults } from "./ui/results";
-import { mountShare } from "./ui/share";
+import { mountBareViewer, mountShare } from "./ui/share";
 import { mountStage } from "./ui/stage";
 import { mountStatus, showError } from "./ui/status";
 import { mountTimeline } from "./ui/timeline";
@@ -20,6 +21,7 @@ import { mountViewpoint } from "./ui/viewpoint";
 import { runJob } from "./workers/pool";
 
 async function main(): Promise<void> {
+  mountBareViewer();
   const catalogue = await runJob((lab) => lab.catalogue());
   const store = new Store<State>(defaultSettings(catalogue));
   const sources = new Sources(store, catalogue);
@@ -52,7 +54,10 @@ async function main(): Promise<void> {
     await tracing;
   };
   addEventListener("hashchange", openAddress);
+  followInAddress(store, catalogue);
   await openAddress();
+  // Last, so that it takes nothing from the first picture. Where it is refused, the page still works online.
+  navigator.serviceWorker?.register("./service-worker.js").catch(() => {});
 }
 
 main().catch((error) => showError(explain(error)));

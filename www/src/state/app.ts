@@ -24,6 +24,8 @@ export interface Opened extends Shown {
   photos?: Frames;
   /** The files that it was read from. */
   upload?: Upload;
+  /** The address that it was fetched from. */
+  hosted?: string;
 }
 
 export interface State extends Settings {

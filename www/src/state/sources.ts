@@ -2,6 +2,7 @@
 import { proxy } from "comlink";
 import { merged, type NamedFile } from "../files/gather";
 import type { Catalogue, Coded, Place, Shown } from "../model";
+import { fetchHosted } from "../share/hosted";
 import { Latest, runJob } from "../workers/pool";
 import type { AppStore, Opened, State, Upload } from "./app";
 import { restingPose, travel } from "./camera";
@@ -59,12 +60,22 @@ export class Sources {
 
   openLink(fragment: string): Promise<void> {
     return this.#open("Opening the link…", async (signal) => {
-      const { settings: text, file } = await runJob((lab) => lab.unpackLink(fragment), signal);
+      // Settings alone may be written out, as the address bar has them.
+      const { settings: text, file } = /^#[a-z]+=/.test(fragment)
+        ? { settings: fragment.slice(1), file: undefined }
+        : await runJob((lab) => lab.unpackLink(fragment), signal);
+      const hosted = new URLSearchParams(text).get("file");
       const settings = fromText(text, this.catalogue);
       let asRead: Opened;
       if (file) {
         asRead = startingFrom(await runJob((lab) => lab.receive(file, settings.coding), signal));
         settings.sample = undefined;
+      } else if (hosted) {
+        const fetched = await fetchHosted(hosted, signal);
+        const sent = await runJob((lab) => lab.openCoded(fetched), signal);
+        asRead = { ...startingFrom(sent), hosted };
+        settings.sample = undefined;
+        if (!new URLSearchParams(text).has("codec")) settings.coding = sent.coding;
       } else {
         settings.sample ??= this.catalogue.samples[0].name;
         asRead = await this.#trace(settings.sample, signal);

@@ -1,10 +1,12 @@
-// The "Copy link" button.
+// The buttons that share and download, and the bare viewer.
 
 import { formatCount } from "../format";
 import type { AppStore } from "../state/app";
 import { failure } from "../state/failure";
-import { makeLink } from "../state/share";
-import { byId } from "./dom";
+import { makeLink, namingScene, pageAddress } from "../state/share";
+import { byId, make } from "./dom";
+import { openDownloads } from "./downloads";
+import { openShareDialog } from "./share-dialog";
 import { toast } from "./status";
 
 /** Safari only lets a click start a copy, so the clipboard is handed the link before it is ready. */
@@ -16,15 +18,17 @@ async function copy(link: Promise<string>): Promise<void> {
   return navigator.clipboard.write([new ClipboardItem({ "text/plain": blob })]);
 }
 
-function offerByHand(link: string): void {
-  const text = byId("share-text", HTMLTextAreaElement);
-  text.value = link;
-  byId("share-dialog", HTMLDialogElement).showModal();
-  text.select();
+/** With `?embed`, the page is the picture and its slider alone, and a way to the rest. */
+export function mountBareViewer(): void {
+  if (!new URLSearchParams(location.search).has("embed")) return;
+  const link = make("a", { href: pageAddress() + location.hash, target: "_blank" }, "Open in depthlab");
+  document.body.classList.add("bare");
+  document.body.append(make("footer", {}, link));
 }
 
 export function mountShare(store: AppStore): void {
-  byId("share-close").addEventListener("click", () => byId("share-dialog", HTMLDialogElement).close());
+  byId("open-share").addEventListener("click", () => openShareDialog(store));
+  byId("open-downloads").addEventListener("click", () => openDownloads(store));
   byId("copy-link").addEventListener("click", async () => {
     toast("Making the link…");
     const making = makeLink(store);
@@ -34,12 +38,12 @@ export function mountShare(store: AppStore): void {
     );
     try {
       const link = await making;
-      const contents = store.state.sample
+      const contents = namingScene(store.state)
         ? ""
         : ` It contains your picture: ${formatCount(link.length)} characters.`;
       const copied = await copying;
       toast(copied ? `Link copied.${contents}` : "");
-      if (!copied) offerByHand(link);
+      if (!copied) openShareDialog(store);
     } catch (error) {
       toast("");
       store.set({ error: failure(error) });

@@ -5,6 +5,7 @@ import { expose, type Remote, releaseProxy } from "comlink";
 import type { NamedFile } from "../files/gather";
 import type { Catalogue, Coded, Coding, Frames, Hints, Place, Point, SceneData, Shown } from "../model";
 import { BPP, clamp } from "../state/settings";
+import { exportJobs } from "./export-jobs";
 import { handOver, runtime, withFreed } from "./runtime";
 
 // The DOM's types leave out what only workers have.
@@ -66,7 +67,7 @@ function unpack(whole: Uint8Array, coding: Coding): Coded {
 }
 
 /** A `.dlab` file, with the codec and the size that it has. */
-function openCoded({ file }: NamedFile): Coded {
+function openCoded(file: Blob): Coded {
   const whole = bytesOf(file);
   const coded = unpack(whole, { codec: core.codecOf(whole) ?? "", bpp: 0, tune: "depth", parameters: {} });
   const maps = coded.frames.flatMap(({ views }) => views).flatMap((view) => view.depth?.info ?? []);
@@ -77,6 +78,7 @@ function openCoded({ file }: NamedFile): Coded {
 
 const lab = {
   ...runtime,
+  ...exportJobs,
 
   catalogue(): Catalogue {
     return core.catalogue();
@@ -105,7 +107,7 @@ const lab = {
     places: Place[],
     hints: Hints,
   ): Shown | Coded | { photos: Frames; notices: string[] } {
-    if (files.length === 1 && files[0] && isCoded(files[0])) return handOver(openCoded(files[0]));
+    if (files.length === 1 && files[0] && isCoded(files[0])) return handOver(openCoded(files[0].file));
     const present = (scene: Scene) =>
       scene.wantsEstimate() ? { photos: scene.toData(), notices: scene.notices() } : show(scene);
     return handOver(
@@ -124,6 +126,8 @@ const lab = {
   receive(file: Uint8Array, coding: Coding): Coded {
     return handOver(unpack(file, coding));
   },
+
+  openCoded: (file: Blob) => handOver(openCoded(file)),
 
   swap(frames: Frames): Shown {
     return withFreed(Scene.fromData(frames), (scene) => {

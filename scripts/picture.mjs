@@ -1,0 +1,24 @@
+// npm run picture: photographs the page in dist/ for the README.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { ensureChromium } from "./lib/install.mjs";
+import { fail, root, say } from "./lib/shell.mjs";
+
+if (!existsSync(join(root, "dist/index.html"))) fail("There is no built page. Run: npm run build");
+ensureChromium();
+// The harness imports what the build made.
+const { launch, serve } = await import("../tests/browser/harness.mjs");
+const [server, browser] = [await serve("dist"), await launch()];
+try {
+  const viewport = { width: 1360, height: 850 };
+  const page = await browser.newPage({ viewport, colorScheme: "dark", reducedMotion: "reduce" });
+  page.setDefaultTimeout(120_000);
+  await page.goto(server.url);
+  await page.locator('#results[aria-busy="false"]').waitFor();
+  await page.locator('#view[data-depth="decoded"]').waitFor();
+  await page.screenshot({ path: join(root, "docs/page.jpg"), quality: 88 });
+  say("Wrote docs/page.jpg");
+} finally {
+  await browser.close();
+  server.close();
+}

@@ -1,0 +1,45 @@
+//! Point clouds as binary PLY.
+
+use crate::depth::{DepthMap, Meaning, View};
+
+/// Relative depth has no offset, so its far end is put this many times as far as its near end.
+const RELATIVE_REACH: f32 = 3.0;
+
+/// One point for each pixel of `map` that has data, seen by `view`'s camera and coloured by its photo. X is right,
+/// Y up and Z towards the viewer, in metres for metric depth and otherwise in baselines.
+pub fn write_ply(view: &View, map: &DepthMap) -> Vec<u8> {
+    let (width, height) = map.size();
+    let focal = view.camera.focal_in_pixels(width, height);
+    let distances = distances(view, map, focal);
+    let photo = view.photo.as_ref().map(|photo| photo.resized(width, height));
+    let (mut body, mut count) = (Vec::new(), 0);
+    for (index, &sample) in map.samples().data().iter().enumerate() {
+        let distance = distances.get(usize::from(sample)).filter(|z| z.is_finite() && **z > 0.0);
+        let Some(&distance) = distance.filter(|_| !map.is_missing(index)) else { continue };
+        let off_axis = |at: usize, side: usize| (at as f32 + 0.5 - side as f32 / 2.0) * distance / focal;
+        let point = [off_axis(index % width, width), -off_axis(index / width, height), -distance];
+        body.extend(point.into_iter().flat_map(f32::to_le_bytes));
+        body.extend(photo.iter().flat_map(|photo| &photo.data()[index][..3]));
+        count += 1;
+    }
+    let place = "property float x\nproperty float y\nproperty float z\n";
+    let colour = photo.map_or("", |_| "property uchar red\nproperty uchar green\nproperty uchar blue\n");
+    let header =
+        format!("ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{place}{colour}end_header\n");
+    [header.into_bytes(), body].concat()
+}
+
+/// The distance along the camera's axis that each sample stands for.
+fn distances(view: &View, map: &DepthMap, focal: f32) -> Vec<f32> {
+    let info = map.info();
+    if let Meaning::Metric { metres_per_unit, .. } = info.meaning {
+        return (0..=info.span.1).map(|sample| info.value(sample) as f32 * metres_per_unit).collect();
+    }
+    let table = info.parallax_table(&view.camera);
+    let (low, high) = (table[usize::from(info.span.0)], table[usize::from(info.span.1)]);
+    let offset = match info.meaning {
+        Meaning::Relative { .. } => (high - low).abs().max(1.0) / (RELATIVE_REACH - 1.0) - low.min(high),
+        _ => view.camera.disparity_offset * info.width as f32,
+    };
+    table.iter().map(|parallax| focal / (parallax + offset)).collect()
+}

@@ -1,0 +1,58 @@
+// The main path in Firefox, over WebDriver BiDi.
+import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import puppeteer from "puppeteer-core";
+import { findFirefox } from "../../scripts/lib/install.mjs";
+import { serve } from "./harness.mjs";
+import { ownScene, scratch, WIDTH } from "./sharing.mjs";
+
+const PATIENCE_MS = 120_000;
+
+test("in Firefox, a photo with its depth is coded, looked around and shared", async (t) => {
+  const server = await serve("dist");
+  t.after(server.close);
+  const browser = await puppeteer.launch({
+    browser: "firefox",
+    executablePath: findFirefox(),
+    defaultViewport: { width: 1280, height: 800 },
+    extraPrefsFirefox: { "ui.prefersReducedMotion": 1 },
+    timeout: PATIENCE_MS,
+  });
+  t.after(() => browser.close());
+  const faults = [];
+  const open = async (url) => {
+    const page = await browser.newPage();
+    page.setDefaultTimeout(PATIENCE_MS);
+    page.on("pageerror", (error) => faults.push(`${error}`));
+    await page.goto(url);
+    return page;
+  };
+  const seen = async (page, viewpoint) => {
+    await page.waitForSelector('#results[aria-busy="false"]');
+    const view = await page.waitForSelector(
+      `#view[width="${WIDTH}"][data-depth="decoded"][data-viewpoint="${viewpoint}"]`,
+    );
+    return view.evaluate((canvas) => canvas.toDataURL());
+  };
+
+  const sender = await open(server.url);
+  const folder = scratch(t);
+  for (const { name, buffer } of ownScene()) writeFileSync(join(folder, name), buffer);
+  await sender.waitForSelector("#size-control > *");
+  await (await sender.$("#file-input")).uploadFile(...ownScene().map(({ name }) => join(folder, name)));
+  const middle = await seen(sender, 0);
+  await sender.focus("#viewpoint");
+  await sender.keyboard.press("End");
+  assert.ok((await seen(sender, 1)) !== middle, "the view moves");
+
+  await sender.click("#copy-link");
+  await sender.waitForFunction(() => document.querySelector("#toast").textContent.startsWith("Link copied"));
+  await sender.click("#open-share");
+  await sender.waitForSelector('dialog[aria-busy="false"]');
+  const link = await sender.$eval("dialog [readonly]", (input) => input.value);
+  const preview = await sender.$eval("dialog canvas", (canvas) => canvas.toDataURL());
+  assert.ok((await seen(await open(link), 1)) === preview, "the recipient sees the preview");
+  assert.deepEqual(faults, []);
+});

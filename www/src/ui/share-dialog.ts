@@ -1,0 +1,181 @@
+// The "Share" dialog: what the recipient will see, how long the link is, and other ways to send the scene.
+import { capitalised, explain, formatCount } from "../format";
+import type { SceneData } from "../model";
+import { hostedAddress } from "../share/hosted";
+import { saveFile, sceneName } from "../share/save";
+import { standalonePage } from "../share/standalone";
+import type { AppStore, State } from "../state/app";
+import { travel } from "../state/camera";
+import { clamp } from "../state/settings";
+import { codedIn, linkTo, namingFile, type Parcel, parcelWithin, whenCoded } from "../state/share";
+import { Latest, runJob } from "../workers/pool";
+import { button, openDialog } from "./dialog";
+import { make, paint } from "./dom";
+import { segments } from "./fields";
+
+const LIMITS = [
+  { label: "Discord", characters: 2000 },
+  { label: "Telegram", characters: 4096 },
+  { label: "Browsers", characters: 32_000 },
+];
+
+/** The first picture that the recipient of `link` sees, from the link's own bytes where it has any. */
+async function previewOf(link: string, state: State, signal: AbortSignal): Promise<ImageData> {
+  return runJob(async (lab) => {
+    const { file } = await lab.unpackLink(new URL(link).hash);
+    const { frames } = file ? await lab.receive(file, state.coding) : codedIn(state);
+    const frame: SceneData = frames[state.frame] ?? frames[0];
+    return lab.preview(frame, { ...state.pose, x: clamp(state.pose.x, travel(frame)) });
+  }, signal);
+}
+
+function describe({ file, notices, depthBytes }: Parcel): string {
+  if (!file) return "The link names the scene and holds your settings. It contains no picture.";
+  const warning = "The link contains the picture: anyone who has the link can see it. Nothing is uploaded.";
+  if (depthBytes === undefined) return warning;
+  const split = `${formatCount(file.length - depthBytes)} bytes are photo and ${formatCount(depthBytes)} depth.`;
+  return [warning, split, ...notices.map((notice) => `${capitalised(notice)}.`)].join(" ");
+}
+
+function verdicts(length: number): HTMLElement[] {
+  return LIMITS.map(({ label, characters }) => {
+    const fits = length <= characters;
+    const verdict = make(
+      "strong",
+      {},
+      `${fits ? "Fits" : "Too long for"} ${label === "Browsers" ? "comfort in a browser" : label}`,
+    );
+    return make("li", { className: fits ? "fits" : "" }, verdict, ` ${formatCount(characters)}`);
+  });
+}
+
+function embedding(link: string): string {
+  const source = link.replace("#", "?embed#");
+  return `<iframe src="${source}" title="3D photo" width="640" height="480" allow="fullscreen"></iframe>`;
+}
+
+class ShareDialog {
+  readonly #latest = new Latest();
+  readonly #preview = make("canvas", { role: "img", ariaLabel: "What the recipient will see" });
+  readonly #length = make("p", { className: "length" });
+  readonly #limits = make("ul", { className: "limits" });
+  readonly #contents = make("p", { className: "help" });
+  readonly #fit = make("fieldset", { className: "segments", ariaLabel: "Fit the link to" });
+  readonly #text = make("input", { type: "text", readOnly: true, ariaLabel: "Link" });
+  readonly #hosted = make("input", { type: "url", placeholder: "https://example.org/scene.dlab" });
+  readonly #status = make("p", { className: "help outcome", role: "status" });
+  readonly #copiers = [
+    button("Copy", () => this.#copy(this.#text.value, "The link"), "primary"),
+    button("Copy embed code", () => this.#copy(embedding(this.#text.value), "The embed code")),
+  ] as const;
+  readonly #dialog: HTMLDialogElement;
+  #characters = Number.POSITIVE_INFINITY;
+
+  constructor(private readonly store: AppStore) {
+    const choices = LIMITS.map(({ label, characters }) => ({ label, value: `${characters}` })).reverse();
+    segments(this.#fit, [{ label: "Full", value: "Infinity" }, ...choices], (value) => {
+      this.#characters = Number(value);
+      void this.#refresh();
+    }).show("Infinity");
+    this.#fit.hidden = true;
+    this.#text.addEventListener("focus", () => this.#text.select());
+    this.#hosted.addEventListener("change", () => this.#refresh());
+    const row = (...children: Node[]) => make("div", { className: "buttons" }, ...children);
+    this.#dialog = openDialog(
+      "Share",
+      make(
+        "div",
+        { className: "parcel" },
+        make(
+          "figure",
+          {},
+          this.#preview,
+          make("figcaption", { className: "help" }, "What the recipient will see"),
+        ),
+        make("div", {}, this.#length, this.#limits, this.#contents),
+      ),
+      this.#fit,
+      row(this.#text, this.#copiers[0]),
+      row(
+        button("Save as HTML file", () => this.#savePage()),
+        this.#copiers[1],
+      ),
+      make(
+        "details",
+        {},
+        make("summary", {}, "Link to a file that you host"),
+        make(
+          "p",
+          { className: "help" },
+          "Download the .dlab with photos, and put it on a site that allows CORS. The link is then short at any quality.",
+        ),
+        make("label", {}, "Its address", this.#hosted),
+      ),
+      this.#status,
+    );
+    this.#dialog.classList.add("wide");
+    this.#dialog.addEventListener("close", () => this.#latest.begin());
+    void this.#refresh();
+  }
+
+  async #parcel(state: State, signal: AbortSignal): Promise<Parcel> {
+    if (!this.#hosted.value) return parcelWithin(state, this.#characters, signal);
+    const file = hostedAddress(this.#hosted.value).href;
+    return { settings: namingFile({ ...state, swapped: false }, file, true), notices: [] };
+  }
+
+  async #refresh(): Promise<void> {
+    const signal = this.#latest.begin();
+    this.#dialog.ariaBusy = "true";
+    this.#text.value = this.#status.textContent = "";
+    this.#length.textContent = "Making the link…";
+    for (const copier of this.#copiers) copier.disabled = true;
+    try {
+      const state = await whenCoded(this.store);
+      const parcel = await this.#parcel(state, signal);
+      // Before the link is made, since one that is too long is mended by fitting it.
+      this.#fit.hidden = !parcel.file;
+      const link = await linkTo(parcel, signal);
+      paint(this.#preview, await previewOf(link, state, signal));
+      this.#text.value = link;
+      this.#length.textContent = `${formatCount(link.length)} characters`;
+      this.#limits.replaceChildren(...verdicts(link.length));
+      this.#contents.textContent = describe(parcel);
+      for (const copier of this.#copiers) copier.disabled = false;
+    } catch (error) {
+      if (signal.aborted) return;
+      this.#length.textContent = "No link";
+      this.#limits.replaceChildren();
+      this.#contents.textContent = "";
+      this.#status.textContent = explain(error);
+    }
+    this.#dialog.ariaBusy = "false";
+  }
+
+  async #copy(text: string, what: string): Promise<void> {
+    try {
+      await navigator.clipboard.writeText(text);
+      this.#status.textContent = `${what} is copied.`;
+    } catch {
+      const box = make("textarea", { readOnly: true, rows: 3, value: text, ariaLabel: what });
+      this.#status.replaceChildren("The browser did not allow copying, so copy it from here.", box);
+      box.select();
+    }
+  }
+
+  async #savePage(): Promise<void> {
+    this.#status.textContent = "Making the file…";
+    try {
+      const state = await whenCoded(this.store);
+      const name = `${sceneName(state)}.html`;
+      saveFile(name, await standalonePage(state));
+      this.#status.textContent = `Saved ${name}, which contains the picture and plays offline.`;
+    } catch (error) {
+      this.#status.textContent = explain(error);
+    }
+  }
+}
+
+export function openShareDialog(store: AppStore): void {
+  new ShareDialog(store);
+}
