@@ -54,7 +54,12 @@ export async function offeredLink(page) {
 
 /** The red, green, blue and alpha values of a canvas. */
 export async function pixelsOf(canvas) {
-  const read = (from) => [...from.getContext("2d").getImageData(0, 0, from.width, from.height).data].join();
+  // From a copy, since Chromium warns about a canvas that is read twice.
+  const read = (from) => {
+    const copy = new OffscreenCanvas(from.width, from.height).getContext("2d");
+    copy.drawImage(from, 0, 0);
+    return copy.getImageData(0, 0, from.width, from.height).data.join();
+  };
   return (await canvas.evaluate(read)).split(",").map(Number);
 }
 

@@ -56,8 +56,12 @@ async function main(): Promise<void> {
   addEventListener("hashchange", openAddress);
   followInAddress(store, catalogue);
   await openAddress();
-  // Last, so that it takes nothing from the first picture. Where it is refused, the page still works online.
-  navigator.serviceWorker?.register("./service-worker.js").catch(() => {});
+  // Last, so that it takes nothing from the first picture.
+  try {
+    await navigator.serviceWorker.register("./service-worker.js");
+  } catch {
+    // Plain HTTP and sandboxed frames have no service workers, and the page still works online.
+  }
 }
 
 main().catch((error) => showError(explain(error)));

@@ -46,7 +46,7 @@ const GROUPS: [title: string, help: string, downloads: Download[]][] = [
   ],
   [
     "3D view",
-    "PNG files from this viewpoint. The animation circles it.",
+    "A still PNG, or one that loops around this viewpoint.",
     [
       { label: "Picture", ending: "-view.png", make: (lab, _, frame, pose) => lab.viewFile(frame, pose) },
       {

@@ -14,9 +14,9 @@ import { make, paint } from "./dom";
 import { segments } from "./fields";
 
 const LIMITS = [
-  { label: "Discord", characters: 2000 },
-  { label: "Telegram", characters: 4096 },
-  { label: "Browsers", characters: 32_000 },
+  { label: "Discord", place: "Discord", characters: 2000 },
+  { label: "Telegram", place: "Telegram", characters: 4096 },
+  { label: "Browser", place: "a handy browser link", characters: 32_000 },
 ];
 
 /** The first picture that the recipient of `link` sees, from the link's own bytes where it has any. */
@@ -38,13 +38,9 @@ function describe({ file, notices, depthBytes }: Parcel): string {
 }
 
 function verdicts(length: number): HTMLElement[] {
-  return LIMITS.map(({ label, characters }) => {
+  return LIMITS.map(({ place, characters }) => {
     const fits = length <= characters;
-    const verdict = make(
-      "strong",
-      {},
-      `${fits ? "Fits" : "Too long for"} ${label === "Browsers" ? "comfort in a browser" : label}`,
-    );
+    const verdict = make("strong", {}, `${fits ? "Fits" : "Too long for"} ${place}`);
     return make("li", { className: fits ? "fits" : "" }, verdict, ` ${formatCount(characters)}`);
   });
 }
@@ -60,7 +56,8 @@ class ShareDialog {
   readonly #length = make("p", { className: "length" });
   readonly #limits = make("ul", { className: "limits" });
   readonly #contents = make("p", { className: "help" });
-  readonly #fit = make("fieldset", { className: "segments", ariaLabel: "Fit the link to" });
+  readonly #fit = make("fieldset", { id: "fit", className: "segments", ariaLabel: "Fit to" });
+  readonly #fitting = make("div", { className: "fitting", hidden: true }, "Fit to", this.#fit);
   readonly #text = make("input", { type: "text", readOnly: true, ariaLabel: "Link" });
   readonly #hosted = make("input", { type: "url", placeholder: "https://example.org/scene.dlab" });
   readonly #status = make("p", { className: "help outcome", role: "status" });
@@ -77,7 +74,6 @@ class ShareDialog {
       this.#characters = Number(value);
       void this.#refresh();
     }).show("Infinity");
-    this.#fit.hidden = true;
     this.#text.addEventListener("focus", () => this.#text.select());
     this.#hosted.addEventListener("change", () => this.#refresh());
     const row = (...children: Node[]) => make("div", { className: "buttons" }, ...children);
@@ -94,7 +90,7 @@ class ShareDialog {
         ),
         make("div", {}, this.#length, this.#limits, this.#contents),
       ),
-      this.#fit,
+      this.#fitting,
       row(this.#text, this.#copiers[0]),
       row(
         button("Save as HTML file", () => this.#savePage()),
@@ -134,7 +130,7 @@ class ShareDialog {
       const state = await whenCoded(this.store);
       const parcel = await this.#parcel(state, signal);
       // Before the link is made, since one that is too long is mended by fitting it.
-      this.#fit.hidden = !parcel.file;
+      this.#fitting.hidden = !parcel.file;
       const link = await linkTo(parcel, signal);
       paint(this.#preview, await previewOf(link, state, signal));
       this.#text.value = link;
