@@ -8,7 +8,7 @@ use crate::depth::{DepthMap, Near, Photo, Plane};
 /// One sample in this many at each end of a map's range may be an outlier.
 const OUTLIERS: usize = 500;
 /// The colour of pixels without data: a grey that the colour map does not have.
-const NO_DATA: [u8; 4] = [96, 104, 112, 255];
+pub(super) const NO_DATA: [u8; 4] = [96, 104, 112, 255];
 /// How deep a relief is carved, as a share of its longer side.
 const RELIEF_DEPTH: f32 = 0.6;
 
@@ -30,7 +30,7 @@ pub fn colourise(depth: &DepthMap, reference: &DepthMap) -> Photo {
     })
 }
 
-fn false_colour(nearness: f64) -> [u8; 4] {
+pub(super) fn false_colour(nearness: f64) -> [u8; 4] {
     // The map's black end would hide the far detail.
     let colour = colorous::MAGMA.eval_continuous(0.08 + 0.92 * nearness.clamp(0.0, 1.0));
     [colour.r, colour.g, colour.b, 255]

@@ -6,9 +6,11 @@
 //! background (`fill`), and object borders are anti-aliased (`soften`).
 
 mod blend;
+mod cloud;
 mod display;
 mod edges;
 mod fill;
+mod inspect;
 mod pose;
 mod sample;
 mod soften;
@@ -16,11 +18,15 @@ mod source;
 mod strips;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod unknown;
 mod warp;
 
+pub use cloud::Cloud;
 pub use display::colourise;
+pub use inspect::{Legend, anaglyph, depth_difference, mark_holes, side_by_side, view_difference};
 pub use pose::Pose;
+pub use trace::Spot;
 
 use crate::depth::{Photo, Plane, Scene, limits};
 use crate::{Error, Result};

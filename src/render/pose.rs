@@ -167,8 +167,13 @@ impl Projection {
 
     /// Whether a point that is `seen` with some parallax at `at` along `axis` lies outside its own photo.
     pub fn is_past_border(&self, axis: usize, at: usize, seen: f32) -> bool {
+        self.origin(axis, at, seen).abs() > self.centre[axis]
+    }
+
+    /// Where that point lies in its own photo, from the centre.
+    pub fn origin(&self, axis: usize, at: usize, seen: f32) -> f32 {
         let moved = (at as f32 - self.centre[axis] - self.slide[axis] * seen) / (1.0 + self.forward * seen);
-        (moved - self.shift[axis]).abs() > self.centre[axis]
+        moved - self.shift[axis]
     }
 
     /// The parallax in its own view of a point that is `seen` with another.

@@ -6,6 +6,7 @@ mod files;
 mod renderer;
 mod scene;
 mod transfer;
+mod viewer;
 
 use js_sys::{Uint8Array, Uint8ClampedArray};
 use serde::Serialize;

@@ -73,7 +73,7 @@ impl Scene {
             .ok_or_else(|| Fault::new(&format!("there is no frame {index}. Choose an earlier one")))
     }
 
-    fn first_map(&self, frame: usize) -> JsResult<&DepthMap> {
+    pub(super) fn first_map(&self, frame: usize) -> JsResult<&DepthMap> {
         let first = self.frame(frame)?.depth_views().next().map(|(_, map)| map);
         first.ok_or_else(|| {
             Fault::new("there is a photo here, but no depth map. Add its depth map, or a second photo from beside it")

@@ -24,6 +24,7 @@ export function site() {
 async function visit(t, browser, url, { otherOrigin, ...options }) {
   const context = await browser.newContext({
     viewport: { width: 1440, height: 900 },
+    reducedMotion: "reduce",
     permissions: ["clipboard-read", "clipboard-write"],
     ...options,
   });
@@ -45,12 +46,18 @@ async function visit(t, browser, url, { otherOrigin, ...options }) {
   return new Visitor(page);
 }
 
-/** Runs in the page, and keeps the scene that was last sent to the render worker. */
+/** Runs in the page, and keeps the scene that was last sent to the right side's render worker. */
 function recordRenderedScene() {
-  const post = Worker.prototype.postMessage;
-  Worker.prototype.postMessage = function (message, ...rest) {
-    if (message.path?.[0] === "load") window.renderedScene = message.argumentList[0].value;
-    post.call(this, message, ...rest);
+  window.Worker = class extends Worker {
+    constructor(url, options) {
+      super(url, options);
+      this.isRight = options?.name === "fluid right";
+    }
+
+    postMessage(message, ...rest) {
+      if (this.isRight && message.path?.[0] === "load") window.renderedScene = message.argumentList[0].value;
+      super.postMessage(message, ...rest);
+    }
   };
 }
 
@@ -58,7 +65,7 @@ class Visitor {
   constructor(page) {
     this.page = page;
     this.slider = page.getByRole("slider", { name: "Viewpoint" });
-    this.size = page.getByRole("slider", { name: "Size" });
+    this.size = page.getByRole("slider", { name: "Size", exact: true });
     this.alert = page.getByRole("alert");
   }
 

@@ -28,15 +28,9 @@ async function main(): Promise<void> {
   // First, so that no control sees a new scene beside the old one's result.
   runPipeline(store, catalogue);
   mountStatus(store, sources);
-  for (const mount of [
-    mountStage,
-    mountViewpoint,
-    mountTimeline,
-    mountResults,
-    mountMaps,
-    mountCamera,
-    mountShare,
-  ]) {
+  mountStage(store, catalogue);
+  mountResults(store, catalogue);
+  for (const mount of [mountViewpoint, mountTimeline, mountMaps, mountCamera, mountShare]) {
     mount(store);
   }
   mountCoding(store, catalogue);

@@ -84,7 +84,7 @@ export interface MapInfo {
   span: [lowest: number, highest: number];
   meaning: Meaning;
   /** Set if the samples stand for numbers of another type. */
-  quantisation?: object;
+  quantisation?: { offset: number; step: number };
   noData?: number;
 }
 
@@ -97,12 +97,12 @@ export interface Hints {
   maxPixels?: number;
 }
 
-/** The parts of a scene that the page looks at. The arrays that go with them are for the core alone. */
+/** The parts of a scene that the page looks at. See `src/wasm/transfer.rs` for the rest. */
 export interface SceneData {
   views: {
     camera: { position: number };
     photo?: { width: number; height: number };
-    depth?: { info: MapInfo };
+    depth?: { info: MapInfo; samples: Uint16Array; missing: Uint8Array; exact: Float64Array };
   }[];
 }
 
@@ -113,6 +113,29 @@ export type Frames = [SceneData, ...SceneData[]];
 export interface Point {
   across: number;
   down: number;
+}
+
+/** A pixel of one of a scene's depth maps. */
+export interface Spot {
+  map: number;
+  x: number;
+  y: number;
+}
+
+/** How far a point cloud is turned, in degrees. */
+export interface Orbit {
+  yaw: number;
+  pitch: number;
+}
+
+/** A way to draw a scene: see `src/wasm/viewer.rs`. */
+export type Look =
+  { kind: "view" | "anaglyph" | "pair" | "holes" | "viewError" | "depthError" } | ({ kind: "cloud" } & Orbit);
+
+/** See `render::Legend`. */
+export interface Legend {
+  ends: [number, number];
+  colours: number[][];
 }
 
 /** What a file is taken for. */
@@ -127,13 +150,18 @@ export interface Shown {
   frames: Frames;
   /** Each frame's first depth map in false colour. */
   pictures: ImageData[];
+  legends?: Record<"depth" | "depthError" | "viewError", Legend>;
   notices: string[];
 }
 
 /** PSNRs are in dB, and infinite where nothing differs. */
 export interface Score {
   depthPsnr: number;
+  maxError: number;
   viewPsnr?: number;
+  realPsnr?: number;
+  viewSsim?: number;
+  realSsim?: number;
 }
 
 /** A scene after coding: decoded depth with the original photos. */
@@ -145,4 +173,6 @@ export interface Coded extends Shown {
   whole?: Uint8Array;
   /** Unknown for depth that came coded or was estimated, since there is no original. */
   score?: Score;
+  /** In milliseconds, if it was coded here. */
+  times?: { encode: number; decode: number };
 }

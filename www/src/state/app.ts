@@ -36,6 +36,12 @@ export interface State extends Settings {
   opened?: Opened;
   /** The newest result for `opened`. It lags behind the settings while `progress` is set. */
   coded?: Coded;
+  /** The newest result for the left side, if that is a codec. */
+  leftCoded?: Coded;
+  /** Whether `leftCoded` lags behind the settings. */
+  leftBusy?: boolean;
+  /** Where swaying has taken the camera for the moment. */
+  swayed?: Pick<Settings, "pose" | "orbit">;
   drawnOverlay?: { kind: Overlay["kind"]; picture: ImageData };
   /** The decoded depth so far, while a decoder that iterates is at work. */
   draft?: ImageData;

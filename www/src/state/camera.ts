@@ -1,6 +1,8 @@
 // Where the virtual camera may go in a scene.
 import type { Pose, Range, SceneData } from "../model";
+import type { AppStore } from "./app";
 import { DEFAULT_POSE } from "./settings";
+import { followsCamera } from "./sides";
 
 /** How far the slider goes past the outer cameras of a row, and to each side of a lone one, in baselines. */
 const PAST_A_ROW = 0.5;
@@ -21,4 +23,10 @@ export function travel(scene: SceneData | undefined): Range {
 export function restingPose(scene: SceneData | undefined): Pose {
   const { min, max } = travel(scene);
   return { ...DEFAULT_POSE, x: (min + max) / 2 };
+}
+
+/** The user takes the camera over. If the picture would not show that, it goes back to one that does. */
+export function moveCamera(store: AppStore, change: Partial<Pose>): void {
+  const { pose, mode } = store.state;
+  store.set({ pose: { ...pose, ...change }, sway: false, mode: followsCamera(mode) ? mode : "view" });
 }

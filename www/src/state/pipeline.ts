@@ -2,10 +2,12 @@
 // Each step cancels its own earlier run, so only the newest result is ever shown.
 import { proxy } from "comlink";
 import type { Catalogue, Coded, Coding } from "../model";
+import { lend } from "../workers/lend";
 import { Latest, runJob } from "../workers/pool";
 import type { AppStore, Failure, Opened, State } from "./app";
 import { failure } from "./failure";
 import { ESTIMATING, findCodec } from "./settings";
+import { leftCoding } from "./sides";
 
 /** A slider that is being dragged changes faster than this, so no worker is started for the stops it passes. */
 const SETTLE_MS = 120;
@@ -18,10 +20,13 @@ async function code(
 ): Promise<Coded> {
   const onProgress = proxy((progress: number) => report({ progress }));
   if (photos && coding.codec === ESTIMATING.codec) {
-    return runJob((lab) => lab.estimate(photos, coding, onProgress), signal);
+    return runJob(async (lab) => lab.estimate(await lend(photos), coding, onProgress), signal);
   }
   const onDraft = proxy((draft: ImageData) => report({ draft }));
-  const result = await runJob((lab) => lab.code(frames, coding, onProgress, onDraft), signal);
+  const result = await runJob(
+    async (lab) => lab.code(await lend(frames), coding, onProgress, onDraft),
+    signal,
+  );
   for (const [frame, decoded] of result.frames.entries()) {
     const originals = frames[frame]?.views.filter((view) => view.depth);
     for (const [index, view] of decoded.views.entries()) view.photo = originals?.[index]?.photo;
@@ -51,7 +56,7 @@ function followSwap(store: AppStore): void {
       if (asRead !== store.state.opened) store.set({ opened: asRead, coded: undefined });
       return;
     }
-    const work = runJob((lab) => lab.swap(asRead.frames), signal).then((shown) => ({
+    const work = runJob(async (lab) => lab.swap(await lend(asRead.frames)), signal).then((shown) => ({
       opened: { ...shown, notices: asRead.notices, upload: asRead.upload },
       coded: undefined,
     }));
@@ -89,6 +94,38 @@ function followCoding(store: AppStore): void {
   });
 }
 
+function followLeft(store: AppStore): void {
+  const latest = new Latest();
+  let begun: { opened?: Opened; aim?: string } = {};
+  let complaint: Failure | undefined;
+  store.watch(["opened", "left", "locked", "coding", "coded", "progress"], (state) => {
+    const { opened, left, progress } = state;
+    const coding = leftCoding(state);
+    // Without a coding, a left codec is waiting to learn the right side's size.
+    const leftBusy = left !== undefined && (coding !== undefined || progress !== undefined);
+    const aim = JSON.stringify(coding ?? leftBusy);
+    if (opened === begun.opened && aim === begun.aim) return;
+    const leftCoded = leftBusy && opened === begun.opened ? store.state.leftCoded : undefined;
+    begun = { opened, aim };
+    const signal = latest.begin();
+    store.set({
+      leftCoded,
+      leftBusy,
+      error: store.state.error === complaint ? undefined : store.state.error,
+    });
+    if (!opened || !coding) return;
+    void new Promise((settled) => setTimeout(settled, SETTLE_MS))
+      .then(() => code(opened, coding, () => {}, signal))
+      .then((result): Partial<State> => ({ leftCoded: result }))
+      .catch((error) => ({ leftCoded: undefined, error: failure(error, opened.upload) }))
+      .then((change) => {
+        if (signal.aborted) return;
+        complaint = change.error;
+        store.set({ ...change, leftBusy: false });
+      });
+  });
+}
+
 function followOverlay(store: AppStore, catalogue: Catalogue): void {
   const latest = new Latest();
   store.watch(
@@ -102,7 +139,7 @@ function followOverlay(store: AppStore, catalogue: Catalogue): void {
       if (!about) return;
       const { file, coding } = coded;
       const drawing = runJob(
-        (lab) => lab.overlay(original, { file, coding }, frame, about.name, point),
+        async (lab) => lab.overlay(await lend(original), { file, coding }, frame, about.name, point),
         signal,
       );
       const work = drawing.then((picture) => ({ drawnOverlay: { kind: about.kind, picture } }));
@@ -113,6 +150,7 @@ function followOverlay(store: AppStore, catalogue: Catalogue): void {
 
 export function runPipeline(store: AppStore, catalogue: Catalogue): void {
   followSwap(store);
+  followLeft(store);
   followCoding(store);
   followOverlay(store, catalogue);
 }

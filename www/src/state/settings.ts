@@ -1,15 +1,36 @@
 // What a link restores, and its text form. Links come from strangers, so nothing read is trusted.
-import type { Catalogue, CodecInfo, Coding, Parameter, Point, Pose, Range } from "../model";
+import type { Catalogue, CodecInfo, Coding, Orbit, Parameter, Point, Pose, Range } from "../model";
 
-export const MODES = ["view", "decoded", "original"] as const;
+export const MODES = ["view", "depth", "depth-error", "view-error", "holes", "cloud"] as const;
 export type Mode = (typeof MODES)[number];
+
+export const STEREOS = ["anaglyph", "pair"] as const;
+
+/** How much the picture is enlarged, and the point of it that is in the middle. */
+export interface Zoom extends Point {
+  scale: number;
+}
 
 export interface Settings {
   /** The built-in scene's name. Without one, the scene is the user's own or came in a link. */
   sample: string | undefined;
   /** Whether near and far are the other way round from how the scene was read. */
   swapped: boolean;
+  /** The right side's. */
   coding: Coding;
+  /** Whether the right side shows the original in place of what `coding` gives. */
+  rightOriginal: boolean;
+  /** Without one, the left side shows the original. */
+  left: Coding | undefined;
+  /** Whether the left side takes its size from the right. */
+  locked: boolean;
+  /** The share of the picture's width that the left side has. */
+  divider: number;
+  zoom: Zoom;
+  orbit: Orbit;
+  stereo: (typeof STEREOS)[number] | undefined;
+  /** Whether the camera moves by itself. */
+  sway: boolean;
   pose: Pose;
   /** What the stage shows. */
   mode: Mode;
@@ -41,12 +62,39 @@ export function clamp(value: number, { min, max }: Range): number {
   return Math.min(max, Math.max(min, value));
 }
 
+export const SHARE: Range = { min: 0, max: 1 };
+export const SCALE: Range = { min: 1, max: 64 };
+export const NO_ZOOM: Zoom = { scale: 1, across: 0.5, down: 0.5 };
+export const ORBIT_RANGES: Record<keyof Orbit, Range> = {
+  yaw: { min: -180, max: 180 },
+  pitch: { min: -90, max: 90 },
+};
+const DEFAULT_ORBIT: Orbit = { yaw: 25, pitch: 12 };
+
+/** `zoom`, moved so that the picture fills the frame. */
+export function bounded({ scale, across, down }: Zoom): Zoom {
+  const range = { min: 0.5 / scale, max: 1 - 0.5 / scale };
+  return { scale, across: clamp(across, range), down: clamp(down, range) };
+}
+
+function allowsMotion(): boolean {
+  return !matchMedia("(prefers-reduced-motion: reduce)").matches;
+}
+
 export function defaultSettings({ codecs, samples }: Catalogue): Settings {
   const coding: Coding = { codec: codecs[0].name, bpp: DEFAULT_BPP, tune: "depth", parameters: {} };
   return {
     sample: samples[0].name,
     swapped: false,
     coding,
+    rightOriginal: false,
+    left: undefined,
+    locked: true,
+    divider: 0.5,
+    zoom: NO_ZOOM,
+    orbit: DEFAULT_ORBIT,
+    stereo: undefined,
+    sway: allowsMotion(),
     pose: DEFAULT_POSE,
     mode: "view",
     overlay: undefined,
@@ -74,13 +122,35 @@ export function numberRange(values: Exclude<Parameter["values"], { kind: "choice
   return values.kind === "seed" ? { min: 0, max: 2 ** 32 - 1 } : values;
 }
 
-export function toText({ sample, swapped, coding, pose, mode, overlay, point, frame }: Settings): string {
-  const text = new URLSearchParams({ codec: coding.codec, bpp: `${coding.bpp}` });
+function writeCoding(text: URLSearchParams, prefix: string, coding: Coding): void {
+  const set = (key: string, value: string | number) => text.set(prefix + key, `${value}`);
+  set("codec", coding.codec);
+  set("bpp", coding.bpp);
+  if (coding.exact) set("error", coding.exact === "lossless" ? "none" : coding.exact.maxError);
+  if (coding.tune !== "depth") set("tune", coding.tune);
+  for (const [key, value] of Object.entries(coding.parameters)) set(`set.${key}`, value);
+}
+
+function writeStage(text: URLSearchParams, settings: Settings): void {
+  const { left, locked, rightOriginal, divider, zoom, mode, orbit, stereo, sway } = settings;
+  const list = (...values: number[]) => values.map((value) => Number(value.toFixed(4))).join();
+  if (left) writeCoding(text, "left.", left);
+  if (!locked) text.set("lock", "0");
+  if (rightOriginal) text.set("right", "original");
+  if (divider !== 0.5) text.set("divider", list(divider));
+  if (zoom.scale > 1) text.set("zoom", list(zoom.scale, zoom.across, zoom.down));
+  if (mode === "cloud") text.set("orbit", list(orbit.yaw, orbit.pitch));
+  if (stereo) text.set("stereo", stereo);
+  if (sway) text.set("sway", "1");
+}
+
+export function toText(settings: Settings): string {
+  const { sample, swapped, coding, pose, mode, overlay, point, frame } = settings;
+  const text = new URLSearchParams();
+  writeCoding(text, "", coding);
   if (sample) text.set("scene", sample);
   if (swapped) text.set("swap", "1");
-  if (coding.exact) text.set("error", coding.exact === "lossless" ? "none" : `${coding.exact.maxError}`);
-  if (coding.tune !== "depth") text.set("tune", coding.tune);
-  for (const [key, value] of Object.entries(coding.parameters)) text.set(`set.${key}`, value);
+  writeStage(text, settings);
   for (const key of POSE_KEYS) text.set(key, `${Number(pose[key].toFixed(4))}`);
   if (mode !== "view") text.set("show", mode);
   if (overlay) text.set("overlay", overlay);
@@ -106,13 +176,13 @@ function readExact(text: string | null): Coding["exact"] {
   return Number.isNaN(maxError) ? undefined : { maxError };
 }
 
-function readCoding(text: URLSearchParams, codec: CodecInfo): Coding {
-  const bpp = readNumber(text.get("bpp"), BPP, DEFAULT_BPP);
-  const tune = text.get("tune") === "view" ? "view" : "depth";
-  const exact = readExact(text.get("error"));
+function readCoding(text: URLSearchParams, prefix: string, codec: CodecInfo): Coding {
+  const bpp = readNumber(text.get(`${prefix}bpp`), BPP, DEFAULT_BPP);
+  const tune = text.get(`${prefix}tune`) === "view" ? "view" : "depth";
+  const exact = readExact(text.get(`${prefix}error`));
   const coding = withCodec({ codec: codec.name, bpp, exact, tune, parameters: {} }, codec);
   for (const parameter of codec.parameters) {
-    const value = text.get(`set.${parameter.key}`);
+    const value = text.get(`${prefix}set.${parameter.key}`);
     if (value !== null) coding.parameters[parameter.key] = readParameter(value, parameter);
   }
   return coding;
@@ -124,19 +194,34 @@ export function fromText(source: string, catalogue: Catalogue): Settings {
   const known = (key: string, names: { name: string }[]) => {
     const name = text.get(key) ?? undefined;
     if (name === undefined || names.some((other) => other.name === name)) return name;
-    throw new Error(`This link asks for a ${key} that this release lacks. Reload the page to update it`);
+    throw new Error(
+      `This link asks for a ${key.replace("left.", "")} that this release lacks. Reload the page to update it`,
+    );
   };
   const codec = findCodec(catalogue, known("codec", catalogue.codecs) ?? null);
   const pose = { ...DEFAULT_POSE };
   for (const key of POSE_KEYS) pose[key] = readNumber(text.get(key), POSE_RANGES[key], pose[key]);
-  const share = (at: number) =>
-    readNumber(text.get("point")?.split(",")[at] ?? null, { min: 0, max: 1 }, 0.5);
+  const left = known("left.codec", catalogue.codecs);
+  const listed = (key: string, at: number, range: Range, otherwise: number) =>
+    readNumber(text.get(key)?.split(",")[at] ?? null, range, otherwise);
+  const share = (key: string, at: number) => listed(key, at, SHARE, 0.5);
   return {
-    point: { across: share(0), down: share(1) },
+    point: { across: share("point", 0), down: share("point", 1) },
     frame: Math.round(readNumber(text.get("frame"), { min: 0, max: 1e5 }, 0)),
     sample: known("scene", catalogue.samples),
     swapped: text.get("swap") === "1",
-    coding: readCoding(text, codec),
+    coding: readCoding(text, "", codec),
+    rightOriginal: text.get("right") === "original",
+    left: left === undefined ? undefined : readCoding(text, "left.", findCodec(catalogue, left)),
+    locked: text.get("lock") !== "0",
+    divider: share("divider", 0),
+    zoom: bounded({ scale: listed("zoom", 0, SCALE, 1), across: share("zoom", 1), down: share("zoom", 2) }),
+    orbit: {
+      yaw: listed("orbit", 0, ORBIT_RANGES.yaw, DEFAULT_ORBIT.yaw),
+      pitch: listed("orbit", 1, ORBIT_RANGES.pitch, DEFAULT_ORBIT.pitch),
+    },
+    stereo: STEREOS.find((stereo) => stereo === text.get("stereo")),
+    sway: text.get("sway") === "1" && allowsMotion(),
     pose,
     mode: MODES.find((mode) => mode === text.get("show")) ?? "view",
     overlay: codec.overlays.find(({ name }) => name === text.get("overlay"))?.name,

@@ -7,14 +7,14 @@ import { Latest, runJob } from "../workers/pool";
 import type { AppStore, Opened, State, Upload } from "./app";
 import { restingPose, travel } from "./camera";
 import { failure } from "./failure";
-import { clamp, ESTIMATING, fromText } from "./settings";
+import { clamp, ESTIMATING, fromText, NO_ZOOM } from "./settings";
 
 type Arrival = Partial<State> & { asRead: Opened };
 
 const TRACING = "Ray-tracing the scene…";
 
 function startingFrom(sent: Coded): Opened {
-  return { frames: sent.frames, pictures: sent.pictures, notices: [], sent };
+  return { frames: sent.frames, pictures: sent.pictures, legends: sent.legends, notices: [], sent };
 }
 
 export class Sources {
@@ -135,7 +135,13 @@ export class Sources {
     try {
       const arrival = await load(signal);
       if (signal.aborted) return;
-      const fresh = { pose: restingPose(arrival.asRead.frames[0]), swapped: false, frame: 0, playing: false };
+      const fresh = {
+        pose: restingPose(arrival.asRead.frames[0]),
+        swapped: false,
+        frame: 0,
+        playing: false,
+        zoom: NO_ZOOM,
+      };
       this.store.set({ ...fresh, ...arrival, opening: undefined });
     } catch (error) {
       if (!signal.aborted)

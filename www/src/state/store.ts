@@ -18,7 +18,7 @@ export class Store<State extends object> {
   }
 
   /** Calls `react` now, and whenever one of `keys` gets another value. */
-  watch<Key extends keyof State>(keys: Key[], react: (state: Pick<State, Key>) => void): void {
+  watch<Key extends keyof State>(keys: readonly Key[], react: (state: Pick<State, Key>) => void): void {
     let seen = this.#state;
     this.#watchers.add(() => {
       const changed = keys.some((key) => seen[key] !== this.#state[key]);

@@ -1,6 +1,7 @@
 // The "Depth and camera" drawer.
 import type { Pose } from "../model";
 import type { AppStore } from "../state/app";
+import { moveCamera } from "../state/camera";
 import { POSE_RANGES } from "../state/settings";
 import { byId } from "./dom";
 import { type Caption, slider, toggle } from "./fields";
@@ -29,7 +30,7 @@ export function mountCamera(store: AppStore): void {
 
   for (const { key, describe, ...caption } of SLIDERS) {
     const field = slider(caption, { ...POSE_RANGES[key], step: 0.01, describe }, (value) => {
-      store.set({ pose: { ...store.state.pose, [key]: value }, mode: "view" });
+      moveCamera(store, { [key]: value });
     });
     drawer.append(field.element);
     store.watch(["pose"], ({ pose }) => field.show(pose[key]));

@@ -1,9 +1,10 @@
-// Choosing the codec, the size, and whatever else the codec describes.
+// Choosing each side's codec, the size, and whatever else the codec describes.
 
 import { capitalised, sentence } from "../format";
 import type { Catalogue, CodecInfo, Coding, Parameter } from "../model";
 import type { AppStore } from "../state/app";
 import { findCodec, numberRange, withCodec } from "../state/settings";
+import type { Side } from "../state/sides";
 import { runJob } from "../workers/pool";
 import { byId, make } from "./dom";
 import { type Field, menu, numberBox, options, toggle } from "./fields";
@@ -47,7 +48,7 @@ function parameterField({ key, label, help, values }: Parameter, change: Change)
 function mountOverlays(store: AppStore, catalogue: Catalogue): void {
   let shown: { codec: CodecInfo; field: Field<string> } | undefined;
   const choose = (name: string) =>
-    store.set(name ? { overlay: name, mode: "decoded" } : { overlay: undefined });
+    store.set(name ? { overlay: name, mode: "depth", rightOriginal: false } : { overlay: undefined });
   store.watch(["coding", "overlay"], ({ coding, overlay }) => {
     const codec = findCodec(catalogue, coding.codec);
     if (codec !== shown?.codec) {
@@ -64,38 +65,87 @@ function mountOverlays(store: AppStore, catalogue: Catalogue): void {
   });
 }
 
-export function mountCoding(store: AppStore, catalogue: Catalogue): void {
-  const change: Change = (part) =>
-    store.set({ coding: { ...store.state.coding, ...part(store.state.coding) } });
-  const select = byId("codec", HTMLSelectElement);
-  select.append(...options(catalogue.codecs.map(({ name, title }) => ({ value: name, label: title }))));
-  select.addEventListener("change", () => {
-    store.set({
-      coding: withCodec(store.state.coding, findCodec(catalogue, select.value)),
-      overlay: undefined,
-    });
-  });
-
+/** The controls that one side's codec describes. Returns what shows a coding in them. */
+function codecControls(side: Side, catalogue: Catalogue, change: Change): (coding: Coding) => void {
+  const part = (id: string) => byId(side === "left" ? `left-${id}` : id);
   const describe = (codec: CodecInfo): Field<Coding>[] => {
-    const size = targetField(codec, (part) => change(() => part));
+    const size = targetField(codec, side, (part) => change(() => part));
     const more = codec.parameters.map((parameter) => parameterField(parameter, change));
     if (codec.tunesForView) more.unshift(tuneField(change));
-    select.value = codec.name;
-    byId("codec-summary").textContent = sentence(codec.summary);
-    byId("codec-how").textContent = codec.howItWorks;
-    byId("codec-paper").textContent = codec.citation ?? "";
-    byId("size-control").replaceChildren(size.element);
-    byId("parameter-controls").replaceChildren(...more.map((field) => field.element));
+    part("codec-summary").textContent = sentence(codec.summary);
+    part("codec-how").textContent = codec.howItWorks;
+    part("codec-paper").textContent = codec.citation ?? "";
+    part("size-control").replaceChildren(size.element);
+    part("parameter-controls").replaceChildren(...more.map((field) => field.element));
     return [size, ...more];
   };
-
   // Controls are rebuilt only for another codec, so that one in use keeps the focus.
   let shown: { name: string; fields: Field<Coding>[] } | undefined;
-  store.watch(["coding"], ({ coding }) => {
+  return (coding) => {
     if (coding.codec !== shown?.name) {
       shown = { name: coding.codec, fields: describe(findCodec(catalogue, coding.codec)) };
     }
     for (const field of shown.fields) field.show(coding);
+  };
+}
+
+/** Fills a menu with the original and the codecs. `choose` gets no codec for the original. */
+function codecMenu(
+  id: string,
+  { codecs }: Catalogue,
+  choose: (codec?: CodecInfo) => void,
+): HTMLSelectElement {
+  const select = byId(id, HTMLSelectElement);
+  const choices = codecs.map(({ name, title }) => ({ value: name, label: title }));
+  select.append(...options([{ value: "", label: "Original" }, ...choices]));
+  select.addEventListener("change", () => choose(codecs.find(({ name }) => name === select.value)));
+  return select;
+}
+
+function mountRight(store: AppStore, catalogue: Catalogue): void {
+  const show = codecControls("right", catalogue, (part) =>
+    store.set({ coding: { ...store.state.coding, ...part(store.state.coding) } }),
+  );
+  const select = codecMenu("codec", catalogue, (codec) => {
+    const { coding } = store.state;
+    const isNew = codec && codec.name !== coding.codec;
+    store.set({
+      rightOriginal: !codec,
+      ...(isNew && { coding: withCodec(coding, codec), overlay: undefined }),
+    });
   });
+  store.watch(["coding", "rightOriginal"], ({ coding, rightOriginal }) => {
+    select.value = rightOriginal ? "" : coding.codec;
+    byId("codec-summary").hidden = rightOriginal;
+    show(coding);
+  });
+}
+
+function mountLeft(store: AppStore, catalogue: Catalogue): void {
+  const show = codecControls("left", catalogue, (part) => {
+    const { left } = store.state;
+    if (left) store.set({ left: { ...left, ...part(left) } });
+  });
+  const select = codecMenu("left-codec", catalogue, (codec) =>
+    store.set({ left: codec && withCodec(store.state.left ?? store.state.coding, codec) }),
+  );
+  // Unlocking starts from the size that the side has, so that nothing jumps.
+  const lock = toggle({ label: "Same file size" }, (locked) => {
+    const { left, coding } = store.state;
+    store.set({ locked, left: left && { ...left, bpp: coding.bpp, exact: undefined } });
+  });
+  byId("left-size-control").before(lock.element);
+  store.watch(["left", "locked"], ({ left, locked }) => {
+    select.value = left?.codec ?? "";
+    lock.show(locked);
+    lock.element.hidden = byId("left-drawer").hidden = !left;
+    byId("left-size-control").hidden = !left || locked;
+    if (left) show(left);
+  });
+}
+
+export function mountCoding(store: AppStore, catalogue: Catalogue): void {
+  mountRight(store, catalogue);
+  mountLeft(store, catalogue);
   mountOverlays(store, catalogue);
 }

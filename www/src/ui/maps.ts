@@ -26,8 +26,7 @@ export function paintDecoded(
 export function mountMaps(store: AppStore): void {
   const original = byId("original-depth", HTMLCanvasElement);
   const decoded = byId("decoded-depth", HTMLCanvasElement);
-  original.addEventListener("click", () => store.set({ mode: "original" }));
-  decoded.addEventListener("click", () => store.set({ mode: "decoded" }));
+  for (const map of [original, decoded]) map.addEventListener("click", () => store.set({ mode: "depth" }));
   store.watch(["opened", "frame"], ({ opened, frame }) => {
     paint(original, opened?.pictures[frame]);
     byId("original-caption").textContent = opened?.photos

@@ -1,28 +1,99 @@
-// The size and quality of the coded depth.
+// The size and quality of each side's coded depth.
 import { capitalised, formatCount, formatDecibels, formatNumber, sentence } from "../format";
-import type { Coded } from "../model";
+import type { Catalogue, Coded } from "../model";
 import type { AppStore, State } from "../state/app";
-import { byId, fillList } from "./dom";
+import { findCodec } from "../state/settings";
+import { depthPixels, mapsOf } from "../state/sides";
+import { byId, fillList, make } from "./dom";
+import { unitOf } from "./readout";
 
-const NO_FIGURES = { bytes: "–", ratio: "", bpp: "–", "depth-psnr": "–", "view-psnr": "–" };
-
-/** The text of each figure, by its element's id. */
-function figures({ file, frames, score }: Pick<Coded, "file" | "frames" | "score">): typeof NO_FIGURES {
-  const maps = frames.flatMap(({ views }) => views).flatMap((view) => view.depth?.info ?? []);
-  const pixels = maps.reduce((sum, { width, height }) => sum + width * height, 0);
-  const rawBits = maps.reduce((sum, { width, height, bits }) => sum + width * height * bits, 0);
-  const ratio = rawBits / (8 * file.length);
-  return {
-    bytes: `${formatCount(file.length)} bytes`,
-    ratio: ratio > 1 ? `${formatNumber(ratio)}× smaller` : "",
-    bpp: formatNumber((8 * file.length) / pixels),
-    "depth-psnr": formatDecibels(score?.depthPsnr),
-    "view-psnr": formatDecibels(score?.viewPsnr),
-  };
+interface Figure {
+  /** The id of the right side's cell. */
+  id: string;
+  label: string;
+  help: string;
+  text(result: Coded): string | undefined;
 }
 
-function notes({ opened, coded }: Pick<State, "opened" | "coded">): string[] {
-  const notices = coded?.notices.map((notice) => sentence(capitalised(notice))) ?? [];
+function ratio({ frames, file }: Coded): number {
+  const rawBits = mapsOf(frames).reduce((sum, { width, height, bits }) => sum + width * height * bits, 0);
+  return rawBits / (8 * file.length);
+}
+
+function duration(ms: number | undefined): string | undefined {
+  if (ms === undefined) return undefined;
+  return ms < 1000 ? `${Math.max(1, Math.round(ms))} ms` : `${(ms / 1000).toFixed(1)} s`;
+}
+
+const FIGURES: Figure[] = [
+  {
+    id: "bytes",
+    label: "Bytes",
+    help: "The size of the file.",
+    text: ({ file }) => formatCount(file.length),
+  },
+  {
+    id: "bpp",
+    label: "Bits per pixel",
+    help: "Bits of the file for each pixel of depth.",
+    text: ({ file, frames }) => formatNumber((8 * file.length) / depthPixels(frames)),
+  },
+  {
+    id: "ratio",
+    label: "Smaller by",
+    help: "Against the samples with no compression.",
+    text: (result) => `${formatNumber(ratio(result))}×`,
+  },
+  {
+    id: "depth-psnr",
+    label: "Depth PSNR",
+    help: "Decoded depth against the original. Higher is better.",
+    text: ({ score }) => score && formatDecibels(score.depthPsnr),
+  },
+  {
+    id: "max-error",
+    label: "Largest error",
+    help: "In the map's own units.",
+    text: ({ score, frames }) =>
+      score && formatNumber(score.maxError) + mapsOf(frames).slice(0, 1).map(unitOf),
+  },
+  {
+    id: "view-psnr",
+    label: "View PSNR",
+    help: "Higher is better.",
+    text: ({ score }) =>
+      score?.viewPsnr === undefined ? undefined : formatDecibels(score.realPsnr ?? score.viewPsnr),
+  },
+  {
+    id: "view-ssim",
+    label: "View SSIM",
+    help: "Structural similarity: 1 is the same picture.",
+    text: ({ score }) => (score?.realSsim ?? score?.viewSsim)?.toFixed(4),
+  },
+  {
+    id: "encode-time",
+    label: "Encode",
+    help: "On this device, with the search for the size.",
+    text: ({ times }) => duration(times?.encode),
+  },
+  {
+    id: "decode-time",
+    label: "Decode",
+    help: "On this device.",
+    text: ({ times }) => duration(times?.decode),
+  },
+];
+
+/** An estimate splits one size between depth and photo, so both count. */
+export function countedFile({ opened }: Pick<State, "opened">, result: Coded): Uint8Array {
+  return (opened?.photos && result.whole) || result.file;
+}
+
+function notes({ opened, coded, leftCoded }: Pick<State, "opened" | "coded" | "leftCoded">): string[] {
+  const notices = [
+    ...(leftCoded?.notices.map((notice) => `left: ${notice}`) ?? []),
+    ...(coded?.notices ?? []),
+  ].map((notice) => sentence(capitalised(notice)));
   if (!opened?.sent || !coded) return notices;
   if (coded.score) {
     const what = opened.photos ? "estimated" : "received";
@@ -31,14 +102,36 @@ function notes({ opened, coded }: Pick<State, "opened" | "coded">): string[] {
   return opened.photos ? notices : ["This depth came coded, without the original to measure it against."];
 }
 
-export function mountResults(store: AppStore): void {
-  store.watch(["opened", "coded"], (state) => {
-    const { opened, coded } = state;
-    // An estimate splits one size between depth and photo, so both count.
-    const counted = opened?.photos && coded?.whole ? { ...coded, file: coded.whole } : coded;
-    for (const [id, text] of Object.entries(counted ? figures(counted) : NO_FIGURES)) {
-      byId(id).textContent = text;
+function viewReference(score: Coded["score"]): string {
+  if (score?.viewPsnr === undefined) return "";
+  return score.realPsnr === undefined
+    ? "Views are measured against one rendered from the original depth."
+    : "Views are measured against the real photo from half way.";
+}
+
+export function mountResults(store: AppStore, catalogue: Catalogue): void {
+  const rows = FIGURES.map((figure) => {
+    const cells = [make("td", { id: `left-${figure.id}-figure` }), make("td", { id: figure.id })] as const;
+    const row = make("tr", { title: figure.help }, make("th", { scope: "row" }, figure.label), ...cells);
+    byId("figures").append(row);
+    return { figure, row, cells };
+  });
+  store.watch(["opened", "coded", "leftCoded", "left"], (state) => {
+    const results = [state.leftCoded, state.coded].map(
+      (result) => result && { ...result, file: countedFile(state, result) },
+    );
+    for (const { figure, row, cells } of rows) {
+      const texts = results.map((result) => result && figure.text(result));
+      for (const [side, cell] of cells.entries()) cell.textContent = texts[side] ?? "–";
+      cells[0].hidden = !state.left;
+      row.hidden = state.coded !== undefined && texts.every((text) => text === undefined);
     }
+    byId("figure-heads").hidden = !state.left;
+    byId("results").classList.toggle("paired", state.left !== undefined);
+    const title = (result?: Coded) => (result ? findCodec(catalogue, result.coding.codec).title : "…");
+    byId("left-head").textContent = title(state.leftCoded);
+    byId("right-head").textContent = title(state.coded);
+    byId("view-reference").textContent = viewReference((state.coded ?? state.leftCoded)?.score);
     fillList(byId("result-notes"), notes(state));
   });
 }

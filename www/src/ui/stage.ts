@@ -1,62 +1,133 @@
-// The big picture: the rendered view, or a depth map in its place.
-
-import type { AppStore } from "../state/app";
-import { failure } from "../state/failure";
-import { MODES, type Mode } from "../state/settings";
-import { LiveView } from "../workers/live-view";
+// The big picture: what it shows, the label of each side, the legend and full screen.
+import { formatCount, formatNumber } from "../format";
+import type { Catalogue, Legend, MapInfo } from "../model";
+import type { AppStore, State } from "../state/app";
+import { findCodec, MODES, type Mode, STEREOS } from "../state/settings";
+import { HOLDING, isOriginal, mapsOf, originalName, resultOn, SIDES } from "../state/sides";
+import { mountDivider } from "./divider";
 import { byId, paint } from "./dom";
 import { segments } from "./fields";
-import { paintDecoded } from "./maps";
+import { mountGestures } from "./gestures";
+import { mountPictures } from "./pictures";
+import { mountReadout, unitOf } from "./readout";
+import { countedFile } from "./results";
+import { mountSway } from "./sway";
+import { mountZoom } from "./zoom";
 
 const MODE_LABELS: Record<Mode, string> = {
   view: "3D view",
-  decoded: "Decoded depth",
-  original: "Original depth",
+  depth: "Depth",
+  "depth-error": "Depth error",
+  "view-error": "View error",
+  holes: "Holes",
+  cloud: "Points",
 };
 
-function mountView(store: AppStore): void {
-  const canvas = byId("view", HTMLCanvasElement);
-  const live = new LiveView(
-    (frame, { scene, pose }) => {
-      paint(canvas, frame);
-      byId("stage").style.setProperty("--aspect", `${frame.width} / ${frame.height}`);
-      // Frames arrive late, so the canvas says which one it holds.
-      canvas.dataset.depth = store.state.coded?.frames.includes(scene) ? "decoded" : "original";
-      canvas.dataset.frame = `${(store.state.coded ?? store.state.opened)?.frames.indexOf(scene)}`;
-      canvas.dataset.viewpoint = `${pose.x}`;
-    },
-    (error) => store.set({ error: failure(error) }),
-  );
-  // The original stands in until a new scene has been coded once.
-  store.watch(["opened", "coded", "pose", "frame"], ({ opened, coded, pose, frame }) => {
-    const scene = (coded ?? opened)?.frames[frame];
-    if (scene) live.show({ scene, pose });
+function mountLabels(store: AppStore, catalogue: Catalogue): void {
+  store.watch([...HOLDING, "coding"], (state) => {
+    for (const side of SIDES) {
+      const result = resultOn(state, side);
+      const coding = result?.coding ?? (side === "left" ? state.left : state.coding);
+      const isPlain = isOriginal(state, side) || !coding;
+      byId(`${side}-name`).textContent = isPlain
+        ? originalName(state)
+        : findCodec(catalogue, coding.codec).title;
+      byId(`${side}-bytes`).textContent = result
+        ? `${formatCount(countedFile(state, result).length)} bytes`
+        : "";
+      byId(`${side}-label`).hidden = !state.opened;
+    }
+  });
+}
+
+/** The words at each end of a legend's colours, or the words alone. */
+function legendOf(
+  { mode, opened }: Pick<State, "mode" | "opened">,
+  map: MapInfo,
+): { legend?: Legend; words: [string, string] } | undefined {
+  if (mode === "holes") return { words: ["Magenta: no camera saw it, so it is filled in", ""] };
+  if (!opened?.legends) return undefined;
+  const { depth, depthError, viewError } = opened.legends;
+  const end = ({ ends }: Legend, which: 0 | 1) => `${formatNumber(Math.abs(ends[which]))}${unitOf(map)}`;
+  switch (mode) {
+    case "depth": {
+      const [far, near] = depth.ends.map((value) => `${formatNumber(value)}${unitOf(map)}`);
+      return { legend: depth, words: [`Far ${far}`, `${near} near`] };
+    }
+    case "depth-error":
+      return {
+        legend: depthError,
+        words: [`${end(depthError, 0)} too low`, `${end(depthError, 1)} too high`],
+      };
+    case "view-error":
+      return { legend: viewError, words: ["Same", `${viewError.ends[1]} of 255 off`] };
+    default:
+      return undefined;
+  }
+}
+
+function mountLegend(store: AppStore): void {
+  const ramp = byId("legend-ramp", HTMLCanvasElement);
+  store.watch(["mode", "opened", "drawnOverlay"], (state) => {
+    const [map] = mapsOf(state.opened?.frames ?? []);
+    const isCovered = state.mode === "depth" && state.drawnOverlay?.kind === "picture";
+    const about = map && !isCovered ? legendOf(state, map) : undefined;
+    byId("legend").hidden = !about;
+    ramp.hidden = !about?.legend;
+    if (!about) return;
+    [byId("legend-start").textContent, byId("legend-end").textContent] = about.words;
+    const colours = about.legend?.colours;
+    if (colours) paint(ramp, new ImageData(new Uint8ClampedArray(colours.flat()), colours.length));
   });
 }
 
 /** An overlay about one block is shown in a corner, for the block that is clicked. */
 function mountDetail(store: AppStore): void {
-  const [still, detail] = [byId("still"), byId("detail", HTMLCanvasElement)];
-  still.addEventListener("click", ({ offsetX, offsetY }) => {
-    store.set({ point: { across: offsetX / still.clientWidth, down: offsetY / still.clientHeight } });
-  });
+  const detail = byId("detail", HTMLCanvasElement);
   store.watch(["mode", "drawnOverlay"], ({ mode, drawnOverlay }) => {
-    detail.hidden = mode !== "decoded" || drawnOverlay?.kind !== "detail";
+    detail.hidden = mode !== "depth" || drawnOverlay?.kind !== "detail";
     if (!detail.hidden) paint(detail, drawnOverlay?.picture);
   });
 }
 
-export function mountStage(store: AppStore): void {
-  mountView(store);
-  mountDetail(store);
+function mountFullScreen(): void {
+  const button = byId("full-screen");
+  button.hidden = !document.fullscreenEnabled;
+  button.addEventListener("click", () =>
+    document.fullscreenElement ? document.exitFullscreen() : byId("viewer").requestFullscreen(),
+  );
+  document.addEventListener("fullscreenchange", () => {
+    button.textContent = document.fullscreenElement ? "Leave full screen" : "Full screen";
+  });
+}
+
+function mountChoices(store: AppStore): void {
   const choices = MODES.map((value) => ({ value, label: MODE_LABELS[value] }));
   const modes = segments(byId("modes"), choices, (mode) => store.set({ mode: mode as Mode }));
-  const still = byId("still", HTMLCanvasElement);
-  store.watch(["mode", "opened", "coded", "drawnOverlay", "frame", "draft"], (state) => {
+  const stereo = byId("stereo", HTMLSelectElement);
+  stereo.addEventListener("change", () =>
+    store.set({ stereo: STEREOS.find((kind) => kind === stereo.value), mode: "view" }),
+  );
+  store.watch(["mode", "stereo"], (state) => {
     modes.show(state.mode);
-    byId("view").hidden = state.mode !== "view";
-    still.hidden = state.mode === "view";
-    if (state.mode === "decoded") paintDecoded(still, state);
-    if (state.mode === "original") paint(still, state.opened?.pictures[state.frame]);
+    stereo.value = state.stereo ?? "";
+    byId("picture").dataset.mode = state.mode;
   });
+}
+
+export function mountStage(store: AppStore, catalogue: Catalogue): void {
+  mountReadout(store, mountPictures(store));
+  mountLabels(store, catalogue);
+  mountFullScreen();
+  for (const mount of [
+    mountChoices,
+    mountLegend,
+    mountDetail,
+    mountDivider,
+    mountZoom,
+    mountGestures,
+    mountSway,
+  ]) {
+    mount(store);
+  }
 }

@@ -32,13 +32,16 @@ export function mountStatus(store: AppStore, sources: Sources): void {
   });
 
   const [bar, activity] = [byId("progress", HTMLProgressElement), byId("activity")];
-  store.watch(["opening", "progress", "coded", "opened"], ({ opening, progress, coded, opened }) => {
-    bar.hidden = progress === undefined;
-    bar.value = progress ?? 0;
-    byId("results").ariaBusy = `${opening !== undefined || progress !== undefined}`;
-    const coding = progress === undefined ? undefined : "Compressing…";
-    const text = opening ?? coding ?? (opened && !coded ? "Not compressed" : "");
-    // Writing the same text again would make a screen reader repeat it.
-    if (activity.textContent !== text) activity.textContent = text;
-  });
+  store.watch(
+    ["opening", "progress", "coded", "opened", "leftBusy"],
+    ({ opening, progress, coded, opened, leftBusy }) => {
+      bar.hidden = progress === undefined;
+      bar.value = progress ?? 0;
+      const coding = progress !== undefined || leftBusy ? "Compressing…" : undefined;
+      byId("results").ariaBusy = `${opening !== undefined || coding !== undefined}`;
+      const text = opening ?? coding ?? (opened && !coded ? "Not compressed" : "");
+      // Writing the same text again would make a screen reader repeat it.
+      if (activity.textContent !== text) activity.textContent = text;
+    },
+  );
 }

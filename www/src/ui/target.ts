@@ -1,6 +1,7 @@
 // What the coder aims at: a size or, with an exact codec, a largest error or no loss at all.
 import type { CodecInfo, Coding } from "../model";
 import { MAX_ERROR } from "../state/settings";
+import type { Side } from "../state/sides";
 import { make } from "./dom";
 import { type Field, numberBox, segments, slider } from "./fields";
 
@@ -14,17 +15,29 @@ const AIMS = [
   { value: "lossless", label: "Lossless" },
 ];
 
-export function targetField(codec: CodecInfo, set: (change: Partial<Coding>) => void): Field<Coding> {
+export function targetField(
+  codec: CodecInfo,
+  side: Side,
+  set: (change: Partial<Coding>) => void,
+): Field<Coding> {
   const describe = (stop: number) => `up to ${SIZES[stop]} bits per pixel`;
-  const size = slider({ label: "Size" }, { min: 0, max: SIZES.length - 1, step: 1, describe }, (stop) => {
-    const bpp = SIZES[stop];
-    if (bpp) set({ bpp });
-  });
+  const size = slider(
+    { label: side === "left" ? "Left size" : "Size" },
+    { min: 0, max: SIZES.length - 1, step: 1, describe },
+    (stop) => {
+      const bpp = SIZES[stop];
+      if (bpp) set({ bpp });
+    },
+  );
   const bound = numberBox({ label: "No value off by over" }, { ...MAX_ERROR, whole: false }, (maxError) =>
     set({ exact: { maxError } }),
   );
   let maxError = 1;
-  const row = make("fieldset", { className: "segments compact", id: "aim", ariaLabel: "Aim" });
+  const row = make("fieldset", {
+    className: "segments compact",
+    id: `${side}-aim`,
+    ariaLabel: side === "left" ? "Left aim" : "Aim",
+  });
   row.hidden = !codec.exact;
   const aim = segments(row, AIMS, (value) =>
     set({ exact: value === "lossless" ? value : value === "error" ? { maxError } : undefined }),

@@ -1,13 +1,14 @@
-// Moving the camera: the slider, and dragging on the picture.
+// Moving the camera: the slider under the picture.
 import type { Pose } from "../model";
 import type { AppStore } from "../state/app";
-import { cameraPositions, restingPose, travel } from "../state/camera";
-import { clamp, POSE_RANGES } from "../state/settings";
+import { cameraPositions, moveCamera, restingPose, travel } from "../state/camera";
 import { byId, make } from "./dom";
 
-function mountSlider(store: AppStore, move: (change: Partial<Pose>) => void): void {
+function mountSlider(store: AppStore): void {
   const slider = byId("viewpoint", HTMLInputElement);
-  slider.addEventListener("input", () => move({ x: slider.valueAsNumber }));
+  slider.addEventListener("input", () => moveCamera(store, { x: slider.valueAsNumber }));
+  // A thumb that moves by itself can be neither grabbed nor read aloud.
+  slider.addEventListener("focus", () => store.set({ sway: false }));
 
   store.watch(["opened"], ({ opened }) => {
     const { min, max } = travel(opened?.frames[0]);
@@ -21,48 +22,22 @@ function mountSlider(store: AppStore, move: (change: Partial<Pose>) => void): vo
     });
     byId("camera-marks").replaceChildren(...marks);
   });
-  store.watch(["opened", "pose"], ({ pose }) => {
-    slider.valueAsNumber = pose.x;
-  });
-}
-
-function mountDragging(store: AppStore, move: (change: Partial<Pose>) => void): void {
-  const canvas = byId("view");
-  let start: { event: PointerEvent; pose: Pose } | undefined;
-  canvas.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0 || !event.isPrimary) return;
-    start = { event, pose: store.state.pose };
-    canvas.setPointerCapture(event.pointerId);
-  });
-  canvas.addEventListener("lostpointercapture", () => {
-    start = undefined;
-  });
-  canvas.addEventListener("pointermove", (event) => {
-    if (event.pointerId !== start?.event.pointerId) return;
-    const range = travel(store.state.opened?.frames[0]);
-    // Crossing the picture covers the slider's whole travel, and the thumb follows the pointer.
-    const perPixel = (range.max - range.min) / canvas.clientWidth;
-    const x = start.pose.x + (event.clientX - start.event.clientX) * perPixel;
-    const y = start.pose.y - (event.clientY - start.event.clientY) * perPixel;
-    const onStep = (value: number) => Math.round(value * 100) / 100;
-    move({ x: clamp(onStep(x), range), y: clamp(onStep(y), POSE_RANGES.y) });
+  store.watch(["opened", "pose", "swayed"], (state) => {
+    slider.valueAsNumber = (state.swayed ?? state).pose.x;
   });
 }
 
 export function mountViewpoint(store: AppStore): void {
-  const hint = byId("hint");
-  let hasMoved = false;
-  const move = (change: Partial<Pose>) => {
-    hasMoved = hint.hidden = true;
-    // The decoded depth does not change with the viewpoint, so moving goes back to what does.
-    store.set({ pose: { ...store.state.pose, ...change }, mode: "view" });
-  };
-  mountSlider(store, move);
-  mountDragging(store, move);
-  store.watch(["opened", "mode"], ({ opened, mode }) => {
-    hint.hidden = hasMoved || !opened || mode !== "view";
-  });
+  mountSlider(store);
   byId("recentre").addEventListener("click", () => {
-    move({ x: restingPose(store.state.opened?.frames[0]).x, y: 0, z: 0 });
+    moveCamera(store, { x: restingPose(store.state.opened?.frames[0]).x, y: 0, z: 0 });
+  });
+  // The hint has done its work once the camera has moved in any scene.
+  let first: { opened: unknown; pose: Pose } | undefined;
+  let hasMoved = false;
+  store.watch(["opened", "pose", "mode", "zoom"], ({ opened, pose, mode, zoom }) => {
+    if (!first || opened !== first.opened) first = { opened, pose };
+    hasMoved ||= opened !== undefined && pose !== first.pose;
+    byId("hint").hidden = hasMoved || !opened || mode !== "view" || zoom.scale > 1;
   });
 }

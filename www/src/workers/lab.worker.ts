@@ -41,7 +41,7 @@ function readLazily(files: NamedFile[]): Files {
 function show(scene: Scene, reference = scene): Shown {
   const frames: Frames = scene.toData();
   const pictures = frames.map((_, frame) => scene.depthPicture(frame, reference, PICTURE_SIDE));
-  return { frames, pictures, notices: scene.notices() };
+  return { frames, pictures, legends: reference.legends(), notices: scene.notices() };
 }
 
 function toOptions({ codec, bpp, exact, tune, parameters }: Coding) {
@@ -144,12 +144,21 @@ const lab = {
     watch: Listener<ImageData>,
   ): Omit<Coded, "coding"> {
     return withFreed(Scene.fromData(frames), (original) => {
+      const start = performance.now();
       const { file, notices } = taken(
         hearing(progress, (report) => original.encode(toOptions(coding), report)),
       );
+      const encoded = performance.now();
       const result = hearing(watch, (report) => original.decodeWatched(file, PICTURE_SIDE, report));
+      const times = { encode: encoded - start, decode: performance.now() - encoded };
       return withFreed(result, (decoded) =>
-        handOver({ ...show(decoded, original), file, notices, score: original.score(decoded, file.length) }),
+        handOver({
+          ...show(decoded, original),
+          file,
+          notices,
+          times,
+          score: original.score(decoded, file.length),
+        }),
       );
     });
   },

@@ -1,23 +1,35 @@
-// Holds the renderer of one scene, and draws frames of it.
-import { Renderer, Scene } from "@core/depthlab.js";
+// Holds one scene, and draws pictures of it.
+import { Scene, Viewer } from "@core/depthlab.js";
 import { expose } from "comlink";
-import type { Pose, SceneData } from "../model";
-import { handOver, runtime, withFreed } from "./runtime";
+import type { Look, Point, Pose, SceneData, Spot } from "../model";
+import { handOver, runtime } from "./runtime";
 
-let renderer: Renderer | undefined;
+let viewer: Viewer | undefined;
+
+function loaded(): Viewer {
+  if (!viewer) throw new Error("There is no scene to render");
+  return viewer;
+}
 
 const painter = {
   ...runtime,
 
   load(data: SceneData, maxPixels: number): void {
-    renderer?.free();
-    renderer = undefined;
-    renderer = withFreed(Scene.fromData([data]), (scene) => new Renderer(scene, maxPixels));
+    viewer?.free();
+    viewer = undefined;
+    viewer = new Viewer(Scene.fromData([data]), maxPixels);
   },
 
-  render(pose: Pose): ImageData {
-    if (!renderer) throw new Error("There is no scene to render");
-    return handOver(renderer.render(pose));
+  compareWith(original: SceneData): void {
+    loaded().compareWith(Scene.fromData([original]));
+  },
+
+  draw(pose: Pose, look: Look): ImageData {
+    return handOver(loaded().draw(pose, look));
+  },
+
+  trace(pose: Pose, { across, down }: Point): Spot | undefined {
+    return viewer?.trace(pose, across, down);
   },
 };
 

@@ -1,0 +1,45 @@
+//! From a pixel of a frame back to the pixel of a depth map that it shows.
+
+use serde::Serialize;
+
+use super::{Pose, Renderer};
+use crate::depth::Scene;
+
+/// A pixel of one of a scene's depth maps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub struct Spot {
+    /// Which of the views with depth, from 0.
+    pub map: usize,
+    /// The column.
+    pub x: usize,
+    /// The row.
+    pub y: usize,
+}
+
+/// A map's parallax may be this many pixels from the frame's and still count as the same surface.
+const SAME_SURFACE: f32 = 0.5;
+
+impl Renderer {
+    /// What pixel `(x, y)` of the last frame shows, if any view saw it. That frame was of `scene` from `pose`.
+    pub fn trace(&self, scene: &Scene, pose: &Pose, x: usize, y: usize) -> Option<Spot> {
+        let (width, height) = self.size();
+        if x >= width || y >= height || self.frame.holes[(x, y)] {
+            return None;
+        }
+        let (eye, seen) = (self.rig.eye(pose), self.frame.parallax[(x, y)]);
+        let candidates = scene.depth_views().enumerate().filter_map(|(map, (view, depth))| {
+            let projection = self.rig.projection(&eye, view.camera.position);
+            let source = |axis: usize, at: usize, side: usize, map_side: usize| {
+                let share = (projection.centre[axis] + projection.origin(axis, at, seen) + 0.5) / side as f32;
+                (0.0..1.0).contains(&share).then_some(((share * map_side as f32) as usize).min(map_side - 1))
+            };
+            let (x, y) = (source(0, x, width, depth.size().0)?, source(1, y, height, depth.size().1)?);
+            let table = depth.info().parallax_table(&view.camera);
+            let scale = width as f32 / depth.size().0 as f32;
+            let parallax = scale * table.get(usize::from(depth.samples()[(x, y)]))? + self.rig.offset;
+            // A view in which the point is hidden has another surface there.
+            Some((Spot { map, x, y }, (parallax - projection.before_dolly(seen)).abs().max(SAME_SURFACE)))
+        });
+        candidates.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(spot, _)| spot)
+    }
+}

@@ -1,0 +1,95 @@
+// The two sides of the picture: what each holds, and what it shows.
+import type { Coded, Coding, Look, MapInfo, SceneData, Shown, Spot } from "../model";
+import type { Shot } from "../workers/easel";
+import type { State } from "./app";
+import type { Mode } from "./settings";
+
+export const SIDES = ["left", "right"] as const;
+export type Side = (typeof SIDES)[number];
+
+/** The parts of the state that say what the sides hold. */
+export const HOLDING = ["opened", "coded", "leftCoded", "left", "rightOriginal", "mode", "stereo"] as const;
+type Holding = Pick<State, (typeof HOLDING)[number]>;
+
+/** Whether the camera's position changes the picture. */
+export function followsCamera(mode: Mode): boolean {
+  return mode === "view" || mode === "view-error" || mode === "holes";
+}
+
+export function isOriginal(state: Holding, side: Side): boolean {
+  return side === "left" ? !state.left : state.rightOriginal;
+}
+
+export function resultOn(state: Holding, side: Side): Coded | undefined {
+  if (isOriginal(state, side)) return undefined;
+  return side === "left" ? state.leftCoded : state.coded;
+}
+
+/** The original stands in until a side has been coded once. */
+export function shownOn(state: Holding, side: Side): Shown | undefined {
+  return resultOn(state, side) ?? state.opened;
+}
+
+/** Whether there is a left side. A stereo pair has no room for it, and depth that came coded no original. */
+export function isSplit({ opened, coded, left, mode, stereo }: Holding): boolean {
+  if (!opened || (mode === "view" && stereo === "pair")) return false;
+  return left !== undefined || !opened.sent || (coded ?? opened.sent) !== opened.sent;
+}
+
+export function originalName({ opened }: Pick<State, "opened">): string {
+  return opened?.photos ? "First estimate" : opened?.sent ? "As received" : "Original";
+}
+
+/** An original has no errors, so it shows what the other side's errors are errors of. */
+export function modeOn(state: Holding, side: Side): Mode {
+  if (!isOriginal(state, side)) return state.mode;
+  return state.mode === "depth-error" ? "depth" : state.mode === "view-error" ? "view" : state.mode;
+}
+
+type Aiming = Holding & Pick<State, "pose" | "orbit" | "swayed" | "frame">;
+
+/** What a render worker is to draw for `side`. Pictures of depth come with the scene, and need none. */
+export function shotOn(state: Aiming, side: Side): Shot | undefined {
+  const [scene, original] = [shownOn(state, side)?.frames[state.frame], state.opened?.frames[state.frame]];
+  const mode = modeOn(state, side);
+  if (!scene || mode === "depth" || (side === "left" && !isSplit(state))) return undefined;
+  const { pose, orbit } = state.swayed ?? state;
+  if (mode === "depth-error") return { scene, pose, original, look: { kind: "depthError" } };
+  if (mode === "view-error") return { scene, pose, original, look: { kind: "viewError" } };
+  const stereo = state.mode === "view" && state.stereo;
+  const look: Look = mode === "cloud" ? { kind: mode, ...orbit } : { kind: stereo || mode };
+  return { scene, pose, look };
+}
+
+export function mapsOf(frames: SceneData[]): MapInfo[] {
+  return frames.flatMap(({ views }) => views).flatMap((view) => view.depth?.info ?? []);
+}
+
+export function depthPixels(frames: SceneData[]): number {
+  return mapsOf(frames).reduce((sum, { width, height }) => sum + width * height, 0);
+}
+
+/** How to code the left side. Locked, it gets the right side's limit, or its very size if it has no limit. */
+export function leftCoding({
+  left,
+  locked,
+  coding,
+  coded,
+}: Pick<State, "left" | "locked" | "coding" | "coded">): Coding | undefined {
+  if (!left || !locked) return left;
+  if (!coding.exact) return { ...left, exact: undefined, bpp: coding.bpp };
+  if (coded?.coding !== coding) return undefined;
+  // Half a byte more, so that rounding down gives the same number of bytes.
+  return { ...left, exact: undefined, bpp: (8 * (coded.file.length + 0.5)) / depthPixels(coded.frames) };
+}
+
+/** The value at `spot` in the map's own units, unless it is missing: see `DepthMap::value`. */
+export function valueAt(scene: SceneData, { map, x, y }: Spot): number | undefined {
+  const depth = scene.views.flatMap((view) => view.depth ?? [])[map];
+  if (!depth) return undefined;
+  const at = y * depth.info.width + x;
+  const sample = depth.samples[at];
+  if (sample === undefined || depth.missing[at]) return undefined;
+  const { offset, step } = depth.info.quantisation ?? { offset: 0, step: 1 };
+  return depth.exact[at] ?? offset + step * sample;
+}
