@@ -10,8 +10,8 @@ const DEEPEST: f32 = 3.0;
 /// The focal length, in longer sides of the picture: an ordinary lens.
 const FOCAL: f32 = 1.0;
 /// How far the eye stands from the middle of the cloud, against the camera that took it. It leaves a margin.
-const STAND_BACK: f32 = 1.35;
-const BACKDROP: [u8; 4] = [16, 14, 20, 255];
+const STAND_BACK: f32 = 1.6;
+const BACKDROP: [u8; 4] = [38, 35, 47, 255];
 
 /// The pixels of a scene's first view, each at its distance.
 pub struct Cloud {

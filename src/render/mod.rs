@@ -12,6 +12,7 @@ mod edges;
 mod fill;
 mod inspect;
 mod pose;
+mod reach;
 mod sample;
 mod soften;
 mod source;
@@ -26,9 +27,10 @@ pub use cloud::Cloud;
 pub use display::colourise;
 pub use inspect::{Legend, anaglyph, depth_difference, mark_holes, side_by_side, view_difference};
 pub use pose::Pose;
+pub use reach::Reach;
 pub use trace::Spot;
 
-use crate::depth::{Photo, Plane, Scene, limits};
+use crate::depth::{DepthMap, Photo, Plane, Scene, View, limits};
 use crate::{Error, Result};
 use blend::{Blender, Layer};
 use fill::Filler;
@@ -66,9 +68,7 @@ impl Renderer {
     /// Prepares the views of `scene` that have both depth and a photo. If none has a photo, the depth is
     /// shown as shaded relief. Frames have the first photo's size, scaled down to `max_pixels` if given.
     pub fn new(scene: &Scene, max_pixels: Option<usize>) -> Result<Self> {
-        let any_photo = scene.depth_views().any(|(view, _)| view.photo.is_some());
-        let mut views: Vec<_> =
-            scene.depth_views().filter(|(view, _)| view.photo.is_some() == any_photo).collect();
+        let mut views = rendered_views(scene);
         let Some(&(first, depth)) = views.first() else {
             return Err(Error::Mismatch("the scene has no depth map to render from. Add one".into()));
         };
@@ -144,6 +144,12 @@ impl Renderer {
         let seen = self.frame.parallax[(x.min(width - 1), y.min(height - 1))];
         self.shown.map_or(0.0, |projection| self.rig.nearness(projection.before_dolly(seen)))
     }
+}
+
+/// The views that have both depth and a photo or, if there are none, those that have depth.
+fn rendered_views(scene: &Scene) -> Vec<(&View, &DepthMap)> {
+    let any_photo = scene.depth_views().any(|(view, _)| view.photo.is_some());
+    scene.depth_views().filter(|(view, _)| view.photo.is_some() == any_photo).collect()
 }
 
 /// The four values of `row` from `x` on, as one vector.

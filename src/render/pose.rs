@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::display::robust_span;
+use super::Reach;
 use crate::depth::{DepthMap, View};
 
 /// The share of the way to the nearest things that `z = 1` covers. They grow by two thirds.
@@ -68,27 +68,23 @@ pub(super) struct Eye {
 impl Rig {
     /// `views` are in order, and there is at least one.
     pub fn new(views: &[(&View, &DepthMap)], size: (usize, usize)) -> Self {
-        let (mut offset, mut far, mut near) = (0.0f32, f32::MAX, f32::MIN);
+        let mut offset = 0.0f32;
         for (view, depth) in views {
             let scale = size.0 as f32 / depth.size().0 as f32;
             let table = depth.info().parallax_table(&view.camera);
-            let (low, high) = robust_span(depth);
-            for end in [low, high].map(|sample| scale * table[usize::from(sample)]) {
-                (far, near) = (far.min(end), near.max(end));
-            }
             let stated = bounded(view.camera.disparity_offset, 0.0, 1.0) * size.0 as f32;
             offset =
                 table.iter().fold(offset.max(stated), |offset, disparity| offset.max(-scale * disparity));
         }
         let middle = views[0].0.camera.position.midpoint(views[views.len() - 1].0.camera.position);
-        Self {
-            size,
-            offset,
-            far: far + offset,
-            near: near + offset,
-            middle,
-            half_span: middle - views[0].0.camera.position,
-        }
+        let half_span = middle - views[0].0.camera.position;
+        let mut rig = Self { size, offset, far: 0.0, near: 0.0, middle, half_span };
+        rig.set_reach(Reach::of_views(views));
+        rig
+    }
+
+    pub fn set_reach(&mut self, reach: Reach) {
+        [self.far, self.near] = [reach.far, reach.near].map(|share| share * self.size.0 as f32 + self.offset);
     }
 
     /// Where `parallax` lies from 0 (far) to 1 (near).

@@ -198,3 +198,47 @@ proptest! {
         prop_assert!((0.0..=1.0).contains(&used.nearness_at(0, 0)));
     }
 }
+
+#[test]
+fn a_pixel_is_traced_to_the_view_that_saw_it() {
+    let scene = Scene { views: vec![square(0.0), square(1.0)] };
+    let (mut renderer, pose) = (Renderer::new(&scene, None).unwrap(), Pose::at(0.5));
+    renderer.render(&pose);
+    assert_eq!(renderer.trace(&scene, &pose, 34, 30), Some(Spot { map: 0, x: 40, y: 30 }));
+    // The square hides this piece of wall from the left camera.
+    assert_eq!(renderer.trace(&scene, &pose, 47, 30), Some(Spot { map: 1, x: 46, y: 30 }));
+}
+
+#[test]
+fn an_aligned_renderer_ignores_what_coding_did_to_the_range() {
+    let mut random = Random::new(7);
+    let photo = noisy_view(0.0, (80, 60), 2, &mut random).photo.unwrap();
+    let scene = |corner| {
+        let depth = Plane::from_fn(80, 60, |x, y| if x < 10 && y < 10 { corner } else { 2 });
+        Scene { views: vec![view(0.0, photo.clone(), depth, PIXELS)] }
+    };
+    let pose = Pose { focus: Some(0.5), ..Pose::at(1.0) };
+    let [mut original, mut decoded] = [10, 18].map(|corner| Renderer::new(&scene(corner), None).unwrap());
+    assert_ne!(decoded.render(&pose).row(40), original.render(&pose).row(40));
+    decoded.align(Reach::of(&scene(10)));
+    assert_eq!(decoded.render(&pose).row(40), original.render(&pose).row(40));
+}
+
+#[test]
+fn near_points_of_a_cloud_turn_with_the_hand() {
+    let cloud = Cloud::new(&mut renderer([square(0.0)]));
+    let corner = |yaw, pitch| pixels_where(&cloud.draw(yaw, pitch), |colour| colour == RED)[0];
+    assert!(corner(30.0, 0.0).0 > corner(0.0, 0.0).0 + 5);
+    assert!(corner(0.0, 30.0).1 > corner(0.0, 0.0).1 + 5);
+}
+
+#[test]
+fn a_small_picture_of_errors_keeps_the_worst() {
+    let map = |spike| {
+        let samples = Plane::from_fn(8, 8, |x, y| if (x, y) == (5, 2) { spike } else { 100 + x as u8 });
+        DepthMap::new(samples, PIXELS, NoData::None).unwrap()
+    };
+    let colours = Legend::depth_error(&map(105)).colours;
+    let [low, none] = [colours[0], colours[colours.len() / 2]];
+    assert_eq!(depth_difference(&map(90), &map(105), (2, 2)).data(), [none, low, none, none]);
+}

@@ -7,7 +7,7 @@ use web_sys::ImageData;
 use super::scene::Scene;
 use super::{Fault, JsResult, from_js, to_image, to_js};
 use crate::depth::{Photo, limits};
-use crate::render::{self, Cloud, Legend, Pose, Renderer};
+use crate::render::{self, Cloud, Legend, Pose, Reach, Renderer};
 
 /// How far each eye is from the camera, in baselines. A whole baseline between them is too much to fuse.
 const HALF_EYE_DISTANCE: f32 = 0.15;
@@ -36,6 +36,7 @@ struct Subject {
     scene: Scene,
     max_pixels: usize,
     renderer: Option<Renderer>,
+    reach: Option<Reach>,
 }
 
 impl Subject {
@@ -44,7 +45,11 @@ impl Subject {
             Some(renderer) => renderer,
             None => Renderer::new(self.scene.frame(0)?, Some(self.max_pixels))?,
         };
-        Ok(self.renderer.insert(renderer))
+        let renderer = self.renderer.insert(renderer);
+        if let Some(reach) = self.reach {
+            renderer.align(reach);
+        }
+        Ok(renderer)
     }
 
     fn stereo(&mut self, pose: &Pose, join: fn(&Photo, &Photo) -> Photo) -> JsResult<Photo> {
@@ -59,17 +64,29 @@ impl Viewer {
     /// Takes `scene` over, for pictures of at most `max_pixels`.
     #[wasm_bindgen(constructor)]
     pub fn new(scene: Scene, max_pixels: usize) -> Viewer {
-        Self { shown: Subject { scene, max_pixels, renderer: None }, original: None, cloud: None }
+        Self {
+            shown: Subject { scene, max_pixels, renderer: None, reach: None },
+            original: None,
+            cloud: None,
+        }
     }
 
     /// Takes over the `scene` that errors are measured against.
     #[wasm_bindgen(js_name = compareWith)]
     pub fn compare_with(&mut self, scene: Scene) {
-        self.original = Some(Subject { scene, max_pixels: self.shown.max_pixels, renderer: None });
+        self.original =
+            Some(Subject { scene, max_pixels: self.shown.max_pixels, renderer: None, reach: None });
     }
 
-    /// The picture that `look` asks for, from `pose`.
-    pub fn draw(&mut self, pose: JsValue, look: JsValue) -> JsResult<ImageData> {
+    /// The picture that `look` asks for, from `pose`. It lines up with the scene whose `reach` is given.
+    pub fn draw(&mut self, pose: JsValue, look: JsValue, reach: JsValue) -> JsResult<ImageData> {
+        let reach = from_js(reach)?;
+        if reach != self.shown.reach {
+            (self.shown.reach, self.cloud) = (reach, None);
+        }
+        if let Some(original) = &mut self.original {
+            original.reach = reach;
+        }
         let (pose, shown): (Pose, _) = (from_js(pose)?, &mut self.shown);
         let original =
             self.original.as_mut().ok_or_else(|| Fault::new("there is no original to compare with"));
@@ -108,6 +125,11 @@ impl Viewer {
 
 #[wasm_bindgen]
 impl Scene {
+    /// How far and how near `frame` goes, for `Viewer.draw`.
+    pub fn reach(&self, frame: usize) -> JsResult<JsValue> {
+        to_js(&Reach::of(self.frame(frame)?))
+    }
+
     /// What the colours stand for in pictures that have this scene as their original.
     pub fn legends(&self) -> JsResult<JsValue> {
         #[derive(Serialize)]

@@ -132,6 +132,12 @@ export interface Orbit {
 export type Look =
   { kind: "view" | "anaglyph" | "pair" | "holes" | "viewError" | "depthError" } | ({ kind: "cloud" } & Orbit);
 
+/** See `render::Reach`. */
+export interface Reach {
+  far: number;
+  near: number;
+}
+
 /** See `render::Legend`. */
 export interface Legend {
   ends: [number, number];
@@ -150,6 +156,8 @@ export interface Shown {
   frames: Frames;
   /** Each frame's first depth map in false colour. */
   pictures: ImageData[];
+  /** Each frame's. */
+  reaches?: Reach[];
   legends?: Record<"depth" | "depthError" | "viewError", Legend>;
   notices: string[];
 }

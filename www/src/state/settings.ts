@@ -69,7 +69,7 @@ export const ORBIT_RANGES: Record<keyof Orbit, Range> = {
   yaw: { min: -180, max: 180 },
   pitch: { min: -90, max: 90 },
 };
-const DEFAULT_ORBIT: Orbit = { yaw: 25, pitch: 12 };
+const DEFAULT_ORBIT: Orbit = { yaw: 16, pitch: 8 };
 
 /** `zoom`, moved so that the picture fills the frame. */
 export function bounded({ scale, across, down }: Zoom): Zoom {

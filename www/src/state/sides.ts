@@ -54,11 +54,12 @@ export function shotOn(state: Aiming, side: Side): Shot | undefined {
   const mode = modeOn(state, side);
   if (!scene || mode === "depth" || (side === "left" && !isSplit(state))) return undefined;
   const { pose, orbit } = state.swayed ?? state;
-  if (mode === "depth-error") return { scene, pose, original, look: { kind: "depthError" } };
-  if (mode === "view-error") return { scene, pose, original, look: { kind: "viewError" } };
+  const shot = { scene, pose, reach: shownOn(state, "right")?.reaches?.[state.frame] };
+  if (mode === "depth-error") return { ...shot, original, look: { kind: "depthError" } };
+  if (mode === "view-error") return { ...shot, original, look: { kind: "viewError" } };
   const stereo = state.mode === "view" && state.stereo;
   const look: Look = mode === "cloud" ? { kind: mode, ...orbit } : { kind: stereo || mode };
-  return { scene, pose, look };
+  return { ...shot, look };
 }
 
 export function mapsOf(frames: SceneData[]): MapInfo[] {

@@ -14,7 +14,8 @@ type Arrival = Partial<State> & { asRead: Opened };
 const TRACING = "Ray-tracing the scene…";
 
 function startingFrom(sent: Coded): Opened {
-  return { frames: sent.frames, pictures: sent.pictures, legends: sent.legends, notices: [], sent };
+  const { frames, pictures, reaches, legends } = sent;
+  return { frames, pictures, reaches, legends, notices: [], sent };
 }
 
 export class Sources {

@@ -105,8 +105,8 @@ function notes({ opened, coded, leftCoded }: Pick<State, "opened" | "coded" | "l
 function viewReference(score: Coded["score"]): string {
   if (score?.viewPsnr === undefined) return "";
   return score.realPsnr === undefined
-    ? "Views are measured against one rendered from the original depth."
-    : "Views are measured against the real photo from half way.";
+    ? "The view is scored against the original depth's."
+    : "The view is scored against the real middle photo.";
 }
 
 export function mountResults(store: AppStore, catalogue: Catalogue): void {

@@ -97,7 +97,7 @@ function mountFullScreen(): void {
     document.fullscreenElement ? document.exitFullscreen() : byId("viewer").requestFullscreen(),
   );
   document.addEventListener("fullscreenchange", () => {
-    button.textContent = document.fullscreenElement ? "Leave full screen" : "Full screen";
+    button.textContent = document.fullscreenElement ? "Leave" : "Full screen";
   });
 }
 

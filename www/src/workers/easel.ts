@@ -1,5 +1,5 @@
 // A render worker, and the scene that it holds.
-import type { Look, Point, Pose, SceneData, Spot } from "../model";
+import type { Look, Point, Pose, Reach, SceneData, Spot } from "../model";
 import { lend } from "./lend";
 import type { Painter } from "./render.worker";
 import { Spawned } from "./spawn";
@@ -14,6 +14,8 @@ export interface Shot {
   look?: Look;
   /** What a picture of errors compares `scene` with. */
   original?: SceneData;
+  /** That of the scene to line up with. */
+  reach?: Reach;
 }
 
 /** Draws one shot at a time: wait for each before asking for the next. */
@@ -27,14 +29,14 @@ export class Easel {
     private readonly maxPixels = FLUID_PIXELS,
   ) {}
 
-  async draw({ scene, pose, look = { kind: "view" }, original }: Shot): Promise<ImageData> {
+  async draw({ scene, pose, look = { kind: "view" }, original, reach }: Shot): Promise<ImageData> {
     try {
       const worker = await this.#holding(scene);
       if (original && original !== this.#original) {
         await worker.call(async (painter) => painter.compareWith(await lend(original)));
         this.#original = original;
       }
-      return await worker.call((painter) => painter.draw(pose, look));
+      return await worker.call((painter) => painter.draw(pose, look, reach));
     } catch (error) {
       // The next shot starts a fresh worker.
       this.retire();

@@ -41,7 +41,8 @@ function readLazily(files: NamedFile[]): Files {
 function show(scene: Scene, reference = scene): Shown {
   const frames: Frames = scene.toData();
   const pictures = frames.map((_, frame) => scene.depthPicture(frame, reference, PICTURE_SIDE));
-  return { frames, pictures, legends: reference.legends(), notices: scene.notices() };
+  const reaches = frames.map((_, frame) => scene.reach(frame));
+  return { frames, pictures, reaches, legends: reference.legends(), notices: scene.notices() };
 }
 
 function toOptions({ codec, bpp, exact, tune, parameters }: Coding) {

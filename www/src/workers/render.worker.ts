@@ -1,7 +1,7 @@
 // Holds one scene, and draws pictures of it.
 import { Scene, Viewer } from "@core/depthlab.js";
 import { expose } from "comlink";
-import type { Look, Point, Pose, SceneData, Spot } from "../model";
+import type { Look, Point, Pose, Reach, SceneData, Spot } from "../model";
 import { handOver, runtime } from "./runtime";
 
 let viewer: Viewer | undefined;
@@ -24,8 +24,8 @@ const painter = {
     loaded().compareWith(Scene.fromData([original]));
   },
 
-  draw(pose: Pose, look: Look): ImageData {
-    return handOver(loaded().draw(pose, look));
+  draw(pose: Pose, look: Look, reach?: Reach): ImageData {
+    return handOver(loaded().draw(pose, look, reach));
   },
 
   trace(pose: Pose, { across, down }: Point): Spot | undefined {
