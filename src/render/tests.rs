@@ -211,7 +211,7 @@ fn a_pixel_is_traced_to_the_view_that_saw_it() {
 
 #[test]
 fn an_aligned_renderer_ignores_what_coding_did_to_the_range() {
-    let mut random = Random::new(7);
+    let mut random = Random(7);
     let photo = noisy_view(0.0, (80, 60), 2, &mut random).photo.unwrap();
     let scene = |corner| {
         let depth = Plane::from_fn(80, 60, |x, y| if x < 10 && y < 10 { corner } else { 2 });

@@ -93,10 +93,10 @@ test("the divider uncovers the original or the decoded depth, and the read-out g
 test("a rival gets the same size, ten quick changes show the last, and a link restores it all", async (t) => {
   const visitor = await openDisc(t);
   const { page } = visitor;
-  await page.getByLabel("Against").selectOption("platelet");
+  await page.getByLabel("Against").selectOption("jpeg2000");
   await visitor.size.fill("14");
   await visitor.settled();
-  await page.locator('#view[data-left="platelet"]').waitFor();
+  await page.locator('#view[data-left="jpeg2000"]').waitFor();
   const limit = (WIDTH * HEIGHT) / 8;
   for (const id of ["left-bytes-figure", "bytes"]) {
     const bytes = await visitor.figure(id);
@@ -126,7 +126,7 @@ test("a rival gets the same size, ten quick changes show the last, and a link re
     await page.locator("#still").boundingBox(),
   );
   assert.equal(await other.page.locator("#divider").getAttribute("aria-valuenow"), "48");
-  assert.equal(await other.page.getByLabel("Against").inputValue(), "platelet");
+  assert.equal(await other.page.getByLabel("Against").inputValue(), "jpeg2000");
   assert.equal(await other.page.getByRole("slider", { name: "Left size" }).inputValue(), "11");
 });
 
