@@ -13,6 +13,7 @@ mod mask;
 mod numbers;
 mod pipeline;
 mod rate;
+mod rival;
 mod settings;
 mod textures;
 
@@ -35,6 +36,8 @@ pub(crate) use j2k::{PhotoCoder, photo_from_jpeg2000};
 pub(crate) use jfif::{photo_from_jpeg, photo_to_jpeg};
 pub(crate) use pipeline::{CodedMap, Goal, Input};
 pub(crate) use rate::search as search_quality;
+pub use rival::Rival;
+pub(crate) use rival::RivalMap;
 pub(crate) use settings::Settings;
 pub use settings::Tune;
 pub(crate) use textures::Textures;

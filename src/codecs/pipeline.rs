@@ -277,13 +277,13 @@ impl Context {
 
 /// The linear map from the span of deep samples onto the bits that a codec takes.
 #[derive(Clone, Copy)]
-enum Narrowing {
+pub(super) enum Narrowing {
     None,
     Onto { low: u16, range: u32, top: u32 },
 }
 
 impl Narrowing {
-    fn new(info: &MapInfo, bits: u8) -> Self {
+    pub fn new(info: &MapInfo, bits: u8) -> Self {
         let (low, range) = (info.span.0, u32::from(info.span.1 - info.span.0).max(1));
         if info.bits <= bits {
             Self::None
@@ -292,19 +292,19 @@ impl Narrowing {
         }
     }
 
-    fn step(self) -> f32 {
+    pub fn step(self) -> f32 {
         let Self::Onto { range, top, .. } = self else { return 1.0 };
         range as f32 / top as f32
     }
 
     #[inline]
-    fn narrow(self, sample: u16) -> u16 {
+    pub fn narrow(self, sample: u16) -> u16 {
         let Self::Onto { low, range, top } = self else { return sample };
         ((u32::from(sample.saturating_sub(low)).min(range) * top + range / 2) / range) as u16
     }
 
     #[inline]
-    fn widen(self, sample: u16) -> u16 {
+    pub fn widen(self, sample: u16) -> u16 {
         let Self::Onto { low, range, top } = self else { return sample };
         low.saturating_add(((u32::from(sample).min(top) * range + top / 2) / top) as u16)
     }

@@ -1,6 +1,7 @@
 //! Whole jobs: open files, code a scene, decode it, score it. Both front ends call this.
 
 mod animate;
+mod compare;
 mod decode;
 mod edit;
 mod encode;
@@ -9,10 +10,12 @@ mod fit;
 mod frames;
 mod open;
 mod options;
+mod rival;
 mod score;
 mod sequence;
 
 pub use animate::animate;
+pub use compare::{Comparison, Curve, Layout, Standing, Trial};
 pub use decode::{CodedFile, MapSummary, decode};
 pub use edit::{swap_near_and_far, with_photos, without_photos};
 pub use encode::{Encoded, encode, encode_view};
@@ -21,5 +24,6 @@ pub use fit::fit;
 pub use frames::Frames;
 pub use open::{File, Files, Opened, assign, open, open_depth};
 pub use options::{Options, Target};
+pub use rival::{RivalResult, try_rival};
 pub use score::{Score, score};
 pub use sequence::Sequence;

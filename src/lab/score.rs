@@ -1,6 +1,6 @@
 //! How good a decoded scene is.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Frames;
 use crate::depth::{Photo, Scene};
@@ -11,7 +11,7 @@ use crate::{Error, Result, measure};
 const MIDDLE: f32 = 0.5;
 
 /// The size and quality of a coded scene. PSNRs are in dB, and infinite where nothing differs.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Score {

@@ -1,9 +1,11 @@
 //! How far a decoded map or a rendered view is from the truth.
 
+mod bjontegaard;
 mod ssim;
 
 use serde::Serialize;
 
+pub use bjontegaard::rate_delta;
 pub use ssim::view_ssim;
 
 use crate::depth::{DepthMap, Photo};

@@ -1,5 +1,6 @@
 //! The core as JavaScript sees it. `www/src/model.ts` describes the plain data that crosses.
 
+mod compare;
 mod export;
 mod fault;
 mod files;

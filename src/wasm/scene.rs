@@ -32,7 +32,7 @@ pub struct Encoded {
 }
 
 /// Passes a value on to `listener`. One that throws is no reason to stop working.
-fn reporter<T: Into<JsValue>>(listener: Option<Function>) -> impl Fn(T) {
+pub(super) fn reporter<T: Into<JsValue>>(listener: Option<Function>) -> impl Fn(T) {
     move |value| drop(listener.as_ref().map(|call| call.call1(&JsValue::NULL, &value.into())))
 }
 

@@ -2,6 +2,7 @@
 
 mod codecs;
 mod command_line;
+mod comparing;
 mod damage;
 mod estimation;
 mod exact;

@@ -31,6 +31,8 @@ pub enum Command {
     Convert(Convert),
     /// Render a scene from a new viewpoint
     Render(Render),
+    /// Sweep codecs over several sizes, and rank them by BD-rate
+    Compare(crate::compare::Compare),
     /// Write a scene's photos and depth maps to a folder
     Export(Export),
     /// Describe a .dlab file, a depth file or a folder
@@ -259,12 +261,12 @@ impl Reading {
     }
 }
 
-fn codec_names() -> Vec<PossibleValue> {
+pub fn codec_names() -> Vec<PossibleValue> {
     codecs::all().map(|about| PossibleValue::new(about.name).help(about.summary)).collect()
 }
 
 /// One of an enum's variants, spelt as in JSON.
-fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
+pub fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
     serde_json::from_value(text.into()).map_err(|fault| fault.to_string().replace("variant", "word"))
 }
 

@@ -1,6 +1,7 @@
 //! The `depthlab` command.
 
 mod arguments;
+mod compare;
 mod disk;
 mod encode;
 mod estimate;
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
         Command::Decode(job) => pictures::decode(&job, output),
         Command::Convert(job) => pictures::convert(&job, output),
         Command::Render(job) => pictures::render(&job, output),
+        Command::Compare(job) => compare::run(&job, output),
         Command::Export(job) => pictures::export(&job, output),
         Command::Info(job) => inspect::info(&job, output),
         Command::Codecs => inspect::codecs(output),
