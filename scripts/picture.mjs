@@ -13,9 +13,12 @@ try {
   const viewport = { width: 1360, height: 850 };
   const page = await browser.newPage({ viewport, colorScheme: "dark", reducedMotion: "reduce" });
   page.setDefaultTimeout(120_000);
-  await page.goto(server.url);
+  await page.goto(`${server.url}#codec=contour&bpp=0.05&left.codec=jpeg2000&x=0.7`);
   await page.locator('#results[aria-busy="false"]').waitFor();
   await page.locator('#view[data-depth="decoded"]').waitFor();
+  await page.locator("#left-bytes", { hasText: "bytes" }).waitFor();
+  // The left side's picture follows its figures, and nothing marks its arrival.
+  await page.waitForTimeout(3000);
   await page.screenshot({ path: join(root, "docs/page.jpg"), quality: 88 });
   say("Wrote docs/page.jpg");
 } finally {
