@@ -22,6 +22,7 @@ function trackWorkers() {
   };
   Worker.prototype.terminate = function () {
     window.living.delete(this);
+    this.dispatchEvent(new Event("ended"));
     terminate.call(this);
   };
 }
@@ -31,6 +32,7 @@ async function largestMemory() {
   const ask = (worker) =>
     new Promise((answered) => {
       worker.addEventListener("message", ({ data }) => data.id === "probe" && answered(data.value));
+      worker.addEventListener("ended", () => answered(0));
       worker.postMessage({ id: "probe", type: "APPLY", path: ["memoryBytes"], argumentList: [] });
     });
   return Math.max(...(await Promise.all([...window.living].map(ask))));

@@ -1,6 +1,6 @@
 // Keeps both sides of the stage drawn: at once at a size that is fluid, and sharper when they come to rest.
 import type { Point, Spot } from "../model";
-import type { AppStore } from "../state/app";
+import type { AppStore, Failure, Opened } from "../state/app";
 import { failure } from "../state/failure";
 import { HOLDING, modeOn, resultOn, SIDES, type Side, shotOn, shownOn } from "../state/sides";
 import { Easel, FLUID_PIXELS, newestOnly, type Shot } from "../workers/easel";
@@ -15,6 +15,7 @@ const REST_MS = 250;
 const CANVASES = { left: ["left-view", "left-still"], right: ["view", "still"] } as const;
 
 interface Request {
+  opened: Opened | undefined;
   shots: Record<Side, Shot | undefined>;
   /** Frames arrive late, so the main canvas says in its data attributes which one it holds. */
   stamp: Record<string, string>;
@@ -31,6 +32,11 @@ function isLarge(shot: Shot | undefined): boolean {
   return size !== undefined && size.width * size.height > FLUID_PIXELS;
 }
 
+/** Until a scene is coded both sides show the original, which one worker can draw for the two. */
+function areTwins({ left, right }: Request["shots"]): boolean {
+  return left?.scene === right?.scene && left?.look?.kind === right?.look?.kind;
+}
+
 function shape({ width, height }: ImageData): void {
   byId("stage").style.setProperty("--aspect", `${width} / ${height}`);
 }
@@ -38,6 +44,7 @@ function shape({ width, height }: ImageData): void {
 /** Draws the sides in two workers, and paints them together so that they never part at the divider. */
 class Pair {
   readonly easels: Record<Side, Easel>;
+  #opened: Opened | undefined;
 
   constructor(name: string, maxPixels: number) {
     this.easels = {
@@ -46,21 +53,22 @@ class Pair {
     };
   }
 
-  async show({ shots, stamp }: Request, isWanted: () => boolean): Promise<void> {
+  async show({ opened, shots, stamp }: Request, isWanted: () => boolean): Promise<void> {
     const draw = async (side: Side) => {
-      if (shots[side]) return this.easels[side].draw(shots[side]);
+      const shot = side === "left" && areTwins(shots) ? undefined : shots[side];
       // A side with nothing to draw must not hold on to an earlier scene's memory.
-      this.easels[side].retire();
-      return undefined;
+      if (!shot && opened !== this.#opened) this.easels[side].retire();
+      return shot && this.easels[side].draw(shot);
     };
     // Both must have ended before either easel is asked again.
     const drawn = await Promise.allSettled(SIDES.map(draw));
+    this.#opened = opened;
     const [left, right] = drawn.map((result) => {
       if (result.status === "rejected") throw result.reason;
       return result.value;
     });
     if (!isWanted()) return;
-    if (left) paint(byId("left-view", HTMLCanvasElement), left);
+    if (shots.left) paint(byId("left-view", HTMLCanvasElement), left ?? right);
     if (!right) return;
     paint(byId("view", HTMLCanvasElement), right);
     shape(right);
@@ -90,6 +98,7 @@ export function mountPictures(store: AppStore): Tracer {
   mountStills(store);
   const [fluid, sharp] = [new Pair("fluid", FLUID_PIXELS), new Pair("sharp", SHARP_PIXELS)];
   let newest: Request | undefined;
+  let complaint: Failure | undefined;
   let resting: number | undefined;
   // The fluid picture is there already, so one that cannot be sharpened is no failure.
   const sharpen = newestOnly(async (request: Request) => {
@@ -99,8 +108,10 @@ export function mountPictures(store: AppStore): Tracer {
     try {
       await fluid.show(request, () => SIDES.some((side) => newest?.shots[side]));
     } catch (error) {
-      return store.set({ error: failure(error) });
+      complaint = failure(error);
+      return store.set({ error: complaint });
     }
+    if (complaint && complaint === store.state.error) store.set({ error: undefined });
     if (request === newest && Object.values(request.shots).some(isLarge)) {
       resting = setTimeout(() => sharpen(request), REST_MS);
     }
@@ -119,11 +130,12 @@ export function mountPictures(store: AppStore): Tracer {
       frame: `${state.frame}`,
       viewpoint: `${(state.swayed ?? state).pose.x}`,
     };
-    newest = { shots, stamp };
+    newest = { opened: state.opened, shots, stamp };
     show(newest);
   });
   return async (side, point) => {
     const pose = newest?.shots[side]?.pose;
-    return pose && fluid.easels[side].trace(pose, point).catch(() => undefined);
+    const drawer = newest && areTwins(newest.shots) ? "right" : side;
+    return pose && fluid.easels[drawer].trace(pose, point).catch(() => undefined);
   };
 }
