@@ -1,4 +1,5 @@
 // Puts the page together, and opens its first scene.
+import { mountCompare } from "./compare/dialog";
 import { explain } from "./format";
 import { followInAddress } from "./share/address";
 import type { State } from "./state/app";
@@ -34,6 +35,7 @@ async function main(): Promise<void> {
     mount(store);
   }
   mountCoding(store, catalogue);
+  mountCompare(store, catalogue);
   mountFiles(store, sources);
   mountMeaning(store, sources);
   mountIntake(store, catalogue, sources);

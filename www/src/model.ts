@@ -164,6 +164,7 @@ export interface Shown {
 
 /** PSNRs are in dB, and infinite where nothing differs. */
 export interface Score {
+  bpp: number;
   depthPsnr: number;
   maxError: number;
   viewPsnr?: number;

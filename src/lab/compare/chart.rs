@@ -11,7 +11,7 @@ use crate::codecs::Tune;
 
 /// Each has a contrast of 3 to 1 or more on both white and near black.
 const COLOURS: [&str; 10] = [
-    "#e0336b", "#2b7de0", "#c77700", "#1f9d55", "#9560e0", "#0f9aa8", "#85808c", "#a8714a", "#d052c4",
+    "#e0336b", "#2b7de0", "#c77700", "#1f9d55", "#9560e0", "#0f9aa8", "#a8714a", "#85808c", "#d052c4",
     "#7d9100",
 ];
 /// Shapes tell curves apart where colours do not.

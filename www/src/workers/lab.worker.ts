@@ -3,8 +3,23 @@ import * as core from "@core/depthlab.js";
 import { Files, Scene } from "@core/depthlab.js";
 import { expose, type Remote, releaseProxy } from "comlink";
 import type { NamedFile } from "../files/gather";
-import type { Catalogue, Coded, Coding, Frames, Hints, Place, Point, SceneData, Shown } from "../model";
+import type {
+  Catalogue,
+  Coded,
+  Coding,
+  Frames,
+  Hints,
+  Place,
+  Point,
+  SceneData,
+  Score,
+  Shown,
+} from "../model";
+import { RIVALS } from "../rivals/catalogue";
+import type { Coder } from "../rivals/coders";
+import { loadRival, MOST_RIVAL_PIXELS } from "../rivals/load";
 import { BPP, clamp } from "../state/settings";
+import { compareJobs } from "./compare-jobs";
 import { exportJobs } from "./export-jobs";
 import { handOver, runtime, withFreed } from "./runtime";
 
@@ -63,6 +78,34 @@ function taken(encoded: core.Encoded): { file: Uint8Array; notices: string[] } {
   return withFreed(encoded, ({ file, notices }) => ({ file, notices }));
 }
 
+function throughCore(
+  original: Scene,
+  coding: Coding,
+  report?: Listener<number>,
+  watch?: Listener<ImageData>,
+) {
+  const start = performance.now();
+  const { file, notices } = taken(original.encode(toOptions(coding), report));
+  const encoded = performance.now();
+  const decoded = watch ? original.decodeWatched(file, PICTURE_SIDE, watch) : Scene.decode(file);
+  return { file, notices, decoded, times: { encode: encoded - start, decode: performance.now() - encoded } };
+}
+
+function throughRival(frames: Frames, rival: Coder, bpp: number, report?: Listener<number>) {
+  const decoded = Scene.fromData(frames);
+  const start = performance.now();
+  // The file of each mode is decoded, so one decoding takes their mean.
+  let decoding = 0;
+  const decode: Coder["decode"] = (file, bits) => {
+    const begun = performance.now();
+    const samples = rival.decode(file, bits);
+    decoding += (performance.now() - begun) / rival.modes;
+    return samples;
+  };
+  const made = taken(decoded.passThrough({ ...rival, decode }, bpp, MOST_RIVAL_PIXELS, report));
+  return { ...made, decoded, times: { encode: performance.now() - start - decoding, decode: decoding } };
+}
+
 function unpack(whole: Uint8Array, coding: Coding): Coded {
   return { ...withFreed(Scene.decode(whole), show), coding, whole, file: core.withoutPhotos(whole) };
 }
@@ -80,9 +123,12 @@ function openCoded(file: Blob): Coded {
 const lab = {
   ...runtime,
   ...exportJobs,
+  ...compareJobs,
 
   catalogue(): Catalogue {
-    return core.catalogue();
+    const catalogue: Catalogue = core.catalogue();
+    catalogue.codecs.push(...RIVALS);
+    return catalogue;
   },
 
   sample(name: string, progress: Listener<number>): Shown {
@@ -138,29 +184,35 @@ const lab = {
   },
 
   /** Codes a scene, and decodes it again from the file alone. The result has no photos. */
-  code(
+  async code(
     frames: Frames,
     coding: Coding,
     progress: Listener<number>,
     watch: Listener<ImageData>,
-  ): Omit<Coded, "coding"> {
+  ): Promise<Omit<Coded, "coding">> {
+    const rival = await loadRival(coding, frames);
     return withFreed(Scene.fromData(frames), (original) => {
-      const start = performance.now();
-      const { file, notices } = taken(
-        hearing(progress, (report) => original.encode(toOptions(coding), report)),
+      const { decoded, ...made } = hearing(progress, (report) =>
+        hearing(watch, (draft) =>
+          rival
+            ? throughRival(frames, rival, coding.bpp, report)
+            : throughCore(original, coding, report, draft),
+        ),
       );
-      const encoded = performance.now();
-      const result = hearing(watch, (report) => original.decodeWatched(file, PICTURE_SIDE, report));
-      const times = { encode: encoded - start, decode: performance.now() - encoded };
-      return withFreed(result, (decoded) =>
-        handOver({
-          ...show(decoded, original),
-          file,
-          notices,
-          times,
-          score: original.score(decoded, file.length),
-        }),
+      return withFreed(decoded, () =>
+        handOver({ ...show(decoded, original), ...made, score: original.score(decoded, made.file.length) }),
       );
+    });
+  },
+
+  /** The score that `code` would give. */
+  async measure(frames: Frames, coding: Coding): Promise<Score> {
+    const rival = await loadRival(coding, frames);
+    return withFreed(Scene.fromData(frames), (original) => {
+      const { decoded, file } = rival
+        ? throughRival(frames, rival, coding.bpp)
+        : throughCore(original, coding);
+      return withFreed(decoded, () => original.score(decoded, file.length));
     });
   },
 

@@ -1,21 +1,12 @@
 // Starts workers, and gives each the wasm module, which is fetched and compiled once.
 import wasmUrl from "@core/depthlab_bg.wasm?url";
 import { type Remote, wrap } from "comlink";
+import { compile } from "./compile";
 
 /** Wasm memory never shrinks, so a worker that has grown past this is replaced to give it back. */
 const KEEP_UNDER_BYTES = 96 * 2 ** 20;
 
 let compiled: Promise<WebAssembly.Module> | undefined;
-
-async function compile(): Promise<WebAssembly.Module> {
-  const response = await fetch(wasmUrl);
-  if (!response.ok) throw new Error(`Part of the page did not load (HTTP ${response.status}). Reload it`);
-  // Streaming needs the right media type, which not every static host sends.
-  if (response.headers.get("Content-Type") === "application/wasm") {
-    return WebAssembly.compileStreaming(response);
-  }
-  return WebAssembly.compile(await response.arrayBuffer());
-}
 
 interface Startable {
   start(module: WebAssembly.Module): Promise<void>;
@@ -33,7 +24,7 @@ export class Spawned<Api extends Startable> {
   constructor(worker: Worker) {
     this.#worker = worker;
     this.#api = wrap<Api>(worker);
-    compiled ??= compile();
+    compiled ??= compile(wasmUrl);
     this.#started = compiled.then((module) => (this.#api as Remote<Startable>).start(module));
     worker.addEventListener("error", () =>
       this.stop(new Error("A background task failed. Your files and settings are kept: try again")),
