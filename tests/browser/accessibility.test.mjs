@@ -1,4 +1,4 @@
-// What axe finds, in light on a desktop and in dark on a phone, and the other way round.
+// What axe finds on the page and in each dialog.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import axe from "axe-core";
@@ -39,6 +39,10 @@ for (const [width, height] of [
     await page.getByText("Link to a file that you host").click();
     await offeredLink(page);
     await check("share");
+    await page.keyboard.press("Escape");
+    await press(page, "Compare all");
+    await page.locator('dialog svg [role="button"]').nth(3).waitFor({ state: "attached" });
+    await check("comparison");
     await page.keyboard.press("Escape");
     await page.goto(new URL(`#file=${new URL("a.dlab", page.url())}`, page.url()).href);
     await page.getByRole("dialog", { name: "Fetch this scene?" }).waitFor();

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { root } from "../../scripts/lib/shell.mjs";
 import { serve } from "./harness.mjs";
-import { download, press, STILL, withOwnScene } from "./sharing.mjs";
+import { download, offeredLink, press, STILL, withOwnScene } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
@@ -35,10 +35,19 @@ test("a new release is picked up, and works offline after that one visit", async
   assert.equal(await page.title(), "Next");
   await page.waitForFunction(() => window.updated);
 
+  const withAvif = async () => {
+    await withOwnScene(visitor);
+    await page.getByLabel("Codec", { exact: true }).selectOption("avif");
+    await page.locator("#right-name", { hasText: "AVIF" }).waitFor();
+    await visitor.settled();
+  };
+  await withAvif();
+
   server.close();
   await page.reload();
   assert.equal(await page.title(), "Next");
-  await withOwnScene(visitor);
+  await withAvif();
   await press(page, "Share");
+  assert.match(await offeredLink(page), /#v1\./);
   assert.match((await download(page, "Save as HTML file")).bytes.toString(), /^<!doctype html>/);
 });
