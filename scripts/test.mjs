@@ -15,7 +15,9 @@ const groups = {
     run("cargo", ["clippy", "--all-targets", "--all-features", "--", "-D", "warnings"]);
   },
   rust() {
-    run("cargo", ["test"]);
+    // Clippy has checked the examples, so they are not built.
+    run("cargo", ["test", "--lib", "--tests"]);
+    run("cargo", ["test", "--doc"]);
   },
   browser() {
     ensureChromium();

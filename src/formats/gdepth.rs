@@ -20,7 +20,9 @@ impl Embedded {
     pub fn find(jpeg: &[u8]) -> Option<Self> {
         let (mut rest, mut parts) = (jpeg.get(2..)?, Vec::new());
         // Metadata ends where the scan starts.
-        while let [0xff, marker @ (..0xda | 0xdb..), high, low, ..] = *rest {
+        while let [0xff, marker, high, low, ..] = *rest
+            && marker != 0xda
+        {
             let Some((segment, after)) =
                 rest.split_at_checked(2 + usize::from(u16::from_be_bytes([high, low])))
             else {

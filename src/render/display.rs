@@ -66,8 +66,10 @@ pub(super) fn relief(parallax: &Plane<f32>, missing: Option<&Plane<bool>>, rig: 
         let across: f32 = (-1..=1).map(|dy| at(1, dy) - at(-1, dy)).sum();
         let down: f32 = (-1..=1).map(|dx| at(dx, 1) - at(dx, -1)).sum();
         let facing = Vector3::new(-gain * across, -gain * down, 1.0).normalize().dot(&light);
-        let shade = 0.25 + 0.85 * (0.5 + 0.5 * facing) * (0.5 + 0.5 * facing);
         let known = missing.is_none_or(|missing| !missing[(x, y)]);
+        // What fills a gap has no shape worth showing.
+        let facing = if known { facing } else { light.z };
+        let shade = 0.25 + 0.85 * (0.5 + 0.5 * facing) * (0.5 + 0.5 * facing);
         let [r, g, b, _] = if known { tints[(255.0 * rig.nearness(at(0, 0))) as usize] } else { NO_DATA };
         let [r, g, b] = [r, g, b].map(|tint| (shade * (110.0 + 0.57 * f32::from(tint))) as u8);
         [r, g, b, 255]
