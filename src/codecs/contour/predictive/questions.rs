@@ -141,7 +141,7 @@ impl<C: Coder> Inquiry<'_, C> {
             pattern(equal, 0, u32::MAX),
             pattern(equal, self.ruled_out, WITHIN[8]) ^ bucket(offset * 3.0, 4),
             (window.far_from(guess) << 5 | self.noise) << 4 | near,
-            bucket(sharp * 2.0, 24) << 8 | near << 4 | self.noise / 2,
+            bucket(sharp * 2.0, 24) << 8 | near << 4 | (self.noise / 2),
             match pixel.before {
                 Some((rank, agreement)) => (step(rank, 3) << 8 | agreement) << 4 | near,
                 None => pixel.tile << 32 | u64::from(equal & WITHIN[5]),
@@ -220,7 +220,7 @@ impl<C: Coder> Inquiry<'_, C> {
         let contexts = [
             self.noise,
             pattern(WITHIN[5]),
-            bucket(sharp * 3.0, 24) << 5 | self.noise / 2,
+            (bucket(sharp * 3.0, 24) << 5) | (self.noise / 2),
             bucket(broad * 2.0, 24) << 5 | bucket(vote, 5),
             side(at(-1, 0)) << 8 | side(at(0, 1)) << 4 | side(at(1, 1)),
             side(pixel.beyond as f32) << 8 | bucket(sharp, 8) << 2 | pixel.gaps,
