@@ -63,9 +63,9 @@ test("a sweep gives the command line's figures, and a point loads its file", asy
   t.after(() => rmSync(folder, { recursive: true }));
   const [map, csv] = [join(folder, "=1+1.png"), join(folder, "native.csv")];
   writeFileSync(map, MAP);
-  const flags = ["--codecs", "platelet,jpeg2000", "--bpp", "0.2,0.4,0.8,1.6,3.2", "--csv", csv, "--json"];
+  const flags = ["--codecs", "wavelet,jpeg2000", "--bpp", "0.2,0.4,0.8,1.6,3.2", "--csv", csv, "--json"];
   const [{ title, rateDelta }] = JSON.parse(depthlab("compare", map, ...flags)).curves;
-  const shared = rows.filter(({ codec }) => ["platelet", "jpeg2000"].includes(codec));
+  const shared = rows.filter(({ codec }) => ["wavelet", "jpeg2000"].includes(codec));
   assert.deepEqual(shared, parse(readFileSync(csv, "utf8")));
   const cell = await dialog.getByRole("row", { name: title }).getByRole("cell").textContent();
   assert.ok(Math.abs(Number.parseFloat(cell.replace("−", "-")) - 100 * rateDelta) < 0.051, cell);
