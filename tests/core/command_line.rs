@@ -132,3 +132,16 @@ fn failures_name_their_cause_and_leave_the_output_alone() {
     desk.refuses("decode a.dlab -o a.gif", 2, ".png, .npy, .pfm or .tif");
     assert_eq!(desk.read("out.png"), b"precious");
 }
+
+#[test]
+fn a_batch_goes_on_past_a_bad_file_and_skips_what_is_done() {
+    let desk = Desk::new();
+    desk.write("in/a.png", &desk.read("disc.png"));
+    desk.write("in/b.png", &desk.read("disc.png")[..60]);
+    desk.write("in/c.png", &desk.read("disc.png"));
+    desk.refuses("encode --each in -o out --lossless", 1, "b.png");
+    assert_eq!(decode(&desk.read("out/c.dlab")).to_raster(), disc(96, 64).into());
+    desk.write("in/b.png", &desk.read("disc.png"));
+    let again = desk.json("encode --each in -o out --lossless");
+    assert_eq!((&again["written"], &again["skipped"]), (&1.into(), &2.into()));
+}

@@ -49,6 +49,9 @@ pub struct Encode {
     /// The .dlab file to write, or a .jpg or .j2k for the codecs that write JPEG or JPEG 2000
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
+    /// Code each file on its own into the folder OUT, on all cores, skipping those that are done
+    #[arg(long, conflicts_with = "scene")]
+    pub each: bool,
     /// The codec
     #[arg(long, default_value = codecs::default().name, value_parser = codec_names())]
     pub codec: String,

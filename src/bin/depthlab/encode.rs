@@ -16,6 +16,9 @@ pub fn run(job: &Encode, output: Output) -> Outcome {
     let options = job.options();
     let verbatim = matches!(options.target, lab::Target::Lossless | lab::Target::MaxError(_));
     let hints = Hints { verbatim, ..job.reading.hints() };
+    if job.each {
+        return crate::batch::run(&job.inputs, &job.output, &options, &hints, output);
+    }
     let bare = is_bare(&job.output, &options.codec)?;
     let one_view = |scene: &Scene, index| {
         with_progress(|progress| lab::encode_view(scene, index, &options, bare, progress))

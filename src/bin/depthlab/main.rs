@@ -1,6 +1,7 @@
 //! The `depthlab` command.
 
 mod arguments;
+mod batch;
 mod compare;
 mod disk;
 mod encode;
