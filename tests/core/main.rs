@@ -8,6 +8,7 @@ mod estimation;
 mod exact;
 #[cfg(feature = "more-formats")]
 mod formats;
+mod golden;
 mod guessing;
 mod reading;
 mod sequences;

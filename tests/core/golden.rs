@@ -1,0 +1,48 @@
+//! Files and links made by earlier releases, which every later one must open unchanged. Add to them; never remake them.
+
+use std::path::Path;
+
+use depthlab::codecs;
+use depthlab::container::link;
+use depthlab::formats::{self, DepthFormat};
+use depthlab::lab::{CodedFile, Frames};
+
+use crate::support::*;
+
+fn golden(name: &str) -> Vec<u8> {
+    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name)).unwrap()
+}
+
+/// The CRC-32 of the numbers in the `.npy` file that `depthlab decode` writes for the last frame's first map.
+fn checksum(file: &[u8]) -> String {
+    let file = CodedFile::new(file).unwrap();
+    let map = first_map(&file.frame(file.count() - 1).unwrap());
+    let npy = formats::write_depth(&map, DepthFormat::Npy).unwrap();
+    format!("{:08x}", crc32fast::hash(&npy[10 + usize::from(u16::from_le_bytes([npy[8], npy[9]]))..]))
+}
+
+#[test]
+fn golden_files_and_links_decode_to_their_checksums() {
+    let manifest = String::from_utf8(golden("checksums.txt")).unwrap();
+    for (expected, name) in manifest.lines().map(|line| line.split_once(' ').unwrap()) {
+        let mut file = golden(name);
+        if name.ends_with(".link") {
+            file = link::unpack(&String::from_utf8(file).unwrap()).unwrap().file.unwrap();
+        }
+        assert_eq!(checksum(&file), expected, "{name}");
+    }
+    for about in codecs::all().filter(|about| about.tolerance == 0.0) {
+        assert!(manifest.contains(&format!(" {}.dlab", about.name)), "{} has no golden file", about.name);
+    }
+}
+
+#[test]
+fn a_codec_with_a_tolerance_stays_within_it() {
+    for about in codecs::all().filter(|about| about.tolerance > 0.0) {
+        let expected =
+            formats::read(&golden(&format!("{}.png", about.name))).unwrap().into_numbers().unwrap();
+        let map = decode(&golden(&format!("{}.dlab", about.name)));
+        let allowed = (about.tolerance * f32::from(map.info().span.1 - map.info().span.0)).ceil().into();
+        assert!(map.to_raster().values().zip(expected.values()).all(|(a, b)| (a - b).abs() <= allowed));
+    }
+}
