@@ -1,4 +1,5 @@
 // The build's steps: Rust to wasm in target/pkg, then the site in dist/.
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { ensureNodeModules, ensureWasmToolchain, WASM_TARGET } from "./install.mjs";
 import { exe, root, run, runTool, say } from "./shell.mjs";
@@ -38,6 +39,12 @@ export function buildWasm({ quick }) {
     "multivalue",
   ];
   runTool("wasm-opt", ["-O2", ...features.map((feature) => `--enable-${feature}`), module, "-o", module]);
+}
+
+/** Puts the module that was built last where the npm package's entry looks for it. */
+export function fillPackage() {
+  for (const name of ["depthlab.js", "depthlab_bg.wasm"])
+    cpSync(join(PACKAGE, name), join(root, "js/wasm", name));
 }
 
 export function buildSite({ quick }) {

@@ -19,6 +19,16 @@ impl Renderer {
         Ok(Self(render::Renderer::new(scene.frame(0)?, max_pixels)?))
     }
 
+    /// The width and the height of every frame.
+    pub fn size(&self) -> Vec<usize> {
+        <[usize; 2]>::from(self.0.size()).into()
+    }
+
+    /// As `render`, but the bytes alone, since Node has no `ImageData`.
+    pub fn pixels(&mut self, pose: JsValue) -> JsResult<Vec<u8>> {
+        Ok(self.0.render(&from_js(pose)?).bytes().into())
+    }
+
     /// The scene as seen from `pose`.
     pub fn render(&mut self, pose: JsValue) -> JsResult<ImageData> {
         to_image(self.0.render(&from_js(pose)?))
