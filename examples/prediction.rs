@@ -6,10 +6,10 @@ use depthlab::codecs;
 use depthlab::formats::Hints;
 use depthlab::lab::{self, CodedFile, File, Frames, Options, Sequence, Target};
 
-const BITS_PER_PIXEL: [f64; 2] = [0.15, 0.4];
+const QUALITY: f64 = 45.0;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    println!("| Frames | Codec | bpp | Each alone, dB | Predicted, dB |\n|---|---|---|---|---|");
+    println!("| Frames | Codec | Each alone | Predicted |\n|---|---|---|---|");
     for folder in std::env::args().skip(1) {
         let mut files = Vec::new();
         for entry in std::fs::read_dir(&folder)? {
@@ -19,24 +19,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let places = lab::assign(&files);
         let frames = Sequence::new(&files, &places, &Hints::default())?;
         for about in codecs::all().filter(|about| about.predicts) {
-            for bpp in BITS_PER_PIXEL {
-                let psnr = |key_interval| {
-                    let options = Options {
-                        codec: about.name.into(),
-                        target: Target::Bpp(bpp),
-                        key_interval,
-                        ..Options::default()
-                    };
-                    let bytes = lab::encode(&frames, &options, &|_| {})?.bytes;
-                    lab::score(&frames, &CodedFile::new(&bytes)?, bytes.len()).map(|score| score.depth_psnr)
+            let cell = |key_interval| {
+                let options = Options {
+                    codec: about.name.into(),
+                    target: Target::Quality(QUALITY),
+                    key_interval,
+                    ..Options::default()
                 };
-                println!(
-                    "| {folder} | {} | {bpp} | {:.2} | {:.2} |",
-                    about.name,
-                    psnr(1)?,
-                    psnr(frames.count())?
-                );
-            }
+                let bytes = lab::encode(&frames, &options, &|_| {})?.bytes;
+                let score = lab::score(&frames, &CodedFile::new(&bytes)?, bytes.len());
+                score.map(|score| format!("{:.4} bpp, {:.2} dB", score.bpp, score.depth_psnr))
+            };
+            println!("| {folder} | {} | {} | {} |", about.name, cell(1)?, cell(frames.count())?);
         }
     }
     Ok(())
