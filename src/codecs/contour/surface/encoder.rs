@@ -20,6 +20,8 @@ use crate::entropy::{Coder, Counter, Writer};
 const JUMP: f32 = 0.65;
 /// The same for a soft edge, whose slope atoms follow more easily: this many √λ, plus this many 255ths of the span.
 const SOFT_JUMP: (f32, f32) = (0.4, 8.0);
+/// Where it pays, a jump must be larger by this many times the map's roughness.
+const NOISE: f32 = 2.0;
 /// Specks are parted from their surroundings by this share of that jump.
 const SPECK_JUMP: f32 = 0.55;
 /// The paths kept in straightening, for each level of effort.
@@ -45,6 +47,8 @@ pub struct SurfaceEncoder<'a> {
     textures: Option<&'a Textures>,
     header: Header,
     effort: usize,
+    /// What a jump must exceed on top of the usual, so that a sensor's noise is not taken for edges.
+    noise: f32,
     /// The mean squared error of shrinking the map two and three times, if that is worth a thought.
     shrinking: Vec<f32>,
     prepared: Option<Prepared<'a>>,
@@ -88,6 +92,7 @@ impl<'a> SurfaceEncoder<'a> {
                 textures,
                 header,
                 effort,
+                noise: 0.0,
                 shrinking: Vec::new(),
                 prepared: None,
                 models: Models::trained(),
@@ -99,8 +104,14 @@ impl<'a> SurfaceEncoder<'a> {
         if softness > MAYBE_SOFT.start && shape.missing.is_none() {
             soft.shrinking = (2..=3).map(|factor| shrink::shrunk(&heights, factor).1).collect();
         }
-        let still =
-            [(softness < MAYBE_SOFT.end).then_some(sharp), (softness > MAYBE_SOFT.start).then_some(soft)];
+        let noise = NOISE * sharpen::roughness(&heights);
+        let noisy = |is_change| (noise > 0.0).then(|| Self { noise, ..new(is_change, false) });
+        let still = [
+            noisy(false),
+            shape.previous.and_then(|_| noisy(true)),
+            (softness < MAYBE_SOFT.end).then_some(sharp),
+            (softness > MAYBE_SOFT.start).then_some(soft),
+        ];
         still
             .into_iter()
             .chain([shape.previous.map(|_| new(true, softness >= MAYBE_SOFT.end))])
@@ -157,6 +168,7 @@ impl<'a> SurfaceEncoder<'a> {
         } else {
             JUMP * lambda.sqrt()
         };
+        jump += self.noise;
         let (cracks, plain) = loop {
             let plain = specks::without_specks(
                 goal,

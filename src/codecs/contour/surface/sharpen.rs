@@ -85,3 +85,14 @@ pub fn softness(map: &Plane<f32>, unit: f32) -> f32 {
     }
     between as f32 / all.max(1) as f32
 }
+
+/// How much the slope changes from pixel to pixel at the ninth decile, beyond what rounding explains: 0 for a clean map.
+pub fn roughness(map: &Plane<f32>) -> f32 {
+    let rows = (0..map.height()).step_by(map.height() / 64 + 1);
+    let mut bends: Vec<f32> = rows
+        .flat_map(|y| map.row(y).windows(3))
+        .map(|three| (three[0] - 2.0 * three[1] + three[2]).abs())
+        .collect();
+    bends.sort_unstable_by(f32::total_cmp);
+    bends.get(bends.len() * 9 / 10).map_or(0.0, |bend| (bend - 2.0).max(0.0))
+}

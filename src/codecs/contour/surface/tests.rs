@@ -125,3 +125,12 @@ fn a_soft_disc_gets_profiles() {
     let [(bytes, error)] = ways(&disc(4.0), 300.0)[..] else { panic!("a soft map has one way") };
     assert!(bytes < 130 && error < 6.0, "{bytes} {error}");
 }
+
+#[test]
+fn noise_is_better_not_taken_for_edges() {
+    let mut random = Random(1);
+    let noisy = disc(1e-3).map(|sample| sample + random.below(13) as u16);
+    let costs: Vec<_> =
+        ways(&noisy, 25.0).iter().map(|&(bytes, error)| 200.0 * bytes as f32 + 19_200.0 * error).collect();
+    assert!(costs.len() > 1 && costs[0] < costs[1], "{costs:?}");
+}
