@@ -4,9 +4,7 @@
 
 use std::time::Instant;
 
-use depthlab::formats::Hints;
-use depthlab::lab::{self, File, Options, Target};
-use depthlab::{Result, codecs};
+use depthlab::{File, Hints, Options, Result, Target};
 use peak_alloc::PeakAlloc;
 use serde_json::{Value, json};
 
@@ -38,20 +36,20 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
         let path = entry?.path();
         files.push(File { name: path.display().to_string(), bytes: std::fs::read(path)? });
     }
-    let mut scene = lab::open(&files, &lab::assign(&files), 0, &Hints::default())?.scene;
+    let mut scene = depthlab::open(&files, &Hints::default())?.scene;
     // One map is coded. The other views' photos still guide the codecs that use them.
     scene.views.iter_mut().filter(|view| view.depth.is_some()).skip(1).for_each(|view| view.depth = None);
     let pixels: usize = scene.depth_views().map(|(_, map)| map.info().pixels()).sum();
     let chosen =
-        codecs::all().filter(|about| wanted.is_empty() || wanted.iter().any(|name| name == about.name));
+        depthlab::codecs().filter(|about| wanted.is_empty() || wanted.iter().any(|name| name == about.name));
     for about in chosen.filter(|about| pixels <= about.max_pixels) {
         let encode = |target| {
             let options = Options { codec: about.name.into(), target, ..Options::default() };
-            measured(|| lab::encode(&scene, &options, &|_| {}))
+            measured(|| depthlab::encode(&scene, &options, &|_| {}))
         };
         let (encoded, pass) = encode(Target::Quality(50.0))?;
         let (_, search) = encode(Target::Bytes(encoded.bytes.len()))?;
-        let (_, decode) = measured(|| lab::decode(&encoded.bytes))?;
+        let (_, decode) = measured(|| depthlab::decode(&encoded.bytes))?;
         println!(
             "{}",
             json!({ "codec": about.name, "pixels": pixels, "pass": pass, "search": search, "decode": decode })

@@ -5,11 +5,7 @@
 
 use std::error::Error;
 
-use depthlab::depth::{DepthMap, Meaning, Scene};
-use depthlab::formats::Hints;
-use depthlab::lab::{self, File, Options, Target};
-use depthlab::measure;
-use depthlab::render::{Pose, Renderer};
+use depthlab::{DepthMap, File, Hints, Meaning, Options, Pose, Renderer, Scene, Target, internals};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -49,7 +45,7 @@ fn open(folder: &str) -> Result<Scene> {
             files.push(File { name: path.display().to_string(), bytes: std::fs::read(path)? });
         }
     }
-    let mut scene = lab::open(&files, &lab::assign(&files), 0, &Hints::default())?.scene;
+    let mut scene = depthlab::open(&files, &Hints::default())?.scene;
     if scene.depth_views().count() > 1 {
         scene.views.retain(|view| view.depth.is_some());
     }
@@ -59,13 +55,13 @@ fn open(folder: &str) -> Result<Scene> {
 /// The PSNR of all views rendered from the decoded file, and the percentages of its bits that are disparity and
 /// of known pixels whose disparity is more than one off.
 fn figures(scene: &Scene, options: &Options) -> Result<[f64; 3]> {
-    let estimated = lab::estimate(scene, options, &|_| {})?;
-    let decoded = lab::decode(&estimated.bytes)?;
+    let estimated = depthlab::estimate(scene, options, &|_| {})?;
+    let decoded = depthlab::decode(&estimated.bytes)?;
     let mut renderer = Renderer::new(&decoded, None)?;
     let mut noises = Vec::new();
     for view in &scene.views {
         if let Some(photo) = &view.photo {
-            let psnr = measure::view_psnr(photo, renderer.render(&Pose::at(view.camera.position)))?;
+            let psnr = internals::view_psnr(photo, renderer.render(&Pose::at(view.camera.position)))?;
             noises.push(10f64.powf(-psnr / 10.0));
         }
     }

@@ -5,10 +5,7 @@
 
 use std::error::Error;
 
-use depthlab::depth::{DepthMap, NoData, Scene};
-use depthlab::formats::Hints;
-use depthlab::lab::{self, CodedFile, Options, Target};
-use depthlab::measure;
+use depthlab::{CodedFile, DepthMap, Hints, NoData, Options, Scene, Target, internals};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -29,15 +26,15 @@ fn main() -> Result<()> {
 
 fn table(path: &str) -> Result<()> {
     let hints = Hints { no_data: Some(NoData::None), ..Hints::default() };
-    let scene = lab::open_depth(&std::fs::read(path)?, &hints)?.scene;
+    let scene = depthlab::open_depth(&std::fs::read(path)?, &hints)?.scene;
     let runs = RATES.into_iter().flat_map(|bpp| SYSTEMS.map(|system| (bpp, system)));
     for (row, (bpp, system)) in runs.enumerate() {
         let settings = vec![("system".into(), system.into())];
         let options =
             Options { codec: "graph-cs".into(), target: Target::Bpp(bpp), settings, ..Options::default() };
-        let bytes = lab::encode(&scene, &options, &|_| {})?.bytes;
+        let bytes = depthlab::encode(&scene, &options, &|_| {})?.bytes;
         let file = CodedFile::new(&bytes)?;
-        let psnr = measure::depth_error(map_of(&scene)?, map_of(&file.scene(0, None)?)?)?.psnr;
+        let psnr = internals::depth_error(map_of(&scene)?, map_of(&file.scene(0)?)?)?.psnr;
         let modes = file.summary(0)?.remove(0).statistics;
         if row == 0 {
             let names: Vec<_> = modes.iter().map(|(name, _)| *name).collect();

@@ -2,9 +2,8 @@
 //!
 //! Usage: `cargo run --release --example prediction -- FOLDER...`, where each folder holds depth frames.
 
-use depthlab::codecs;
-use depthlab::formats::Hints;
-use depthlab::lab::{self, CodedFile, File, Frames, Options, Sequence, Target};
+use depthlab::internals::{self, Sequence};
+use depthlab::{CodedFile, File, Frames, Hints, Options, Target};
 
 const QUALITY: f64 = 45.0;
 
@@ -16,9 +15,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             let path = entry?.path();
             files.push(File { name: path.display().to_string(), bytes: std::fs::read(path)? });
         }
-        let places = lab::assign(&files);
+        let places = internals::assign(&files);
         let frames = Sequence::new(&files, &places, &Hints::default())?;
-        for about in codecs::all().filter(|about| about.predicts) {
+        for about in depthlab::codecs().filter(|about| about.predicts) {
             let cell = |key_interval| {
                 let options = Options {
                     codec: about.name.into(),
@@ -26,8 +25,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                     key_interval,
                     ..Options::default()
                 };
-                let bytes = lab::encode(&frames, &options, &|_| {})?.bytes;
-                let score = lab::score(&frames, &CodedFile::new(&bytes)?, bytes.len());
+                let bytes = depthlab::encode(&frames, &options, &|_| {})?.bytes;
+                let score = depthlab::score(&frames, &CodedFile::new(&bytes)?, bytes.len());
                 score.map(|score| format!("{:.4} bpp, {:.2} dB", score.bpp, score.depth_psnr))
             };
             println!("| {folder} | {} | {} | {} |", about.name, cell(1)?, cell(frames.count())?);

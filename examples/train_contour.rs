@@ -3,9 +3,7 @@
 //! Usage: `cargo run --release --features training --example train_contour -- OUT.bin [DEPTH...]`.
 //! The weights are part of the format: other ones need a new stream mode.
 
-use depthlab::depth::{DepthMap, Plane};
-use depthlab::formats::Hints;
-use depthlab::{codecs, lab, samples};
+use depthlab::{DepthMap, Hints, Plane, internals};
 
 /// The samples in 8 bits, with 0 where they are missing.
 fn narrowed(map: &DepthMap) -> Plane<u16> {
@@ -17,11 +15,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let (output, inputs) = arguments.split_first().ok_or("name the file to write")?;
     let mut scenes: Vec<_> =
-        samples::all().iter().map(|sample| sample.lone_scene(0, samples::WIDTH)).collect();
+        internals::samples().iter().map(|sample| sample.lone_scene(0, internals::SAMPLE_WIDTH)).collect();
     for path in inputs {
-        scenes.push(lab::open_depth(&std::fs::read(path)?, &Hints::default())?.scene);
+        scenes.push(depthlab::open_depth(&std::fs::read(path)?, &Hints::default())?.scene);
     }
     let maps: Vec<_> =
         scenes.iter().flat_map(|scene| scene.depth_views()).map(|(_, map)| narrowed(map)).collect();
-    Ok(std::fs::write(output, codecs::train_contour(&maps)?)?)
+    Ok(std::fs::write(output, internals::train_contour(&maps)?)?)
 }

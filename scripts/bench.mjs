@@ -3,9 +3,9 @@ import { cpSync, rmSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { buildWasm } from "./lib/build.mjs";
 import { ensureChromium } from "./lib/install.mjs";
 import { root, run, say } from "./lib/shell.mjs";
+import { buildWasm } from "./lib/wasm.mjs";
 
 /** Where the scene is put for both builds to read. */
 const SCENE = "target/bench-scene";
@@ -13,7 +13,7 @@ const SCENE = "target/bench-scene";
 const options = { quick: { type: "boolean" }, scene: { type: "string" } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 ensureChromium();
-buildWasm({ quick: values.quick });
+buildWasm(["depthlab"], { quick: values.quick });
 rmSync(join(root, SCENE), { recursive: true, force: true });
 if (values.scene) cpSync(values.scene, join(root, SCENE), { recursive: true });
 else run("cargo", ["run", "-q", "--release", "--", "export", "still-life", "-o", SCENE]);

@@ -1,7 +1,7 @@
 // npm test [-- lint rust browser]: every check, or the named groups.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { buildSite } from "./lib/build.mjs";
+import { buildPackage, buildSite } from "./lib/build.mjs";
 import { ensureChromium, ensureFirefox, ensureLinters, ensureNodeModules } from "./lib/install.mjs";
 import { fail, root, run, runTool, say } from "./lib/shell.mjs";
 
@@ -23,6 +23,7 @@ const groups = {
     ensureChromium();
     ensureFirefox();
     buildSite({ quick: true });
+    buildPackage({ quick: true });
     // The page's types include the generated bindings, so this cannot run before the build.
     runTool("tsc", []);
     // The tests compare the page with the command line.

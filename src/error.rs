@@ -10,6 +10,9 @@ pub enum Error {
     /// The input is sound, but of a kind that this release does not read.
     #[error("{0}")]
     Unsupported(String),
+    /// The job needs a part of depthlab that this build leaves out.
+    #[error("{0}")]
+    LeftOut(String),
     /// The input is over a stated limit.
     #[error("{what} is {width}×{height}, over the limit of {} megapixels. Scale it down", *limit as f64 / 1e6)]
     TooLarge {
@@ -55,6 +58,7 @@ impl Error {
     }
 
     /// Names the file at fault, unless one is named already or a setting is at fault.
+    #[doc(hidden)]
     #[must_use]
     pub fn in_file(self, name: &str) -> Self {
         match self {

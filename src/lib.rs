@@ -1,48 +1,81 @@
 //! Compress depth maps and render new viewpoints from them.
 //!
 //! ```
-//! use depthlab::depth::{DepthMap, Meaning, NoData, Plane, Scene};
-//! use depthlab::lab::{self, Options, Target};
-//! use depthlab::render::{Pose, Renderer};
+//! use depthlab::{DepthMap, Meaning, NoData, Options, Plane, Pose, Renderer, Scene, Target};
 //!
-//! // A square before a slope. `lab::open_depth` makes a scene of a file.
+//! // A square before a slope.
 //! let samples = Plane::from_fn(64, 64, |x, y| if x / 22 == 1 && y / 22 == 1 { 200 } else { y as u8 });
 //! let scene = Scene::from(DepthMap::new(samples, Meaning::default(), NoData::None)?);
 //!
 //! let options = Options { target: Target::Bytes(100), ..Options::default() };
-//! let file = lab::encode(&scene, &options, &|_share_done| {})?.bytes;
+//! let file = depthlab::encode(&scene, &options, &|_share_done| {})?.bytes;
 //! assert!(file.len() <= 100);
 //!
-//! let decoded = lab::decode(&file)?;
-//! assert!(lab::score(&scene, &decoded, file.len())?.depth_psnr > 45.0);
+//! let decoded = depthlab::decode(&file)?;
+//! assert!(depthlab::score(&scene, &decoded, file.len())?.depth_psnr > 45.0);
 //! assert_eq!(Renderer::new(&decoded, None)?.render(&Pose::at(0.5)).size(), (64, 64));
 //! # Ok::<(), depthlab::Error>(())
 //! ```
 //!
-//! [`lab`] has the whole jobs, and is the place to start. Use `default-features = false` to leave out the
-//! command line, and add the feature `more-formats` to read TIFF, OpenEXR, BMP, WebP and `.npz`.
+//! | To | Call |
+//! |---|---|
+//! | Read PNG, PFM, `.npy` and other files | [`open_depth`], or [`open`] for photos with their depth |
+//! | Make a `.dlab` file | [`encode`], then [`with_photos`]; [`estimate`] if there are only photos |
+//! | Read one | [`decode`], or [`CodedFile`] for a sequence |
+//! | Judge one | [`score`] |
+//! | See it from elsewhere | [`Renderer`] |
+//! | Write files for other programs | [`write_depth`], [`write_png`] |
+//! | List the codecs and their parameters | [`codecs()`] |
+//!
+//! Nothing here touches a file system or starts a thread.
+//!
+//! # Features
+//!
+//! | Feature | Adds | Default |
+//! |---|---|---|
+//! | `more-formats` | Reading TIFF, OpenEXR, BMP, WebP and `.npz` | yes |
+//! | `cli` | The `depthlab` command. A library leaves it out with `default-features = false` | yes |
+//! | `wasm` | The bindings behind the page and the npm package | no |
 
 #![warn(missing_docs)]
+// Each front end uses parts that the other does not. Only a build of both tells what is dead.
+#![cfg_attr(not(all(feature = "cli", feature = "wasm")), allow(dead_code, unused_imports))]
 
+mod edition;
 mod error;
 
-pub mod depth;
+mod depth;
 mod entropy;
-pub mod render;
-pub mod samples;
+mod render;
+mod samples;
 
-pub mod measure;
+mod measure;
 
-pub mod codecs;
-pub mod container;
-pub mod formats;
+mod codecs;
+mod container;
+mod formats;
 
-pub mod lab;
+mod lab;
 
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 #[cfg(feature = "wasm")]
 mod wasm;
 
 #[cfg(test)]
 mod testing;
 
+// All that later releases promise to keep.
+pub use codecs::{About, Parameter, Tune, Values, all as codecs};
+pub use depth::{
+    Camera, DepthMap, MapInfo, Meaning, Near, NoData, NumberType, Photo, Plane, Quantisation, Raster, Scene,
+    View,
+};
 pub use error::{Error, Result};
+pub use formats::{DepthFormat, Fit, Hints, Kind, write_depth, write_png};
+pub use lab::{
+    CodedFile, Encoded, Estimated, File, Frames, Opened, Options, Score, Target, decode, encode, estimate,
+    open, open_depth, score, with_photos,
+};
+pub use render::{Pose, Renderer};

@@ -1,9 +1,8 @@
 //! Feeds bytes to whichever reader they claim to be for. A corpus of one kind of file keeps a run on one decoder.
 #![no_main]
 
-use depthlab::container::{is_dlab, link};
-use depthlab::formats::Hints;
-use depthlab::lab::{self, CodedFile, File, Frames};
+use depthlab::internals::{is_dlab, link};
+use depthlab::{CodedFile, File, Frames, Hints};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if is_dlab(bytes) {
@@ -18,8 +17,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let name = String::from_utf8_lossy(bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default());
         let files =
             vec![file("calib.txt", bytes), file("disp0.pgm", b"P5 1 1 255 a"), file(&name, b"P5 1 1 255 b")];
-        drop(lab::open(&files, &lab::assign(&files), 0, &Hints::default()));
+        drop(depthlab::open(&files, &Hints::default()));
     } else {
-        drop(lab::open_depth(bytes, &Hints::default()));
+        drop(depthlab::open_depth(bytes, &Hints::default()));
     }
 });

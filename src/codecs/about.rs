@@ -20,22 +20,24 @@ pub struct About {
     /// What it is, in one line.
     pub summary: &'static str,
     /// How it works, in three plain sentences.
-    pub how_it_works: &'static str,
+    pub(crate) how_it_works: &'static str,
     /// Authors, title and year of its paper or standard.
     pub citation: Option<&'static str>,
     /// What can be set.
     pub parameters: &'static [Parameter],
     /// Pictures of its insides.
+    #[doc(hidden)]
     pub overlays: &'static [Overlay],
     /// Whether the photos always guide its encoder.
-    pub uses_textures: bool,
+    pub(crate) uses_textures: bool,
     /// Whether it offers [`Tune::View`](super::Tune::View), where the photos guide its encoder.
-    pub tunes_for_view: bool,
+    pub(crate) tunes_for_view: bool,
     /// Whether it predicts a frame from the one before.
     pub predicts: bool,
     /// Whether it offers lossless coding and an error bound.
     pub exact: bool,
     /// If its stream is a file of a standard format, that format's extensions in lower case.
+    #[doc(hidden)]
     pub extensions: &'static [&'static str],
     /// The deepest samples that it takes. The span of deeper ones is mapped linearly onto this many bits.
     pub max_bits: u8,
@@ -93,6 +95,7 @@ pub struct Parameter {
 #[derive(Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "camelCase")]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub enum Values {
     /// A number from `min` to `max`.
     Real { min: f64, max: f64, default: f64 },

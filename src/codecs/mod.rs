@@ -26,9 +26,9 @@ mod platelet;
 mod sparse_jpeg;
 mod wavelet;
 
-pub use about::{About, Overlay, OverlayKind, Parameter, Values};
+pub use about::{About, Parameter, Values};
+use about::{Overlay, OverlayKind};
 #[cfg(feature = "training")]
-#[doc(hidden)]
 pub use contour::train as train_contour;
 pub(crate) use interface::Watch;
 use interface::{Codec, Encoder, Shape, Source};
@@ -43,28 +43,46 @@ pub use settings::Tune;
 pub(crate) use textures::Textures;
 pub(crate) use wavelet::Estimator;
 
+use crate::edition::{IS_WHOLE, left_out};
 use crate::{Error, Result};
 
+/// A codec's description, and its code where this build holds that.
+struct Entry {
+    about: fn() -> &'static About,
+    code: Option<&'static dyn Codec>,
+}
+
+macro_rules! entry {
+    ($codec:expr, $is_built:expr) => {
+        Entry { about: || $codec.about(), code: if $is_built { Some(&$codec) } else { None } }
+    };
+}
+
 /// Every codec, the default first.
-static REGISTRY: &[&dyn Codec] = &[
-    &contour::Contour,
-    &platelet::Platelet,
-    &sparse_jpeg::SparseJpeg,
-    &wavelet::Wavelet,
-    &fourier_cs::FourierCs,
-    &graph_cs::GraphCs,
-    &jpeg::Jpeg,
-    &jpeg2000::Jpeg2000,
+static REGISTRY: &[Entry] = &[
+    entry!(contour::Contour, true),
+    entry!(platelet::Platelet, IS_WHOLE),
+    entry!(sparse_jpeg::SparseJpeg, IS_WHOLE),
+    entry!(wavelet::Wavelet, IS_WHOLE),
+    entry!(fourier_cs::FourierCs, IS_WHOLE),
+    entry!(graph_cs::GraphCs, IS_WHOLE),
+    entry!(jpeg::Jpeg, IS_WHOLE),
+    entry!(jpeg2000::Jpeg2000, IS_WHOLE),
 ];
 
 /// Describes every codec, the default first.
+///
+/// ```
+/// let lossless: Vec<_> = depthlab::codecs().filter(|about| about.exact).map(|about| about.name).collect();
+/// assert!(lossless.contains(&"contour"));
+/// ```
 pub fn all() -> impl Iterator<Item = &'static About> {
-    REGISTRY.iter().map(|codec| codec.about())
+    REGISTRY.iter().map(|entry| (entry.about)())
 }
 
 /// Describes the codec that is used unless another is named.
 pub fn default() -> &'static About {
-    REGISTRY[0].about()
+    (REGISTRY[0].about)()
 }
 
 /// Describes the codec called `name`.
@@ -76,10 +94,14 @@ pub fn find(name: &str) -> Result<&'static About> {
 }
 
 /// The codec that files know by `id`.
-fn by_id(id: u8) -> Result<&'static dyn Codec> {
-    REGISTRY.iter().copied().find(|codec| codec.about().id == id).ok_or_else(|| {
+fn entry(id: u8) -> Result<&'static Entry> {
+    REGISTRY.iter().find(|entry| (entry.about)().id == id).ok_or_else(|| {
         Error::Unsupported(format!(
-            "the file uses codec number {id}, which this build lacks. Update depthlab"
+            "the file uses codec number {id}, which this release lacks. Update depthlab"
         ))
     })
+}
+
+fn by_id(id: u8) -> Result<&'static dyn Codec> {
+    entry(id)?.code.ok_or_else(left_out)
 }

@@ -1,7 +1,7 @@
 //! From a depth map to a codec's plane and back: the mask, narrowing, and the frame before.
 
 use super::bound::{self, Leeway};
-use super::{About, Settings, Shape, Source, Textures, Watch, by_id, mask, numbers};
+use super::{About, Settings, Shape, Source, Textures, Watch, by_id, entry, mask, numbers};
 use crate::depth::{DepthMap, MapInfo, Photo, Plane, limits};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
@@ -123,7 +123,7 @@ impl CodedMap {
     }
 
     pub fn about(&self) -> Result<&'static About> {
-        Ok(by_id(self.codec)?.about())
+        Ok((entry(self.codec)?.about)())
     }
 
     /// The codec's own stream.

@@ -8,6 +8,7 @@ use crate::{Error, Result};
 /// What an encoder spends its bits on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub enum Tune {
     /// The least squared error in depth.
     #[default]

@@ -13,22 +13,15 @@ pub struct Textures {
 }
 
 impl Textures {
-    /// The textures for the map of view `index`, if that view has a photo. The other one is the nearest to one
-    /// baseline away, a view with depth if possible.
+    /// The textures for the map of view `index`, if that view has a photo.
     pub fn of(scene: &Scene, index: usize) -> Option<Self> {
         let view = &scene.views[index];
         let (photo, info) = (view.photo.as_ref()?, view.depth.as_ref()?.info());
-        let away = |position: f32| position - view.camera.position;
-        let others =
-            scene.views.iter().filter(|other| other.photo.is_some() && away(other.camera.position) != 0.0);
-        let other = others.min_by_key(|other| {
-            (other.depth.is_none(), (1000.0 * (away(other.camera.position).abs() - 1.0).abs()) as u32)
-        });
-        let baselines = other.map_or(1.0, |other| away(other.camera.position));
+        let neighbour = scene.neighbour(view);
+        let baselines = neighbour.map_or(1.0, |(_, baselines)| baselines);
         Some(Self {
             own: photo.resized(info.width, info.height).luma(),
-            other: other
-                .and_then(|other| Some(other.photo.as_ref()?.resized(info.width, info.height).luma())),
+            other: neighbour.map(|(photo, _)| photo.resized(info.width, info.height).luma()),
             shifts: info.parallax_table(&view.camera).iter().map(|parallax| -baselines * parallax).collect(),
         })
     }

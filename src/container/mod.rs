@@ -56,6 +56,12 @@ pub fn is_dlab(bytes: &[u8]) -> bool {
     bytes.starts_with(&MAGIC)
 }
 
+/// The CRC-32 of PNG and ZIP, with one table: sixteen would add 15 KB to the page's first view.
+fn checksum(bytes: &[u8]) -> u32 {
+    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+    CRC.checksum(bytes)
+}
+
 impl Document {
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut file = vec![MAGIC[0], MAGIC[1], VERSION];
@@ -67,7 +73,7 @@ impl Document {
             file.put_number(self.frames.len() as u64);
             self.frames.iter().for_each(|views| write_frame(&mut file, views));
         }
-        file.extend(crc32fast::hash(&file).to_le_bytes());
+        file.extend(checksum(&file).to_le_bytes());
         file
     }
 
@@ -75,9 +81,9 @@ impl Document {
         if !is_dlab(file) {
             return Err(Error::Unsupported("this is not a .dlab file. `depthlab encode` makes one".into()));
         }
-        let (body, checksum) =
+        let (body, stored) =
             file.split_last_chunk().ok_or_else(|| Error::damaged("the file ends in its header"))?;
-        if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
+        if checksum(body) != u32::from_le_bytes(*stored) {
             return Err(Error::damaged("the file's checksum does not match"));
         }
         let mut cursor = Cursor(body);

@@ -14,6 +14,7 @@ pub(crate) const COMFORTABLE_PARALLAX: f32 = 0.04;
 /// Which value stands for "no data". NaN and infinity always do.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub enum NoData {
     /// Every finite value is a depth.
     None,
@@ -24,6 +25,7 @@ pub enum NoData {
 /// How 16-bit samples stand for numbers of another type: `value = offset + step * sample`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct Quantisation {
     /// The type that the values came in.
     pub number_type: NumberType,
@@ -214,6 +216,11 @@ impl DepthMap {
     pub fn value(&self, x: usize, y: usize) -> Option<f64> {
         let index = y * self.info.width + x;
         (!self.is_missing(index)).then(|| self.number(index))
+    }
+
+    /// Every value in the map's own units, and NaN where it is missing.
+    pub fn values(&self) -> Plane<f64> {
+        Plane::from_fn(self.info.width, self.info.height, |x, y| self.value(x, y).unwrap_or(f64::NAN))
     }
 
     /// The values in the type that they came in, missing ones as the file had them.

@@ -15,6 +15,7 @@ pub enum Near {
 /// What the values of a depth map stand for.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
+#[non_exhaustive]
 pub enum Meaning {
     /// How far a point moves between the cameras at positions 0 and 1.
     Disparity {
@@ -38,6 +39,19 @@ pub enum Meaning {
 impl Default for Meaning {
     fn default() -> Self {
         Self::Relative { near: Near::Bright }
+    }
+}
+
+impl std::fmt::Display for Meaning {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Disparity { pixels_per_unit } => {
+                write!(f, "disparity in 1/{} pixels", 1.0 / pixels_per_unit)
+            }
+            Self::Relative { near: Near::Bright } => write!(f, "relative depth, near is bright"),
+            Self::Relative { near: Near::Dark } => write!(f, "relative depth, near is dark"),
+            Self::Metric { metres_per_unit, .. } => write!(f, "distance in units of {metres_per_unit} m"),
+        }
     }
 }
 

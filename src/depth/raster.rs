@@ -7,6 +7,7 @@ use super::Plane;
 /// The type in which a file stores its numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub enum NumberType {
     U8,
     U16,
@@ -43,14 +44,19 @@ impl NumberType {
     }
 }
 
-/// The numbers of a depth file, unchanged, each held in the narrowest of three types that is exact.
+/// The numbers of a depth file, unchanged. Make one `from` a [`Plane`] of `u8`, `u16`, `f32` or `f64`.
+// Each is held in the narrowest of three types that is exact.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub enum Raster {
     /// Stored as `U8` or `U16`.
+    #[doc(hidden)]
     Whole(NumberType, Plane<u16>),
     /// Stored as `F32`, `F16`, `I8` or `I16`.
+    #[doc(hidden)]
     Single(NumberType, Plane<f32>),
     /// Stored as `F64`, or as integers of 32 or 64 bits.
+    #[doc(hidden)]
     Double(NumberType, Plane<f64>),
 }
 
@@ -135,5 +141,11 @@ impl From<Plane<u16>> for Raster {
 impl From<Plane<f32>> for Raster {
     fn from(plane: Plane<f32>) -> Self {
         Self::Single(NumberType::F32, plane)
+    }
+}
+
+impl From<Plane<f64>> for Raster {
+    fn from(plane: Plane<f64>) -> Self {
+        Self::Double(NumberType::F64, plane)
     }
 }

@@ -69,6 +69,16 @@ impl Scene {
         self.depth_views().map(|(_, map)| map.info().pixels()).chain(photos).sum()
     }
 
+    /// The photo that best shows how the points of `view` move, and how many baselines to the right it was taken:
+    /// the one nearest to one baseline away, of a view with depth if possible.
+    pub(crate) fn neighbour(&self, view: &View) -> Option<(&Photo, f32)> {
+        let away = |other: &View| other.camera.position - view.camera.position;
+        let others = self.views.iter().filter(|other| other.photo.is_some() && away(other) != 0.0);
+        let other = others
+            .min_by_key(|other| (other.depth.is_none(), (1000.0 * (away(other).abs() - 1.0).abs()) as u32))?;
+        Some((other.photo.as_ref()?, away(other)))
+    }
+
     /// This scene's photos and cameras, with the maps of `other` in place of its own, in order.
     #[must_use]
     pub fn with_depth_of(&self, other: &Self) -> Self {

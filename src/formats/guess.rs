@@ -10,6 +10,7 @@ use crate::depth::{COMFORTABLE_PARALLAX, Camera, DepthMap, MapInfo, Meaning, Nea
 /// The kinds of [`Meaning`], without their numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub enum Kind {
     /// Pixels of shift between two cameras.
     Disparity,
@@ -19,7 +20,7 @@ pub enum Kind {
     Metric,
 }
 
-/// What the user knows about a map. What is left out is guessed.
+/// What the user knows about a map. What is left out is guessed. End a literal with `..Hints::default()`.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Hints {
@@ -41,6 +42,10 @@ pub struct Hints {
     pub max_pixels: Option<usize>,
     /// Changes no number, even where that leaves a second marker of missing pixels in the map.
     pub verbatim: bool,
+    /// Later releases add fields, so end a literal with `..Default::default()`.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _more: (),
 }
 
 /// How clearly the bottom and the middle of a map must be dark for near to be taken as dark, and those of a deep map

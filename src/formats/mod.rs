@@ -34,16 +34,17 @@ pub use names::{Assignment, Role};
 pub(crate) use names::{Looks, assign, names_disparity};
 pub use pairing::Fit;
 pub(crate) use pairing::{fitted, turned_with};
-pub use picture::Picture;
+use picture::Picture;
 pub use ply::write_ply;
 pub(crate) use scale::disparity_scale;
 pub(crate) use write::write_apng;
 pub use write::{DepthFormat, write_depth, write_numbers, write_png};
 
+use crate::depth::{Photo, Raster};
 use crate::{Error, Result};
 
 /// Reads a picture or an array of numbers. The format is told from the content, never from a name.
-pub fn read(file: &[u8]) -> Result<Picture> {
+pub(crate) fn read(file: &[u8]) -> Result<Picture> {
     match reader(file) {
         Some(read) => read(file),
         None if file.is_empty() => Err(Error::damaged("the file is empty")),
@@ -53,9 +54,14 @@ pub fn read(file: &[u8]) -> Result<Picture> {
     }
 }
 
-/// Reads the numbers of a depth file as [`Picture::into_numbers`] does, with what the user should know about them.
-pub fn read_numbers(file: &[u8]) -> Result<(crate::depth::Raster, Vec<String>)> {
+/// The numbers of a depth file as stored, or those that its false colours stand for, with what the user should know.
+pub fn read_numbers(file: &[u8]) -> Result<(Raster, Vec<String>)> {
     read(file)?.into_depth().map(|found| (found.numbers, found.notices))
+}
+
+/// A picture file as a photo, the right way up.
+pub fn read_photo(file: &[u8]) -> Result<Photo> {
+    read(file).map(Picture::into_photo)
 }
 
 /// Whether `file` begins as one of the formats that [`read`] takes.
@@ -74,7 +80,7 @@ macro_rules! optional {
         let read: Reader = |_| {
             let advice =
                 " needs the feature `more-formats`, which this build lacks. Save it as PNG, PFM or .npy";
-            Err(Error::Unsupported([$format, advice].concat()))
+            Err(Error::LeftOut([$format, advice].concat()))
         };
         read
     }};

@@ -12,6 +12,7 @@ const SAME_SHAPE: f32 = 0.03;
 /// What to do when a photo and its depth have different aspect ratios.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub enum Fit {
     /// The depth covers the whole photo, and was squeezed.
     Stretch,

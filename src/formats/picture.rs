@@ -11,7 +11,7 @@ const GAPS: [usize; 2] = [0, 50];
 
 /// The pixels of a file.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Picture {
+pub(crate) struct Picture {
     pub(super) pixels: Pixels,
     /// Where alpha is 0.
     pub(super) transparent: Option<Plane<bool>>,
@@ -129,11 +129,6 @@ impl Picture {
             (tint.values(&picture, depth).into(), transparent.filter(|_| photo.is_none()));
         let photo = photo.map(|[left, top, width, height]| picture.window(left, top, width, height));
         Ok(Found { numbers, transparent, near: tint.near(), photo, orientation, notices })
-    }
-
-    /// The numbers of a depth map as stored, or those that its false colours stand for.
-    pub fn into_numbers(self) -> Result<Raster> {
-        Ok(self.into_depth()?.numbers)
     }
 
     /// The picture as a photo, the right way up. Grey of more than 8 bits is scaled so that its highest value is white.

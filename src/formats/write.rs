@@ -38,6 +38,14 @@ impl DepthFormat {
 }
 
 /// Writes a map's values. PNG, which holds no floats, gets the 16-bit samples of a quantised map.
+///
+/// ```
+/// use depthlab::{DepthFormat, DepthMap, Meaning, NoData, Plane};
+///
+/// let map = DepthMap::new(Plane::filled(4, 3, 1.5f32), Meaning::default(), NoData::None)?;
+/// assert!(depthlab::write_depth(&map, DepthFormat::Npy)?.starts_with(b"\x93NUMPY"));
+/// # Ok::<(), depthlab::Error>(())
+/// ```
 pub fn write_depth(map: &DepthMap, format: DepthFormat) -> Result<Vec<u8>> {
     let as_samples = format == DepthFormat::Png && map.info().quantisation.is_some();
     write_numbers(&if as_samples { map.samples().clone().into() } else { map.to_raster() }, format)

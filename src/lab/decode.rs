@@ -13,10 +13,26 @@ use crate::{Error, Result};
 
 /// Decodes a `.dlab` file, or the first frame of a sequence. [`CodedFile`] gives the others.
 pub fn decode(file: &[u8]) -> Result<Scene> {
-    CodedFile::new(file)?.scene(0, None)
+    CodedFile::new(file)?.scene(0)
 }
 
 /// A `.dlab` file whose checksum and headers are sound. Frames decode in any order, and fastest in their own.
+///
+/// ```
+/// use depthlab::{CodedFile, DepthMap, Frames, Meaning, NoData, Options, Plane, Scene, Target};
+///
+/// let frame = |time: usize| {
+///     let samples = Plane::from_fn(32, 32, |x, _| (x + time) as u8);
+///     DepthMap::new(samples, Meaning::default(), NoData::None).map(Scene::from)
+/// };
+/// let frames = vec![frame(0)?, frame(1)?, frame(2)?];
+/// let options = Options { target: Target::Lossless, ..Options::default() };
+///
+/// let file = CodedFile::new(&depthlab::encode(&frames, &options, &|_| {})?.bytes)?;
+/// assert_eq!(file.count(), 3);
+/// assert_eq!(file.scene(2)?, frames[2]);
+/// # Ok::<(), depthlab::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct CodedFile {
     document: Document,
@@ -60,12 +76,17 @@ impl CodedFile {
     }
 
     /// The pixels of all its maps and photos, in all frames.
-    pub fn pixels(&self) -> u64 {
+    pub(super) fn pixels(&self) -> u64 {
         self.document.frames.iter().flatten().map(|view| view.pixels() as u64).sum()
     }
 
-    /// Decodes one frame. A decoder that iterates shows `watch` its drafts of the first map.
-    pub fn scene(&self, frame: usize, watch: Option<Watch<DepthMap>>) -> Result<Scene> {
+    /// Decodes one frame, from 0.
+    pub fn scene(&self, frame: usize) -> Result<Scene> {
+        self.watched(frame, None)
+    }
+
+    /// As [`scene`](Self::scene). A decoder that iterates shows `watch` its drafts of the first map.
+    pub(crate) fn watched(&self, frame: usize, watch: Option<Watch<DepthMap>>) -> Result<Scene> {
         let mut maps = self.decode_maps(frame, &self.before(frame)?, watch)?.into_iter();
         if self.is_predicted(frame + 1) {
             *self.reference.lock().unwrap_or_else(PoisonError::into_inner) =
@@ -82,7 +103,13 @@ impl CodedFile {
         Ok(Scene { views: self.document.frames[frame].iter().map(view).collect::<Result<_>>()? })
     }
 
+    /// The name of the codec of its first map.
+    pub(crate) fn codec(&self) -> Result<&'static str> {
+        Ok(self.first_map(0)?.about()?.name)
+    }
+
     /// Describes each map of one frame.
+    #[doc(hidden)]
     pub fn summary(&self, frame: usize) -> Result<Vec<MapSummary>> {
         let before = self.before(frame)?;
         let describe = |(at, (view, map)): (usize, (&CodedView, &CodedMap))| {
@@ -105,6 +132,7 @@ impl CodedFile {
 
     /// Draws the codec's overlay `name` for the first map of `frame`. Some overlays need the `origin`: the scene and
     /// options that the frame was made from. Those about one point show the point `at`, in pixels of the map.
+    #[doc(hidden)]
     pub fn overlay(
         &self,
         frame: usize,
@@ -113,8 +141,7 @@ impl CodedFile {
         at: (usize, usize),
     ) -> Result<Photo> {
         let before = self.before(frame)?;
-        let (_, coded) =
-            self.maps(frame).next().ok_or_else(|| Error::damaged("the file holds no depth map"))?;
+        let coded = self.first_map(frame)?;
         let first = origin.and_then(|(scene, options)| {
             let index = scene.views.iter().position(|view| view.depth.is_some())?;
             Some((scene.views[index].depth.as_ref()?, Textures::of(scene, index), options.resolve().ok()?))
@@ -136,6 +163,13 @@ impl CodedFile {
             .into_iter()
             .flatten()
             .filter_map(|view| Some((view, view.depth.as_ref()?)))
+    }
+
+    fn first_map(&self, frame: usize) -> Result<&CodedMap> {
+        self.maps(frame)
+            .next()
+            .map(|(_, map)| map)
+            .ok_or_else(|| Error::damaged("the file holds no depth map"))
     }
 
     fn is_predicted(&self, frame: usize) -> bool {
@@ -180,6 +214,6 @@ impl Frames for CodedFile {
     }
 
     fn frame(&self, index: usize) -> Result<Cow<'_, Scene>> {
-        self.scene(index, None).map(Cow::Owned)
+        self.scene(index).map(Cow::Owned)
     }
 }

@@ -17,7 +17,7 @@ pub fn swap_near_and_far(scene: &mut Scene) -> Result<()> {
     Ok(())
 }
 
-/// Adds the photos of `frames` to the `file` that [`encode`](super::encode) made of them, at a `quality` from 0 to
+/// Adds the photos of `frames` to the `file` that [`encode`](super::encode()) made of them, at a `quality` from 0 to
 /// 100 and scaled down to at most `max_pixels` each. The coded depth stays as it is.
 pub fn with_photos(file: &[u8], frames: &dyn Frames, quality: f64, max_pixels: usize) -> Result<Vec<u8>> {
     let mut document = Document::from_bytes(file)?;

@@ -22,6 +22,20 @@ pub struct Encoded {
 
 /// Codes every depth map of a scene or sequence, with its camera and without the photos. `progress` hears of the
 /// share done.
+///
+/// ```
+/// use depthlab::{DepthMap, Meaning, NoData, Options, Plane, Scene, Target};
+///
+/// // A sensor's millimetres, to be kept within 5.
+/// let samples = Plane::from_fn(64, 48, |x, y| (1000 + 9 * x + x * y % 7) as u16);
+/// let meaning = Meaning::Metric { metres_per_unit: 0.001, baseline: 0.05 };
+/// let scene = Scene::from(DepthMap::new(samples, meaning, NoData::Value(0.0))?);
+///
+/// let options = Options { target: Target::MaxError(5.0), ..Options::default() };
+/// let file = depthlab::encode(&scene, &options, &|_| {})?.bytes;
+/// assert!(depthlab::score(&scene, &depthlab::decode(&file)?, file.len())?.max_error <= 5.0);
+/// # Ok::<(), depthlab::Error>(())
+/// ```
 pub fn encode(frames: &dyn Frames, options: &Options, progress: &dyn Fn(f32)) -> Result<Encoded> {
     Job::new(frames, options, None, false)?.run(progress)
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::depth::{Camera, DepthMap, Meaning, Near, Scene, View, limits};
+use crate::depth::{Camera, DepthMap, Meaning, Near, Photo, Scene, View, limits};
 use crate::formats::{self, Assignment, Calibration, Hints, Looks, Role};
 use crate::{Error, Result};
 
@@ -23,13 +23,13 @@ pub struct File {
     pub bytes: Vec<u8>,
 }
 
-impl Files for Vec<File> {
+impl<List: AsRef<[File]>> Files for List {
     fn names(&self) -> Vec<&str> {
-        self.iter().map(|file| file.name.as_str()).collect()
+        self.as_ref().iter().map(|file| file.name.as_str()).collect()
     }
 
     fn read(&self, index: usize) -> Result<Cow<'_, [u8]>> {
-        Ok(Cow::Borrowed(&self[index].bytes))
+        Ok(Cow::Borrowed(&self.as_ref()[index].bytes))
     }
 }
 
@@ -60,15 +60,41 @@ pub fn assign(files: &dyn Files) -> Vec<Assignment> {
     })
 }
 
-/// Reads one depth map on its own.
+/// Makes a scene of depth maps, photos and perhaps a Middlebury `calib.txt`. Names and content tell which is which.
+/// Of a sequence it is the first frame. It has no depth if the files are all photos.
+///
+/// ```
+/// use depthlab::{File, Hints};
+///
+/// let file = |name: &str, bytes: &[u8]| File { name: name.into(), bytes: bytes.into() };
+/// let files = [file("cat.ppm", b"P3 1 1 255 200 90 0"), file("cat_depth.pgm", b"P2 1 1 255 7")];
+/// let view = &depthlab::open(&files, &Hints::default())?.scene.views[0];
+/// assert!(view.photo.is_some() && view.depth.is_some());
+/// # Ok::<(), depthlab::Error>(())
+/// ```
+pub fn open(files: &[File], hints: &Hints) -> Result<Opened> {
+    open_frame(&files, &assign(&files), 0, hints)
+}
+
+/// Reads one depth map on its own. The format is told from the content.
+///
+/// ```
+/// use depthlab::{Hints, NoData};
+///
+/// let hints = Hints { no_data: Some(NoData::Value(0.0)), ..Hints::default() };
+/// let scene = depthlab::open_depth(b"P2 2 1 65535 0 1250", &hints)?.scene;
+/// let (_, map) = scene.depth_views().next().unwrap();
+/// assert_eq!((map.value(0, 0), map.value(1, 0)), (None, Some(1250.0)));
+/// # Ok::<(), depthlab::Error>(())
+/// ```
 pub fn open_depth(file: &[u8], hints: &Hints) -> Result<Opened> {
-    let files = vec![File { name: String::new(), bytes: file.to_vec() }];
+    let files = [File { name: String::new(), bytes: file.to_vec() }];
     let place = Assignment { role: Role::Depth, ..Assignment::default() };
-    open(&files, &[place], 0, hints).map_err(|fault| fault.cause().clone())
+    open_frame(&files, &[place], 0, hints).map_err(|fault| fault.cause().clone())
 }
 
 /// Makes a scene of the files whose `places` are in `frame`. It has no depth if they are all photos.
-pub fn open(files: &dyn Files, places: &[Assignment], frame: usize, hints: &Hints) -> Result<Opened> {
+pub fn open_frame(files: &dyn Files, places: &[Assignment], frame: usize, hints: &Hints) -> Result<Opened> {
     let names = files.names();
     let with_role = |role| {
         let places = places.iter().take(names.len()).enumerate();
@@ -164,14 +190,10 @@ impl Opened {
 
     /// Where a map of unknown scale has a photo and a neighbour has one too, takes all maps for disparity.
     fn find_disparity_scale(&mut self) -> Result<()> {
-        let views = &self.scene.views;
         let found = self.scene.depth_views().find_map(|(view, map)| {
-            let away = |other: &View| other.camera.position - view.camera.position;
-            let others = views.iter().filter(|other| other.photo.is_some() && away(other) != 0.0);
-            let other =
-                others.min_by(|a, b| (away(a).abs() - 1.0).abs().total_cmp(&(away(b).abs() - 1.0).abs()))?;
-            let luma = |view: &View| Some(view.photo.as_ref()?.resized(map.size().0, map.size().1).luma());
-            Some(formats::disparity_scale(map, &luma(view)?, &luma(other)?, away(other)))
+            let (own, (other, baselines)) = (view.photo.as_ref()?, self.scene.neighbour(view)?);
+            let luma = |photo: &Photo| photo.resized(map.size().0, map.size().1).luma();
+            Some(formats::disparity_scale(map, &luma(own), &luma(other), baselines))
         });
         match found {
             Some(Some(pixels_per_unit)) => {

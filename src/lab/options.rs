@@ -16,13 +16,27 @@ pub enum Target {
     Bytes(usize),
     /// The best file of at most this many bits for each pixel of depth.
     Bpp(f64),
-    /// Every number bit for bit. Only for codecs that are [`exact`](codecs::About::exact).
+    /// Every number bit for bit. Only for codecs that are [`exact`](crate::About::exact).
     Lossless,
     /// No value off by more than this, in the map's own units. Only for exact codecs too.
     MaxError(f64),
 }
 
-/// How to code depth.
+/// How to code depth. End a literal with `..Options::default()`.
+///
+/// ```
+/// use depthlab::{Options, Target};
+///
+/// let options = Options {
+///     codec: "platelet".into(),
+///     target: Target::Bpp(0.1),
+///     settings: vec![("variant".into(), "paper".into())],
+///     ..Options::default()
+/// };
+/// # let map = depthlab::open_depth(b"P2 2 1 255 7 9", &Default::default())?.scene;
+/// # depthlab::encode(&map, &options, &|_| {})?;
+/// # Ok::<(), depthlab::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Options {
@@ -36,6 +50,10 @@ pub struct Options {
     pub settings: Vec<(String, String)>,
     /// In a sequence, every frame whose number is a multiple of this decodes without the ones before.
     pub key_interval: usize,
+    /// Later releases add fields, so end a literal with `..Default::default()`.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _more: (),
 }
 
 impl Default for Options {
@@ -46,6 +64,7 @@ impl Default for Options {
             tune: Tune::Depth,
             settings: Vec::new(),
             key_interval: 15,
+            _more: (),
         }
     }
 }
@@ -74,6 +93,7 @@ impl Options {
     }
 
     /// Whether coding with these options looks at the photos.
+    #[doc(hidden)]
     pub fn uses_photos(&self) -> bool {
         codecs::find(&self.codec)
             .is_ok_and(|about| about.uses_textures || (about.tunes_for_view && self.tune == Tune::View))

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Files, Frames, Opened, open};
+use super::{Files, Frames, Opened, open_frame};
 use crate::depth::{NoData, Scene};
 use crate::formats::{Assignment, Hints, Role};
 use crate::{Error, Result};
@@ -18,7 +18,7 @@ pub struct Sequence<'a> {
 impl<'a> Sequence<'a> {
     /// Reads the first frame. What is guessed about it holds for the others too.
     pub fn new(files: &'a dyn Files, places: &'a [Assignment], hints: &Hints) -> Result<Self> {
-        let first = open(files, places, 0, hints)?;
+        let first = open_frame(files, places, 0, hints)?;
         let marker = first.scene.depth_views().find_map(|(_, map)| map.info().no_data);
         Ok(Self {
             files,
@@ -53,7 +53,7 @@ impl Frames for Sequence<'_> {
         if index == 0 {
             return Ok(Cow::Borrowed(&self.first.scene));
         }
-        let mut scene = open(self.files, self.places, index, &self.hints)?.scene;
+        let mut scene = open_frame(self.files, self.places, index, &self.hints)?.scene;
         let maps = scene.views.iter_mut().flat_map(|view| &mut view.depth);
         for (map, (_, first)) in maps.zip(self.first.scene.depth_views()) {
             if map.size() != first.size() {

@@ -28,7 +28,8 @@ pub use display::colourise;
 pub use inspect::{Legend, anaglyph, depth_difference, mark_holes, side_by_side, view_difference};
 pub use pose::Pose;
 pub use reach::Reach;
-pub use trace::Spot;
+#[cfg(test)]
+use trace::Spot;
 
 use crate::depth::{DepthMap, Photo, Plane, Scene, View, limits};
 use crate::{Error, Result};

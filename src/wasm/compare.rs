@@ -5,25 +5,29 @@ use wasm_bindgen::prelude::*;
 
 use super::scene::{Encoded, Scene, reporter};
 use super::{JsResult, from_js, to_js};
-use crate::depth::Plane;
+use crate::depth::{Plane, limits};
+use crate::edition::require_whole;
 use crate::lab::{self, Comparison};
 use crate::{Error, Result, codecs};
 
 /// How each curve of a `comparison` did.
 #[wasm_bindgen]
 pub fn standings(comparison: JsValue) -> JsResult<JsValue> {
+    require_whole()?;
     to_js(&from_js::<Comparison>(comparison)?.standings())
 }
 
 /// A `comparison` as CSV.
 #[wasm_bindgen(js_name = comparisonCsv)]
 pub fn comparison_csv(comparison: JsValue) -> JsResult<String> {
+    require_whole()?;
     Ok(from_js::<Comparison>(comparison)?.to_csv())
 }
 
 /// A `comparison` as a chart. Without a `layout`, it is a figure that stands alone.
 #[wasm_bindgen(js_name = comparisonSvg)]
 pub fn comparison_svg(comparison: JsValue, layout: JsValue) -> JsResult<String> {
+    require_whole()?;
     Ok(from_js::<Comparison>(comparison)?.to_svg(from_js::<Option<_>>(layout)?.unwrap_or_default()))
 }
 
@@ -101,10 +105,11 @@ impl Scene {
         max_pixels: usize,
         progress: Option<Function>,
     ) -> JsResult<Encoded> {
+        require_whole()?;
         let rival = Rival { coder, title: coder.title() };
         for (_, map) in self.frames.iter().flat_map(|scene| scene.depth_views()) {
             let (what, (width, height)) = (format!("for {}, the map", rival.title), map.size());
-            crate::depth::limits::check_size_within(&what, width, height, max_pixels)?;
+            limits::check_size_within(&what, width, height, max_pixels)?;
         }
         let result = lab::try_rival(&self.frames, &rival, bpp, &reporter(progress))?;
         self.frames = result.decoded;

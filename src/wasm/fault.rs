@@ -18,9 +18,9 @@ impl Fault {
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         let thrown = js_sys::Error::new(&error.to_string());
-        let cause = if let Error::InFile { cause, .. } = error { *cause } else { error };
-        match cause {
+        match *error.cause() {
             Error::Aspect { .. } => thrown.set_name("AspectError"),
+            Error::LeftOut(_) => thrown.set_name("LeftOutError"),
             // A picture over the general limit cannot be read, and so cannot be scaled down either.
             Error::TooLarge { limit, .. } if limit < MAX_PIXELS => {
                 thrown.set_name("TooLargeError");

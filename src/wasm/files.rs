@@ -6,6 +6,7 @@ use js_sys::{Function, Uint8Array};
 use wasm_bindgen::prelude::*;
 
 use super::{JsResult, to_js};
+use crate::edition::require_whole;
 use crate::{Error, Result, lab};
 
 /// Named files. Call `free` when done with them.
@@ -25,6 +26,7 @@ impl Files {
 
     /// Guesses each file's role and camera.
     pub fn assign(&self) -> JsResult<JsValue> {
+        require_whole()?;
         to_js(&lab::assign(self))
     }
 }

@@ -19,7 +19,8 @@ use self::fault::Fault;
 use crate::codecs::{self, About};
 use crate::container::{self, link};
 use crate::depth::Photo;
-use crate::{lab, samples};
+use crate::lab::{self, Frames};
+use crate::samples;
 
 type JsResult<T> = Result<T, Fault>;
 
@@ -78,8 +79,14 @@ pub fn is_coded(start: &[u8]) -> bool {
 
 /// The name of the codec of a `.dlab` file's first map.
 #[wasm_bindgen(js_name = codecOf)]
-pub fn codec_of(file: &[u8]) -> JsResult<Option<String>> {
-    Ok(lab::CodedFile::new(file)?.summary(0)?.first().map(|map| map.codec.into()))
+pub fn codec_of(file: &[u8]) -> JsResult<String> {
+    Ok(lab::CodedFile::new(file)?.codec()?.into())
+}
+
+/// How many frames a `.dlab` file has.
+#[wasm_bindgen(js_name = countFrames)]
+pub fn count_frames(file: &[u8]) -> JsResult<usize> {
+    Ok(lab::CodedFile::new(file)?.count())
 }
 
 /// A `.dlab` file with its depth alone.

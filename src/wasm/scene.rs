@@ -5,9 +5,10 @@ use wasm_bindgen::prelude::*;
 use web_sys::ImageData;
 
 use super::files::Files;
-use super::transfer::SceneData;
+use super::transfer::{MapData, SceneData};
 use super::{Fault, JsResult, from_js, to_image, to_js};
 use crate::depth::{self, DepthMap};
+use crate::edition::require_whole;
 use crate::formats::{Assignment, Hints};
 use crate::lab::{self, Frames};
 use crate::{render, samples};
@@ -95,6 +96,7 @@ impl Scene {
 
     /// Reads `files`, each in the place given for it: see `Files.assign`. What `hints` leave out is guessed.
     pub fn open(files: &Files, places: JsValue, hints: Option<js_sys::Object>) -> JsResult<Scene> {
+        require_whole()?;
         let places: Vec<Assignment> = from_js(places)?;
         let hints: Hints = hints.map(|hints| from_js(hints.into())).transpose()?.unwrap_or_default();
         let sequence = lab::Sequence::new(files, &places, &hints)?;
@@ -105,7 +107,18 @@ impl Scene {
     /// Decodes a `.dlab` file.
     pub fn decode(file: &[u8]) -> JsResult<Scene> {
         let file = lab::CodedFile::new(file)?;
-        Self::load(file.count(), None, |index| file.scene(index, None))
+        Self::load(file.count(), None, |index| file.scene(index))
+    }
+
+    /// Decodes one `frame` of a `.dlab` file.
+    #[wasm_bindgen(js_name = decodeFrame)]
+    pub fn decode_frame(file: &[u8], frame: usize) -> JsResult<Scene> {
+        Self::load(1, None, |_| lab::CodedFile::new(file)?.scene(frame))
+    }
+
+    /// The first frame's maps, as the npm package gives them.
+    pub fn maps(&self) -> JsResult<JsValue> {
+        to_js(&self.frame(0)?.depth_views().map(|(view, map)| MapData::new(view, map)).collect::<Vec<_>>())
     }
 
     /// Decodes a `file` made of this scene. A decoder that iterates shows `watch` its drafts, as `depthPicture` would.
@@ -114,7 +127,7 @@ impl Scene {
         let (file, reference, report) =
             (lab::CodedFile::new(file)?, self.first_map(0)?, reporter(Some(watch)));
         let show = |draft: &DepthMap| picture(draft, reference, max_side).into_iter().for_each(&report);
-        Self::load(file.count(), None, |index| file.scene(index, (file.count() == 1).then_some(&show)))
+        Self::load(file.count(), None, |index| file.watched(index, (file.count() == 1).then_some(&show)))
     }
 
     /// The frames that `toData` described.
@@ -149,6 +162,7 @@ impl Scene {
 
     /// Estimates depth from its photos, and codes it together with one of them.
     pub fn estimate(&self, options: JsValue, progress: Option<Function>) -> JsResult<Encoded> {
+        require_whole()?;
         let mut estimated = lab::estimate(self.frame(0)?, &from_js(options)?, &reporter(progress))?;
         let share = 100.0 * estimated.depth_bytes as f64 / estimated.bytes.len() as f64;
         estimated.notices.insert(

@@ -6,7 +6,7 @@ use js_sys::{Float64Array, Uint8Array, Uint16Array};
 use serde::{Deserialize, Serialize};
 use serde_wasm_bindgen::preserve;
 
-use crate::depth::{Camera, DepthMap, MapInfo, Photo, Plane, Raster, Scene, View, limits};
+use crate::depth::{Camera, DepthMap, MapInfo, Meaning, Photo, Plane, Raster, Scene, View, limits};
 use crate::{Error, Result};
 
 #[derive(Serialize, Deserialize)]
@@ -40,6 +40,26 @@ struct DepthData {
     /// The numbers as read. Empty if the samples are all there is.
     #[serde(with = "preserve")]
     exact: Float64Array,
+}
+
+/// `DepthMap` of `js/types.ts`.
+#[derive(Serialize)]
+pub struct MapData {
+    width: usize,
+    height: usize,
+    #[serde(with = "preserve")]
+    values: Float64Array,
+    meaning: Meaning,
+    position: f32,
+    photo: Option<PhotoData>,
+}
+
+impl MapData {
+    pub fn new(view: &View, map: &DepthMap) -> Self {
+        let MapInfo { width, height, meaning, .. } = *map.info();
+        let (position, photo) = (view.camera.position, view.photo.as_ref().map(PhotoData::new));
+        Self { width, height, values: map.values().data().into(), meaning, position, photo }
+    }
 }
 
 impl SceneData {

@@ -6,7 +6,6 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { fillPackage } from "../../scripts/lib/build.mjs";
 import { root } from "../../scripts/lib/shell.mjs";
 import { depthlab, discOnSlope, pgm } from "./harness.mjs";
 
@@ -17,7 +16,6 @@ test("the tarball encodes, decodes and renders in Node", async (t) => {
     execFileSync(program, args, { cwd: folder, encoding: "utf8", stdio: "pipe" });
 
   // Packed from a copy without the scripts, which would build the module again.
-  fillPackage();
   const manifest = JSON.parse(readFileSync(join(root, "package.json")));
   cpSync(join(root, "js"), join(folder, "source/js"), { recursive: true });
   writeFileSync(join(folder, "source/package.json"), JSON.stringify({ ...manifest, scripts: {} }));
@@ -32,7 +30,9 @@ test("the tarball encodes, decodes and renders in Node", async (t) => {
   assert.match(depthlab("info", join(folder, "a.dlab")), /contour/);
   assert.ok(new Set(readFileSync(join(folder, "a.dlab.ppm"))).size > 50);
 
-  const { encode, decode } = await import(pathToFileURL(join(folder, "node_modules/depthlab/js/index.js")));
+  const { encode, decode } = await import(
+    pathToFileURL(join(folder, "node_modules/depthlab/js/dist/index.js"))
+  );
   const [map] = await decode((await encode(depth, { target: "lossless" })).bytes);
   assert.deepEqual(map.values, Float64Array.from(depth.subarray(-97 * 71)));
   await assert.rejects(decode(depth), /not a \.dlab file/);

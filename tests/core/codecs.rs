@@ -1,21 +1,19 @@
 //! What every codec must do.
 
-use depthlab::depth::{NoData, Plane, Scene};
-use depthlab::lab::{self, Options, Target};
-use depthlab::{codecs, measure, samples};
+use depthlab::{CodedFile, NoData, Options, Plane, Scene, Target, internals};
 use proptest::prelude::*;
 
 use crate::support::*;
 
 #[test]
 fn tiny_odd_and_flat_maps_come_back() {
-    for about in codecs::all() {
+    for about in depthlab::codecs() {
         for (width, height) in [(1, 1), (1, 7), (9, 1), (2, 2), (17, 13), (65, 33)] {
             let best = options(about.name, Target::Quality(100.0));
             let flat = map_of(Plane::filled(width, height, 77u8), NoData::None);
             assert_eq!(decode(&encode(&flat, &best)), flat, "{} {width}×{height}", about.name);
             let map = map_of(disc(width, height), NoData::None);
-            let error = measure::depth_error(&map, &decode(&encode(&map, &best))).unwrap();
+            let error = internals::depth_error(&map, &decode(&encode(&map, &best))).unwrap();
             assert!(error.psnr > 38.0, "{} {width}×{height}: {error:?}", about.name);
         }
     }
@@ -26,19 +24,19 @@ fn deep_and_float_maps_keep_their_values() {
     let shape = disc(48, 40);
     let deep = map_of(shape.map(|sample| 1000 + 100 * u16::from(sample)), NoData::None);
     let float = map_of(shape.map(|sample| f32::from(sample) / 7.0 - 20.0), NoData::None);
-    for about in codecs::all() {
+    for about in depthlab::codecs() {
         for map in [&deep, &float] {
             let decoded = decode(&encode(map, &options(about.name, Target::Quality(95.0))));
             assert_eq!(decoded.info(), map.info());
-            assert!(measure::depth_error(map, &decoded).unwrap().psnr > 35.0, "{}", about.name);
+            assert!(internals::depth_error(map, &decoded).unwrap().psnr > 35.0, "{}", about.name);
         }
     }
 }
 
 #[test]
 fn a_target_size_is_met_from_below_and_more_bytes_give_more_quality() {
-    let map = first_map(&samples::all()[0].scene(0, 192));
-    for about in codecs::all() {
+    let map = first_map(&internals::samples()[0].scene(0, 192));
+    for about in depthlab::codecs() {
         let mut last = 0.0;
         for budget in [700, 1100, 1700] {
             let file = encode(&map, &options(about.name, Target::Bytes(budget)));
@@ -48,7 +46,7 @@ fn a_target_size_is_met_from_below_and_more_bytes_give_more_quality() {
                 about.name,
                 file.len()
             );
-            let psnr = measure::depth_error(&map, &decode(&file)).unwrap().psnr;
+            let psnr = internals::depth_error(&map, &decode(&file)).unwrap().psnr;
             assert!(psnr > last, "{}: {psnr} dB at {budget} bytes", about.name);
             last = psnr;
         }
@@ -58,27 +56,28 @@ fn a_target_size_is_met_from_below_and_more_bytes_give_more_quality() {
 #[test]
 fn under_its_floor_a_codec_gives_its_smallest_file_and_a_warning() {
     let scene = Scene::from(map_of(disc(40, 40), NoData::None));
-    for about in codecs::all() {
-        let encoded = lab::encode(&scene, &options(about.name, Target::Bytes(5)), &|_| {}).unwrap();
+    for about in depthlab::codecs() {
+        let encoded = depthlab::encode(&scene, &options(about.name, Target::Bytes(5)), &|_| {}).unwrap();
         assert!(encoded.notices.iter().any(|notice| notice.contains("smallest file")), "{}", about.name);
         assert!(encoded.bytes.len() < 400, "{}", about.name);
-        lab::decode(&encoded.bytes).unwrap();
+        depthlab::decode(&encoded.bytes).unwrap();
     }
 }
 
 #[test]
 fn a_scene_keeps_its_cameras_and_photos_within_its_budget() {
-    let scene = samples::all()[0].scene(0, 160);
-    let file = lab::encode(&scene, &Options { target: Target::Bytes(1200), ..Options::default() }, &|_| {})
-        .unwrap()
-        .bytes;
+    let scene = internals::samples()[0].scene(0, 160);
+    let file =
+        depthlab::encode(&scene, &Options { target: Target::Bytes(1200), ..Options::default() }, &|_| {})
+            .unwrap()
+            .bytes;
     assert!((1164..=1200).contains(&file.len()), "{}", file.len());
-    let decoded = lab::decode(&lab::with_photos(&file, &scene, 95.0, usize::MAX).unwrap()).unwrap();
+    let decoded = depthlab::decode(&depthlab::with_photos(&file, &scene, 95.0, usize::MAX).unwrap()).unwrap();
     assert_eq!(decoded.views.len(), 2);
     for ((original, _), view) in scene.depth_views().zip(&decoded.views) {
         assert_eq!(original.camera, view.camera);
         assert!(
-            measure::view_psnr(original.photo.as_ref().unwrap(), view.photo.as_ref().unwrap()).unwrap()
+            internals::view_psnr(original.photo.as_ref().unwrap(), view.photo.as_ref().unwrap()).unwrap()
                 > 35.0
         );
     }
@@ -87,10 +86,10 @@ fn a_scene_keeps_its_cameras_and_photos_within_its_budget() {
 
 #[test]
 fn every_overlay_is_drawn() {
-    let scene = samples::all()[0].scene(0, 96);
-    for about in codecs::all() {
+    let scene = internals::samples()[0].scene(0, 96);
+    for about in depthlab::codecs() {
         let options = options(about.name, Target::Quality(60.0));
-        let file = lab::CodedFile::new(&lab::encode(&scene, &options, &|_| {}).unwrap().bytes).unwrap();
+        let file = CodedFile::new(&depthlab::encode(&scene, &options, &|_| {}).unwrap().bytes).unwrap();
         for overlay in about.overlays {
             let picture = file.overlay(0, overlay.name, Some((&scene, &options)), (40, 30)).unwrap();
             assert!(
@@ -110,7 +109,7 @@ proptest! {
     fn the_mask_survives_exactly(gaps in prop::collection::vec(prop::bool::weighted(0.3), 23 * 19), quality in 0.0..100.0) {
         let shape = disc(23, 19);
         let map = map_of(Plane::from_fn(23, 19, |x, y| if gaps[y * 23 + x] { 0 } else { shape[(x, y)] }), NoData::Value(0.0));
-        for about in codecs::all() {
+        for about in depthlab::codecs() {
             let decoded = decode(&encode(&map, &options(about.name, Target::Quality(quality))));
             prop_assert_eq!(decoded.missing().unwrap().data(), &gaps[..]);
             prop_assert_eq!(&decoded.samples().map(|sample| sample == 0).into_data(), &gaps);

@@ -2,8 +2,7 @@
 
 use std::process::Command;
 
-use depthlab::formats::{self, DepthFormat};
-use depthlab::{measure, samples};
+use depthlab::{DepthFormat, internals};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -15,7 +14,7 @@ pub struct Desk(pub TempDir);
 impl Desk {
     pub fn new() -> Self {
         let desk = Self(TempDir::new().unwrap());
-        desk.write("disc.png", &formats::write_numbers(&disc(96, 64).into(), DepthFormat::Png).unwrap());
+        desk.write("disc.png", &internals::write_numbers(&disc(96, 64).into(), DepthFormat::Png).unwrap());
         desk
     }
 
@@ -64,7 +63,7 @@ fn a_map_is_encoded_described_and_decoded() {
     assert_eq!(desk.json("info a.dlab")["maps"][0]["width"], 96);
     desk.json("decode a.dlab -o a.png");
     assert_eq!(
-        formats::read(&desk.read("a.png")).unwrap().into_numbers().unwrap(),
+        internals::read_numbers(&desk.read("a.png")).unwrap().0,
         decode(&desk.read("a.dlab")).to_raster()
     );
 }
@@ -106,11 +105,11 @@ fn a_j2k_output_is_a_bare_codestream_within_the_size() {
 #[test]
 fn an_exported_scene_is_coded_whole_and_rendered_between_its_cameras() {
     let desk = Desk::new();
-    desk.json(&format!("export {} -o scene", samples::all()[0].name));
+    desk.json(&format!("export {} -o scene", internals::samples()[0].name));
     desk.json("encode scene -o scene.dlab --bpp 0.15");
     desk.json("render scene.dlab --at 0.5 -o middle.png");
-    let photo = |name| formats::read(&desk.read(name)).unwrap().into_photo();
-    let likeness = |name| measure::view_psnr(&photo(name), &photo("scene/im4.png")).unwrap();
+    let photo = |name| internals::read_photo(&desk.read(name)).unwrap();
+    let likeness = |name| internals::view_psnr(&photo(name), &photo("scene/im4.png")).unwrap();
     assert!(likeness("middle.png") > likeness("scene/im2.png") + 8.0);
 }
 

@@ -1,9 +1,7 @@
 //! Sweeps, their tables and charts, and codecs from outside.
 
-use depthlab::codecs::{self, Rival};
-use depthlab::depth::{DepthMap, Meaning, NoData, Plane, Scene};
-use depthlab::formats::{self, DepthFormat};
-use depthlab::{lab, measure};
+use depthlab::internals::{self, Rival};
+use depthlab::{DepthFormat, DepthMap, Meaning, NoData, Plane, Scene};
 
 use crate::command_line::Desk;
 
@@ -27,7 +25,7 @@ fn a_sweep_reports_the_files_that_encode_makes() {
         let own = rows.iter().filter(|row| row[1] == codec);
         own.map(|row| (row[4].parse().unwrap(), row[5].parse().unwrap())).collect()
     };
-    let expected = measure::rate_delta(&points("jpeg"), &points("jpeg2000")).unwrap();
+    let expected = internals::rate_delta(&points("jpeg"), &points("jpeg2000")).unwrap();
     assert!((found["curves"][0]["rateDelta"].as_f64().unwrap() - expected).abs() < 1e-4);
     assert_eq!(text(&desk, "a.svg").matches("class=\"point\"").count(), 6);
     desk.refuses("compare disc.png --on view", 1, "no photo");
@@ -46,9 +44,9 @@ fn names_stay_text() {
 #[test]
 fn a_codec_over_its_limit_is_listed_and_the_rest_go_on() {
     let desk = Desk::new();
-    let weakest = codecs::all().min_by_key(|about| about.max_pixels).unwrap();
+    let weakest = depthlab::codecs().min_by_key(|about| about.max_pixels).unwrap();
     let map = Plane::from_fn(2048, weakest.max_pixels / 2048 + 1, |x, _| 1 + (x / 16) as u8);
-    desk.write("large.png", &formats::write_numbers(&map.into(), DepthFormat::Png).unwrap());
+    desk.write("large.png", &internals::write_numbers(&map.into(), DepthFormat::Png).unwrap());
     let found = desk.json(&format!("compare large.png --codecs {},jpeg --bpp 0.001", weakest.name));
     assert!(found["curves"][0]["failure"].as_str().unwrap().contains("over the limit"));
     assert_eq!(found["curves"][1]["trials"].as_array().unwrap().len(), 1);
@@ -87,7 +85,7 @@ impl Rival for Bytes {
 fn a_rival_gets_its_best_mode_and_pays_for_the_mask() {
     let samples = Plane::from_fn(256, 4, |x, y| if (x, y) == (9, 2) { 0 } else { 1000 + 10 * x as u16 });
     let map = DepthMap::new(samples, Meaning::default(), NoData::Value(0.0)).unwrap();
-    let result = lab::try_rival(&Scene::from(map.clone()), &Bytes, 9.0, &|_| {}).unwrap();
+    let result = internals::try_rival(&Scene::from(map.clone()), &Bytes, 9.0, &|_| {}).unwrap();
     assert_eq!(result.decoded, [Scene::from(map)]);
     let notices = result.notices.join("\n");
     assert!(notices.contains("steps of 10.0"), "{notices}");

@@ -1,8 +1,6 @@
 //! Damaged `.dlab` files give an error or a picture, never a panic.
 
-use depthlab::depth::NoData;
-use depthlab::lab::{self, Options, Target};
-use depthlab::{Error, codecs};
+use depthlab::{CodedFile, Error, NoData, Options, Target, internals};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -13,12 +11,12 @@ fn file_of(codec: &str) -> Vec<u8> {
 
 #[test]
 fn every_cut_and_every_flipped_bit_is_refused() {
-    let file = file_of(codecs::default().name);
+    let file = file_of(internals::default_codec().name);
     for at in 0..file.len() {
-        assert!(lab::decode(&file[..at]).is_err(), "cut at {at}");
+        assert!(depthlab::decode(&file[..at]).is_err(), "cut at {at}");
         let mut altered = file.clone();
         altered[at] ^= 1 << (at % 8);
-        assert!(lab::decode(&altered).is_err(), "altered at {at}");
+        assert!(depthlab::decode(&altered).is_err(), "altered at {at}");
     }
 }
 
@@ -26,7 +24,7 @@ fn every_cut_and_every_flipped_bit_is_refused() {
 fn a_newer_version_asks_for_an_update() {
     let mut file = file_of("jpeg");
     file[2] += 1;
-    assert!(lab::decode(&resealed(file)).unwrap_err().to_string().contains("Update depthlab"));
+    assert!(depthlab::decode(&resealed(file)).unwrap_err().to_string().contains("Update depthlab"));
 }
 
 #[test]
@@ -35,7 +33,7 @@ fn a_header_that_claims_too_many_pixels_is_refused() {
     let sixty_thousand = [0xe0, 0xd4, 0x03];
     file.splice(5..7, sixty_thousand.repeat(2));
     assert!(matches!(
-        lab::decode(&resealed(file)),
+        depthlab::decode(&resealed(file)),
         Err(Error::TooLarge { width: 60_000, height: 60_000, .. })
     ));
 }
@@ -46,18 +44,18 @@ fn a_lone_map_has_a_short_header() {
         &map_of(disc(450, 375), NoData::None),
         &Options { target: Target::Quality(0.0), ..Options::default() },
     );
-    let data = lab::CodedFile::new(&file).unwrap().summary(0).unwrap()[0].bytes;
+    let data = CodedFile::new(&file).unwrap().summary(0).unwrap()[0].bytes;
     assert!(file.len() - data < 20, "{}", file.len() - data);
 }
 
 #[test]
 fn decoders_take_any_stream_behind_a_sound_checksum() {
-    for about in codecs::all() {
+    for about in depthlab::codecs() {
         let file = file_of(about.name);
         proptest!(seeded(60), |(changes in prop::collection::vec((9..file.len() - 4, any::<u8>()), 1..6))| {
             let mut altered = file.clone();
             changes.iter().for_each(|&(at, byte)| altered[at] = byte);
-            if let Ok(scene) = lab::decode(&resealed(altered)) {
+            if let Ok(scene) = depthlab::decode(&resealed(altered)) {
                 prop_assert_eq!(first_map(&scene).size(), (21, 18));
             }
         });

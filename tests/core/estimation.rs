@@ -2,16 +2,15 @@
 
 use std::sync::LazyLock;
 
-use depthlab::depth::{Camera, DepthMap, Meaning, Photo, Scene, View};
-use depthlab::formats;
-use depthlab::lab::{self, Estimated, Options, Target};
-use depthlab::render::{Pose, Renderer};
-use depthlab::{Error, measure, samples};
+use depthlab::{
+    Camera, DepthFormat, DepthMap, Error, Estimated, Meaning, Options, Photo, Pose, Renderer, Scene, Target,
+    View, internals,
+};
 
 use crate::command_line::Desk;
 use crate::support::*;
 
-static TRUTH: LazyLock<Scene> = LazyLock::new(|| samples::find("still-life").unwrap().scene(0, 288));
+static TRUTH: LazyLock<Scene> = LazyLock::new(|| internals::find_sample("still-life").unwrap().scene(0, 288));
 
 fn photo(view: usize) -> Photo {
     TRUTH.views[view].photo.clone().unwrap()
@@ -34,7 +33,7 @@ fn in_a_row(photos: &[Photo]) -> Scene {
 
 fn estimate(photos: &[Photo], target: Target, model: &str) -> depthlab::Result<Estimated> {
     let options = Options { target, settings: vec![("model".into(), model.into())], ..Options::default() };
-    lab::estimate(&in_a_row(photos), &options, &|_| {})
+    depthlab::estimate(&in_a_row(photos), &options, &|_| {})
 }
 
 /// The share of pixels whose disparity is within one of the true map's plus `offset`.
@@ -56,9 +55,9 @@ fn both_models_recover_the_true_disparity_and_the_unseen_middle_view() {
         let estimated = estimate(&[photo(0), photo(2)], Target::Quality(60.0), model).unwrap();
         let right = share_right(&estimated, 0.0);
         assert!(right > 0.8, "{model}: {right}");
-        let mut renderer = Renderer::new(&lab::decode(&estimated.bytes).unwrap(), None).unwrap();
-        let rendered = measure::view_psnr(renderer.render(&Pose::at(0.5)), &photo(1)).unwrap();
-        let unmoved = measure::view_psnr(&photo(0), &photo(1)).unwrap();
+        let mut renderer = Renderer::new(&depthlab::decode(&estimated.bytes).unwrap(), None).unwrap();
+        let rendered = internals::view_psnr(renderer.render(&Pose::at(0.5)), &photo(1)).unwrap();
+        let unmoved = internals::view_psnr(&photo(0), &photo(1)).unwrap();
         assert!(rendered > unmoved + 5.0, "{model}: {rendered} dB against {unmoved}");
     }
 }
@@ -69,7 +68,7 @@ fn photos_from_right_to_left_are_put_in_order() {
         [[0, 2], [2, 0]].map(|order| estimate(&order.map(photo), Target::Quality(60.0), "wavelet").unwrap());
     assert!(swapped.notices[0].contains("right to left") && usual.notices.is_empty());
     assert_eq!((usual.reference, swapped.reference), (0, 1));
-    assert_eq!(lab::decode(&swapped.bytes).unwrap().views[0].camera.position, 0.0);
+    assert_eq!(depthlab::decode(&swapped.bytes).unwrap().views[0].camera.position, 0.0);
     assert!(share_right(&swapped, 0.0) > 0.8);
 }
 
@@ -90,9 +89,9 @@ fn the_middle_of_three_photos_is_the_reference_and_depth_is_ignored() {
     let mut bare = TRUTH.clone();
     bare.views.iter_mut().for_each(|view| view.depth = None);
     let [with, without] =
-        [&*TRUTH, &bare].map(|scene| lab::estimate(scene, &Options::default(), &|_| {}).unwrap());
+        [&*TRUTH, &bare].map(|scene| depthlab::estimate(scene, &Options::default(), &|_| {}).unwrap());
     assert_eq!(with, without);
-    assert_eq!(lab::decode(&with.bytes).unwrap().views[0].camera, TRUTH.views[1].camera);
+    assert_eq!(depthlab::decode(&with.bytes).unwrap().views[0].camera, TRUTH.views[1].camera);
 }
 
 #[test]
@@ -106,12 +105,12 @@ fn the_whole_file_meets_its_size_and_both_parts_grow_with_it() {
     }
     let smallest = estimate(&[photo(0), photo(2)], Target::Bytes(5), "wavelet").unwrap();
     assert!(smallest.notices[0].contains("smallest file") && smallest.bytes.len() < 300);
-    lab::decode(&smallest.bytes).unwrap();
+    depthlab::decode(&smallest.bytes).unwrap();
 }
 
 #[test]
 fn unsuitable_photos_are_told_why() {
-    let unrelated = samples::find("balloons").unwrap().photo_at(0.0, 0, 288);
+    let unrelated = internals::find_sample("balloons").unwrap().photo_at(0.0, 0, 288);
     let plain = |side| Photo::filled(side, side, [90, 90, 90, 255]);
     for (photos, words) in [
         (vec![photo(0)], "two or more photos"),
@@ -137,7 +136,7 @@ fn the_command_estimates_from_grey_photos_and_the_file_renders() {
     let desk = Desk::new();
     for (name, view) in [("a.png", 0), ("b.png", 2)] {
         let grey = photo(view).map(|pixel| pixel[1]);
-        desk.write(name, &formats::write_numbers(&grey.into(), formats::DepthFormat::Png).unwrap());
+        desk.write(name, &internals::write_numbers(&grey.into(), DepthFormat::Png).unwrap());
     }
     let result = desk.json("estimate a.png b.png -o pair.dlab --bpp 0.5 --set model=quadtree");
     assert_eq!(result["bytes"], desk.read("pair.dlab").len());

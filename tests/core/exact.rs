@@ -1,8 +1,8 @@
 //! Lossless coding and the error bound.
 
-use depthlab::depth::{DepthMap, NoData, NumberType, Plane, Raster, Scene};
-use depthlab::lab::{self, CodedFile, Frames, Options, Target};
-use depthlab::{codecs, samples};
+use depthlab::{
+    CodedFile, DepthMap, Frames, NoData, NumberType, Options, Plane, Raster, Scene, Target, internals,
+};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -110,7 +110,7 @@ proptest! {
         let mut file = file_of(&map_of(as_numbers(&plane, kind, 0.1), NoData::Value(0.0)), Target::Lossless);
         let body = file.len() - 9;
         changes.iter().for_each(|&(at, byte)| file[9 + at % body] = byte);
-        if let Ok(scene) = lab::decode(&resealed(file)) {
+        if let Ok(scene) = depthlab::decode(&resealed(file)) {
             prop_assert_eq!(first_map(&scene).to_raster().size(), plane.size());
         }
     }
@@ -164,10 +164,10 @@ fn a_wider_bound_gives_a_smaller_file() {
 #[test]
 fn sequences_are_exact_and_gain_from_the_frame_before() {
     let film: Vec<Scene> =
-        (0..4).map(|frame| samples::find("orrery").unwrap().lone_scene(frame, 96)).collect();
+        (0..4).map(|frame| internals::find_sample("orrery").unwrap().lone_scene(frame, 96)).collect();
     let [predicted, keys] = [4, 1].map(|key_interval| {
         let options = Options { key_interval, ..options("contour", Target::Lossless) };
-        lab::encode(&film, &options, &|_| {}).unwrap().bytes
+        depthlab::encode(&film, &options, &|_| {}).unwrap().bytes
     });
     assert!(predicted.len() * 10 < keys.len() * 9, "{} against {}", predicted.len(), keys.len());
     let file = CodedFile::new(&predicted).unwrap();
@@ -180,8 +180,8 @@ fn sequences_are_exact_and_gain_from_the_frame_before() {
 fn other_codecs_and_senseless_bounds_are_refused() {
     let scene = Scene::from(map_of(disc(8, 8), NoData::None));
     let refusal =
-        |codec, target| lab::encode(&scene, &options(codec, target), &|_| {}).unwrap_err().to_string();
-    for about in codecs::all().filter(|about| !about.exact) {
+        |codec, target| depthlab::encode(&scene, &options(codec, target), &|_| {}).unwrap_err().to_string();
+    for about in depthlab::codecs().filter(|about| !about.exact) {
         assert!(refusal(about.name, Target::Lossless).contains("contour"));
         assert!(refusal(about.name, Target::MaxError(1.0)).contains("contour"));
     }

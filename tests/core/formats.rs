@@ -2,8 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use depthlab::depth::NumberType;
-use depthlab::{Error, formats};
+use depthlab::{Error, NumberType, internals};
 use exr::prelude::{AnyChannel, AnyChannels, Encoding, FlatSamples, Image, WritableImage, f16};
 use png::{BitDepth, ColorType};
 use tiff::encoder::{Compression, DeflateLevel, TiffEncoder, colortype};
@@ -23,11 +22,11 @@ fn slope_as<T: From<u8>>() -> Vec<T> {
 }
 
 fn numbers(file: &[u8]) -> Vec<f64> {
-    formats::read(file).unwrap().into_numbers().unwrap().values().collect()
+    internals::read_numbers(file).unwrap().0.values().collect()
 }
 
 fn refusal(file: &[u8]) -> String {
-    formats::read(file).unwrap_err().to_string()
+    internals::read_photo(file).unwrap_err().to_string()
 }
 
 fn headed(header: &str, data: &[u8]) -> Vec<u8> {
@@ -128,7 +127,7 @@ fn every_form() -> Vec<(&'static str, Vec<u8>)> {
 #[test]
 fn every_lossless_form_of_one_map_reads_the_same() {
     for (form, file) in every_form() {
-        assert_eq!(formats::read(&file).map(|picture| picture.size()), Ok(SIZE), "{form}");
+        assert_eq!(internals::read_photo(&file).map(|photo| photo.size()), Ok(SIZE), "{form}");
         assert_eq!(numbers(&file), slope_as::<f64>(), "{form}");
     }
 }
@@ -138,7 +137,7 @@ fn a_file_cut_short_is_refused_or_still_right() {
     for (form, file) in every_form() {
         // A number in words that loses its last digit is still a number.
         for length in 0..file.len() - 3 {
-            if formats::read(&file[..length]).is_ok() {
+            if internals::read_photo(&file[..length]).is_ok() {
                 assert_eq!(numbers(&file[..length]), slope_as::<f64>(), "{form} cut to {length}");
             }
         }
@@ -171,7 +170,7 @@ fn the_byte_order_of_a_pgm_is_told_from_its_samples() {
 #[test]
 fn arrays_keep_their_type_or_are_refused() {
     let long = |value: i64| npy("<i8", "False", "1, 1", &value.to_le_bytes());
-    let raster = formats::read(&long(-1 << 53)).unwrap().into_numbers().unwrap();
+    let raster = internals::read_numbers(&long(-1 << 53)).unwrap().0;
     assert_eq!((raster.number_type(), raster.value(0)), (NumberType::I64, -9_007_199_254_740_992.0));
     assert!(refusal(&long((1 << 53) + 1)).contains("2^53"));
     assert!(refusal(&npy("<c8", "False", "1, 1", &[0; 8])).contains("real numbers"));
@@ -243,7 +242,7 @@ fn real_files_open() {
     let Some(wild) = shared("wild") else { return };
     let files = wild.read_dir().unwrap().flat_map(|folder| files_in(&folder.unwrap().path()));
     for file in files.filter(|file| !file.name.contains("PngSuite.")) {
-        assert_eq!(formats::read(&file.bytes).err(), None::<Error>, "{}", file.name);
+        assert_eq!(internals::read_photo(&file.bytes).err(), None::<Error>, "{}", file.name);
     }
     let read = |name: &str| numbers(&std::fs::read(wild.join(name)).unwrap());
     for form in ["0g01", "0g02", "0g04", "0g08", "0g16", "4a08", "4a16"] {

@@ -2,10 +2,8 @@
 
 use std::path::Path;
 
-use depthlab::codecs;
-use depthlab::container::link;
-use depthlab::formats::{self, DepthFormat};
-use depthlab::lab::{CodedFile, Frames};
+use depthlab::internals::{self, link};
+use depthlab::{CodedFile, DepthFormat, Frames};
 
 use crate::support::*;
 
@@ -17,7 +15,7 @@ fn golden(name: &str) -> Vec<u8> {
 fn checksum(file: &[u8]) -> String {
     let file = CodedFile::new(file).unwrap();
     let map = first_map(&file.frame(file.count() - 1).unwrap());
-    let npy = formats::write_depth(&map, DepthFormat::Npy).unwrap();
+    let npy = depthlab::write_depth(&map, DepthFormat::Npy).unwrap();
     format!("{:08x}", crc32fast::hash(&npy[10 + usize::from(u16::from_le_bytes([npy[8], npy[9]]))..]))
 }
 
@@ -31,16 +29,15 @@ fn golden_files_and_links_decode_to_their_checksums() {
         }
         assert_eq!(checksum(&file), expected, "{name}");
     }
-    for about in codecs::all().filter(|about| about.tolerance == 0.0) {
+    for about in depthlab::codecs().filter(|about| about.tolerance == 0.0) {
         assert!(manifest.contains(&format!(" {}.dlab", about.name)), "{} has no golden file", about.name);
     }
 }
 
 #[test]
 fn a_codec_with_a_tolerance_stays_within_it() {
-    for about in codecs::all().filter(|about| about.tolerance > 0.0) {
-        let expected =
-            formats::read(&golden(&format!("{}.png", about.name))).unwrap().into_numbers().unwrap();
+    for about in depthlab::codecs().filter(|about| about.tolerance > 0.0) {
+        let expected = internals::read_numbers(&golden(&format!("{}.png", about.name))).unwrap().0;
         let map = decode(&golden(&format!("{}.dlab", about.name)));
         let allowed = (about.tolerance * f32::from(map.info().span.1 - map.info().span.0)).ceil().into();
         assert!(map.to_raster().values().zip(expected.values()).all(|(a, b)| (a - b).abs() <= allowed));

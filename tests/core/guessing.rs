@@ -1,21 +1,20 @@
 //! What is made of a file once its pixels are read.
 
 use base64::Engine;
-use depthlab::depth::{Meaning, Near, NoData, Photo, Plane, Raster};
-use depthlab::formats::{self, DepthFormat, Fit, Hints};
-use depthlab::lab::{self, File};
-use depthlab::{Error, samples};
+use depthlab::{
+    DepthFormat, Error, File, Fit, Hints, Meaning, Near, NoData, Opened, Photo, Plane, Raster, internals,
+};
 
 use crate::support::*;
 
 /// A photo and its depth, 192×128, in which near is bright.
 fn pair() -> (Photo, Plane<u8>) {
-    let view = samples::find("still-life").unwrap().lone_scene(0, 192).views.remove(0);
+    let view = internals::find_sample("still-life").unwrap().lone_scene(0, 192).views.remove(0);
     (view.photo.unwrap(), view.depth.unwrap().samples().map(|sample| sample as u8))
 }
 
 fn png(numbers: impl Into<Raster>) -> Vec<u8> {
-    formats::write_numbers(&numbers.into(), DepthFormat::Png).unwrap()
+    internals::write_numbers(&numbers.into(), DepthFormat::Png).unwrap()
 }
 
 fn jpeg(photo: &Photo, metadata: &[Vec<u8>]) -> Vec<u8> {
@@ -28,17 +27,17 @@ fn jpeg(photo: &Photo, metadata: &[Vec<u8>]) -> Vec<u8> {
     file
 }
 
-fn open_pair(photo: Vec<u8>, depth: Vec<u8>, hints: Hints) -> depthlab::Result<lab::Opened> {
+fn open_pair(photo: Vec<u8>, depth: Vec<u8>, hints: Hints) -> depthlab::Result<Opened> {
     let files =
         vec![File { name: "X.JPG".into(), bytes: photo }, File { name: "x-Depth.png".into(), bytes: depth }];
-    lab::open(&files, &lab::assign(&files), 0, &hints)
+    depthlab::open(&files, &hints)
 }
 
-fn alone(file: &[u8]) -> lab::Opened {
-    lab::open_depth(file, &Hints::default()).unwrap()
+fn alone(file: &[u8]) -> Opened {
+    depthlab::open_depth(file, &Hints::default()).unwrap()
 }
 
-fn mean_error(opened: &lab::Opened, truth: &Plane<u8>) -> f32 {
+fn mean_error(opened: &Opened, truth: &Plane<u8>) -> f32 {
     let map = first_map(&opened.scene);
     assert_eq!(map.size(), truth.size());
     map.samples().data().iter().zip(truth.data()).map(|(&a, &b)| f32::from(a.abs_diff(b.into()))).sum::<f32>()
@@ -57,7 +56,7 @@ fn false_colours_are_turned_back_also_after_jpeg() {
     for (name, gradient) in maps {
         let coloured =
             depth.map(|level| gradient.eval_rational(level.into(), 256)).map(|c| [c.r, c.g, c.b, 255]);
-        for (file, allowed) in [(formats::write_png(&coloured).unwrap(), 0.1), (jpeg(&coloured, &[]), 2.5)] {
+        for (file, allowed) in [(depthlab::write_png(&coloured).unwrap(), 0.1), (jpeg(&coloured, &[]), 2.5)] {
             let opened = alone(&file);
             assert!(
                 opened.notices[0].contains(name) && mean_error(&opened, &depth) < allowed,
@@ -66,7 +65,7 @@ fn false_colours_are_turned_back_also_after_jpeg() {
             );
         }
     }
-    let refusal = lab::open_depth(&jpeg(&photo, &[]), &Hints::default()).unwrap_err();
+    let refusal = depthlab::open_depth(&jpeg(&photo, &[]), &Hints::default()).unwrap_err();
     assert!(refusal.to_string().contains("colour photo"));
 }
 
@@ -77,7 +76,7 @@ fn a_photo_and_its_depth_in_one_picture_are_parted() {
     let beside = Photo::from_fn(384, 128, |x, y| if x < 192 { photo[(x, y)] } else { grey[(x - 192, y)] });
     let above = Photo::from_fn(192, 256, |x, y| if y < 128 { grey[(x, y)] } else { photo[(x, y - 128)] });
     for both in [beside, above] {
-        let opened = alone(&formats::write_png(&both).unwrap());
+        let opened = alone(&depthlab::write_png(&both).unwrap());
         assert_eq!((mean_error(&opened, &depth), opened.scene.views[0].photo.as_ref()), (0.0, Some(&photo)));
         assert!(mean_error(&alone(&jpeg(&both, &[])), &depth) < 2.5);
     }

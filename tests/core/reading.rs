@@ -1,14 +1,11 @@
 //! Other people's files.
 
-use depthlab::depth::{Meaning, Plane, Raster};
-use depthlab::formats::{self, DepthFormat};
-use depthlab::lab::File;
-use depthlab::samples;
+use depthlab::{DepthFormat, File, Meaning, Plane, Raster, internals};
 
 use crate::support::*;
 
 fn numbers(file: &[u8]) -> Raster {
-    formats::read(file).unwrap().into_numbers().unwrap()
+    internals::read_numbers(file).unwrap().0
 }
 
 #[test]
@@ -22,24 +19,24 @@ fn pgm_and_pfm_read_as_their_specifications_say() {
 #[test]
 fn what_is_written_reads_back() {
     let deep: Raster = disc(9, 5).map(|sample| u16::from(sample) * 290).into();
-    assert_eq!(numbers(&formats::write_numbers(&deep, DepthFormat::Png).unwrap()), deep);
+    assert_eq!(numbers(&internals::write_numbers(&deep, DepthFormat::Png).unwrap()), deep);
     let float: Raster = disc(9, 5).map(|sample| f32::from(sample) / 3.0).into();
-    assert_eq!(numbers(&formats::write_numbers(&float, DepthFormat::Pfm).unwrap()), float);
-    assert!(formats::write_numbers(&float, DepthFormat::Png).unwrap_err().to_string().contains(".npy"));
+    assert_eq!(numbers(&internals::write_numbers(&float, DepthFormat::Pfm).unwrap()), float);
+    assert!(internals::write_numbers(&float, DepthFormat::Png).unwrap_err().to_string().contains(".npy"));
 }
 
 #[test]
 fn the_disparity_scale_of_a_traced_scene_is_found() {
-    let scene = samples::all()[0].scene(0, 320);
+    let scene = internals::samples()[0].scene(0, 320);
     let mut files = Vec::new();
     for ((view, map), side) in scene.depth_views().zip(["left", "right"]) {
         files.push(File {
             name: format!("{side}.png"),
-            bytes: formats::write_png(view.photo.as_ref().unwrap()).unwrap(),
+            bytes: depthlab::write_png(view.photo.as_ref().unwrap()).unwrap(),
         });
         files.push(File {
             name: format!("{side}_disp.png"),
-            bytes: formats::write_depth(map, DepthFormat::Png).unwrap(),
+            bytes: depthlab::write_depth(map, DepthFormat::Png).unwrap(),
         });
     }
     let scale =

@@ -1,8 +1,7 @@
 //! Scenes fitted into few bytes, and point clouds.
 
-use depthlab::depth::{Camera, DepthMap, Meaning, NoData, Photo, Plane, Scene, View};
-use depthlab::formats::write_ply;
-use depthlab::lab::{self, CodedFile, Frames};
+use depthlab::internals::{self, write_ply};
+use depthlab::{Camera, CodedFile, DepthMap, Frames, Meaning, NoData, Photo, Plane, Scene, View};
 
 fn view(position: f32) -> View {
     let samples = Plane::from_fn(96, 64, |x, y| if x < 8 { 0u16 } else { 2000 + 10 * y as u16 });
@@ -18,14 +17,14 @@ fn view(position: f32) -> View {
 fn views_and_frames_are_given_up_only_where_bytes_are_short() {
     let frames = vec![Scene { views: vec![view(0.0), view(1.0)] }; 2];
     for (bytes, kept) in [(1200, (1, 1)), (3000, (2, 1)), (24_000, (2, 2))] {
-        let file = lab::fit(&frames, 1, None, bytes).unwrap().bytes;
+        let file = internals::fit(&frames, 1, None, bytes).unwrap().bytes;
         assert!(file.len() <= bytes && file.len() > bytes / 2, "{} of {bytes}", file.len());
         let file = CodedFile::new(&file).unwrap();
-        let views = file.scene(0, None).unwrap().views;
+        let views = file.scene(0).unwrap().views;
         assert_eq!((file.count(), views.len()), kept);
         assert!(views.iter().all(|view| view.photo.is_some() && view.depth.is_some()));
     }
-    assert!(lab::fit(&frames, 0, None, 20).unwrap_err().to_string().contains("does not fit"));
+    assert!(internals::fit(&frames, 0, None, 20).unwrap_err().to_string().contains("does not fit"));
 }
 
 #[test]

@@ -2,9 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use depthlab::depth::{DepthMap, Meaning, NoData, Plane, Scene};
-use depthlab::formats::Hints;
-use depthlab::lab::{self, File, Opened, Options, Target};
+use depthlab::{DepthMap, File, Hints, Meaning, NoData, Opened, Options, Plane, Raster, Scene, Target};
 use proptest::test_runner::{Config, RngSeed};
 
 /// Property tests that draw the same `cases` on every run.
@@ -28,8 +26,8 @@ pub fn files_in(folder: &Path) -> Vec<File> {
     paths.map(|path| File { name: path.display().to_string(), bytes: std::fs::read(path).unwrap() }).collect()
 }
 
-pub fn open(files: &Vec<File>) -> depthlab::Result<Opened> {
-    lab::open(files, &lab::assign(files), 0, &Hints::default())
+pub fn open(files: &[File]) -> depthlab::Result<Opened> {
+    depthlab::open(files, &Hints::default())
 }
 
 pub fn options(codec: &str, target: Target) -> Options {
@@ -37,7 +35,7 @@ pub fn options(codec: &str, target: Target) -> Options {
 }
 
 pub fn encode(map: &DepthMap, options: &Options) -> Vec<u8> {
-    lab::encode(&Scene::from(map.clone()), options, &|_| {}).unwrap().bytes
+    depthlab::encode(&Scene::from(map.clone()), options, &|_| {}).unwrap().bytes
 }
 
 pub fn first_map(scene: &Scene) -> DepthMap {
@@ -45,7 +43,7 @@ pub fn first_map(scene: &Scene) -> DepthMap {
 }
 
 pub fn decode(file: &[u8]) -> DepthMap {
-    first_map(&lab::decode(file).unwrap())
+    first_map(&depthlab::decode(file).unwrap())
 }
 
 /// A disc before a slanted wall, from 40 to 220.
@@ -57,7 +55,7 @@ pub fn disc(width: usize, height: usize) -> Plane<u8> {
     })
 }
 
-pub fn map_of(numbers: impl Into<depthlab::depth::Raster>, no_data: NoData) -> DepthMap {
+pub fn map_of(numbers: impl Into<Raster>, no_data: NoData) -> DepthMap {
     DepthMap::new(numbers, Meaning::default(), no_data).unwrap()
 }
 

@@ -52,7 +52,8 @@ async function main(): Promise<void> {
   addEventListener("hashchange", openAddress);
   followInAddress(store, catalogue);
   await openAddress();
-  // Last, so that it takes nothing from the first picture.
+  await store.when(({ coded, error }) => Boolean(coded ?? error));
+  // Last, since it fetches the whole site, and should take nothing from the first view.
   try {
     await navigator.serviceWorker.register("./service-worker.js");
   } catch {

@@ -3,10 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, builder::PossibleValue};
-use depthlab::codecs::{self, Tune};
-use depthlab::depth::{Near, NoData};
-use depthlab::formats::Hints;
-use depthlab::lab::{Options, Target};
+use depthlab::{Fit, Hints, Kind, Near, NoData, Options, Target, Tune, internals};
 
 /// Compress depth maps and render new viewpoints from them.
 #[derive(Parser)]
@@ -53,7 +50,7 @@ pub struct Encode {
     #[arg(long, conflicts_with = "scene")]
     pub each: bool,
     /// The codec
-    #[arg(long, default_value = codecs::default().name, value_parser = codec_names())]
+    #[arg(long, default_value = internals::default_codec().name, value_parser = codec_names())]
     pub codec: String,
     #[command(flatten)]
     pub size: Size,
@@ -119,8 +116,8 @@ pub struct Reading {
     #[arg(long, default_value = "auto", value_name = "auto|none|VALUE", value_parser = no_data, allow_negative_numbers = true)]
     no_data: std::option::Option<NoData>,
     /// What the values are
-    #[arg(long, value_name = "disparity|relative|metric", value_parser = word::<depthlab::formats::Kind>)]
-    meaning: Option<depthlab::formats::Kind>,
+    #[arg(long, value_name = "disparity|relative|metric", value_parser = word::<Kind>)]
+    meaning: Option<Kind>,
     /// Which end of the range is close to the camera
     #[arg(long, value_name = "bright|dark", value_parser = word::<Near>)]
     near: Option<Near>,
@@ -134,8 +131,8 @@ pub struct Reading {
     #[arg(long, value_name = "PIXELS", value_parser = positive)]
     focal: Option<f32>,
     /// What to do when a photo and its depth have different shapes
-    #[arg(long, value_name = "stretch|crop", value_parser = word::<depthlab::formats::Fit>)]
-    fit: Option<depthlab::formats::Fit>,
+    #[arg(long, value_name = "stretch|crop", value_parser = word::<Fit>)]
+    fit: Option<Fit>,
     /// Scale maps and photos down to at most this many megapixels
     #[arg(long, value_name = "M", value_parser = positive)]
     megapixels: Option<f32>,
@@ -241,6 +238,7 @@ impl Encode {
             tune: self.tune,
             settings: self.set.clone(),
             key_interval: self.key_interval,
+            ..Options::default()
         }
     }
 }
@@ -259,13 +257,13 @@ impl Reading {
             focal,
             fit,
             max_pixels,
-            verbatim: false,
+            ..Hints::default()
         }
     }
 }
 
 pub fn codec_names() -> Vec<PossibleValue> {
-    codecs::all().map(|about| PossibleValue::new(about.name).help(about.summary)).collect()
+    depthlab::codecs().map(|about| PossibleValue::new(about.name).help(about.summary)).collect()
 }
 
 /// One of an enum's variants, spelt as in JSON.

@@ -4,8 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use depthlab::formats::Hints;
-use depthlab::lab::{self, Options};
+use depthlab::{Hints, Options};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -65,8 +64,8 @@ fn is_done(input: &Path, output: &Path) -> bool {
 
 fn encode(input: &Path, output: &Path, options: &Options, hints: &Hints) -> Outcome<Vec<String>> {
     let in_file = |fault: depthlab::Error| fault.in_file(&disk::name(input));
-    let opened = lab::open_depth(&disk::read(input)?, hints).map_err(in_file)?;
-    let encoded = lab::encode(&opened.scene, options, &|_| {}).map_err(in_file)?;
+    let opened = depthlab::open_depth(&disk::read(input)?, hints).map_err(in_file)?;
+    let encoded = depthlab::encode(&opened.scene, options, &|_| {}).map_err(in_file)?;
     disk::write(output, &encoded.bytes)?;
     Ok([opened.notices, encoded.notices].concat())
 }

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
-use depthlab::codecs::{self, About, Tune};
-use depthlab::depth::Scene;
-use depthlab::lab::{Comparison, Curve, Layout, Options, Trial};
+use depthlab::internals::{Comparison, Curve, Layout, Trial};
+use depthlab::{About, Options, Scene, Tune};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -64,7 +63,7 @@ fn rate(text: &str) -> Result<f64, &'static str> {
 pub fn run(job: &Compare, output: Output) -> Outcome {
     let is_named = |name: &str| job.codecs.iter().chain(&job.anchor).any(|named| named == name);
     let chosen: Vec<_> =
-        codecs::all().filter(|about| job.codecs.is_empty() || is_named(about.name)).collect();
+        depthlab::codecs().filter(|about| job.codecs.is_empty() || is_named(about.name)).collect();
     let first = job.codecs.first().map(String::as_str).filter(|_| !is_named(USUAL_ANCHOR));
     let anchor = job.anchor.as_deref().or(first).unwrap_or(USUAL_ANCHOR).into();
     let frames = load(job)?;

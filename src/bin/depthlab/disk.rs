@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use depthlab::depth::limits::MAX_FILE_BYTES;
-use depthlab::{Error, lab};
+use depthlab::Error;
+use depthlab::internals::{self, Files, MAX_FILE_BYTES};
 
 use crate::output::{Failure, Outcome};
 
@@ -72,7 +72,7 @@ impl Listing {
                 continue;
             }
             let (folders, files) = entries(path)?;
-            if !files.iter().any(|file| read(file).is_ok_and(|bytes| depthlab::formats::is_picture(&bytes))) {
+            if !files.iter().any(|file| read(file).is_ok_and(|bytes| internals::is_picture(&bytes))) {
                 for folder in folders {
                     found.extend(entries(&folder)?.1);
                 }
@@ -99,7 +99,7 @@ fn entries(folder: &Path) -> depthlab::Result<(Vec<PathBuf>, Vec<PathBuf>)> {
         .partition(|path| path.is_dir()))
 }
 
-impl lab::Files for Listing {
+impl Files for Listing {
     fn names(&self) -> Vec<&str> {
         self.names.iter().map(String::as_str).collect()
     }

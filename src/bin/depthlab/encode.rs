@@ -2,9 +2,7 @@
 
 use std::path::Path;
 
-use depthlab::depth::Scene;
-use depthlab::formats::Hints;
-use depthlab::{codecs, lab};
+use depthlab::{About, Hints, Scene, Target, internals};
 use serde_json::json;
 
 use crate::arguments::Encode;
@@ -14,14 +12,14 @@ use crate::scenes::{self, Origin};
 
 pub fn run(job: &Encode, output: Output) -> Outcome {
     let options = job.options();
-    let verbatim = matches!(options.target, lab::Target::Lossless | lab::Target::MaxError(_));
+    let verbatim = matches!(options.target, Target::Lossless | Target::MaxError(_));
     let hints = Hints { verbatim, ..job.reading.hints() };
     if job.each {
         return crate::batch::run(&job.inputs, &job.output, &options, &hints, output);
     }
     let bare = is_bare(&job.output, &options.codec)?;
     let one_view = |scene: &Scene, index| {
-        with_progress(|progress| lab::encode_view(scene, index, &options, bare, progress))
+        with_progress(|progress| internals::encode_view(scene, index, &options, bare, progress))
     };
     let mut depth_bytes = None;
     let encoded = match (job.inputs.as_slice(), &job.scene) {
@@ -45,11 +43,11 @@ pub fn run(job: &Encode, output: Output) -> Outcome {
                     )?);
                 }
                 let frames = if frames.count() == 1 { &*first } else { frames };
-                let mut encoded = with_progress(|progress| lab::encode(frames, &options, progress))?;
+                let mut encoded = with_progress(|progress| depthlab::encode(frames, &options, progress))?;
                 if job.photo_quality > 0 && first.depth_views().any(|(view, _)| view.photo.is_some()) {
                     depth_bytes = Some(encoded.bytes.len());
                     encoded.bytes =
-                        lab::with_photos(&encoded.bytes, frames, job.photo_quality.into(), usize::MAX)?;
+                        depthlab::with_photos(&encoded.bytes, frames, job.photo_quality.into(), usize::MAX)?;
                 }
                 Ok(encoded)
             })?
@@ -69,11 +67,11 @@ pub fn run(job: &Encode, output: Output) -> Outcome {
 /// Whether the output's name asks for the codec's stream alone, as a file of a standard format.
 fn is_bare(output: &Path, codec: &str) -> Result<bool, Failure> {
     let end = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let writes = |about: &codecs::About| about.extensions.contains(&end.as_str());
-    let bare = writes(codecs::find(codec)?);
+    let writes = |about: &About| about.extensions.contains(&end.as_str());
+    let bare = writes(internals::find_codec(codec)?);
     // A .jp2 file would need boxes around the codestream.
-    if !bare && (end == "jp2" || codecs::all().any(writes)) {
-        let ends = [&["dlab"], codecs::find(codec)?.extensions].concat().join(" or .");
+    if !bare && (end == "jp2" || depthlab::codecs().any(writes)) {
+        let ends = [&["dlab"], internals::find_codec(codec)?.extensions].concat().join(" or .");
         return Err(Failure::Usage(format!(
             "{codec} does not write .{end} files. End the output's name in .{ends}"
         )));

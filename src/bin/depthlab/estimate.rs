@@ -1,6 +1,6 @@
 //! `depthlab estimate`.
 
-use depthlab::lab::{self, Options};
+use depthlab::Options;
 use serde_json::json;
 
 use crate::arguments::Estimate;
@@ -11,7 +11,7 @@ use crate::scenes::Origin;
 pub fn run(job: &Estimate, output: Output) -> Outcome {
     let scene = Origin::of(&job.paths)?.photos()?;
     let options = Options { target: job.size.target(), settings: job.set.clone(), ..Options::default() };
-    let estimated = with_progress(|progress| lab::estimate(&scene, &options, progress))?;
+    let estimated = with_progress(|progress| depthlab::estimate(&scene, &options, progress))?;
     disk::write(&job.output, &estimated.bytes)?;
     notify(&estimated.notices);
     let (name, bytes, (low, high)) =

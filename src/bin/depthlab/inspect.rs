@@ -2,10 +2,8 @@
 
 use std::fmt::Write;
 
-use depthlab::depth::{DepthMap, Meaning, Near};
-use depthlab::formats::Role;
-use depthlab::lab::Frames;
-use depthlab::{codecs, lab};
+use depthlab::internals::Role;
+use depthlab::{CodedFile, DepthMap, Frames};
 use serde_json::json;
 
 use crate::arguments::Info;
@@ -47,10 +45,7 @@ fn describe(map: &DepthMap, position: f32, words: &mut String) -> serde_json::Va
     _ = write!(
         words,
         "map at {position}: {}×{}, {} bits, {}, from {low} to {high}",
-        info.width,
-        info.height,
-        info.bits,
-        meaning(info.meaning)
+        info.width, info.height, info.bits, info.meaning
     );
     if let Some(quantisation) = info.quantisation {
         _ = write!(words, " in steps of {:e}", quantisation.step as f32);
@@ -65,7 +60,7 @@ fn describe(map: &DepthMap, position: f32, words: &mut String) -> serde_json::Va
     })
 }
 
-fn coded(file: &lab::CodedFile, name: &str, bytes: usize, frame: usize, output: Output) -> Outcome {
+fn coded(file: &CodedFile, name: &str, bytes: usize, frame: usize, output: Output) -> Outcome {
     let maps = file.summary(frame).map_err(|fault| fault.in_file(name))?;
     let mut words = format!("{name}: {bytes} bytes\n");
     if file.count() > 1 {
@@ -77,7 +72,7 @@ fn coded(file: &lab::CodedFile, name: &str, bytes: usize, frame: usize, output: 
             format!("{}×{}", map.width, map.height),
             8.0 * map.bytes as f64 / (map.width * map.height) as f64,
         );
-        _ = writeln!(words, "map at {}: {size}, {} bits, {}", map.position, map.bits, meaning(map.meaning));
+        _ = writeln!(words, "map at {}: {size}, {} bits, {}", map.position, map.bits, map.meaning);
         _ = writeln!(words, "  {}: {} bytes, {bpp:.4} bits per pixel", map.codec, map.bytes);
         let parts =
             [("bytes of that for the mask", map.mask_bytes), ("bytes for the photo", map.photo_bytes)];
@@ -92,18 +87,9 @@ fn coded(file: &lab::CodedFile, name: &str, bytes: usize, frame: usize, output: 
     Ok(())
 }
 
-fn meaning(meaning: Meaning) -> String {
-    match meaning {
-        Meaning::Disparity { pixels_per_unit } => format!("disparity in 1/{} pixels", 1.0 / pixels_per_unit),
-        Meaning::Relative { near: Near::Bright } => "relative depth, near is bright".into(),
-        Meaning::Relative { near: Near::Dark } => "relative depth, near is dark".into(),
-        Meaning::Metric { metres_per_unit, .. } => format!("distance in units of {metres_per_unit} m"),
-    }
-}
-
 pub fn codecs(output: Output) -> Outcome {
     let mut words = String::new();
-    for about in codecs::all() {
+    for about in depthlab::codecs() {
         _ = writeln!(words, "{}: {}", about.name, about.summary);
         about.citation.iter().for_each(|citation| _ = writeln!(words, "  {citation}"));
         _ = writeln!(
@@ -120,6 +106,6 @@ pub fn codecs(output: Output) -> Outcome {
         }
         words.push('\n');
     }
-    output.result(&words, &json!(codecs::all().collect::<Vec<_>>()));
+    output.result(&words, &json!(depthlab::codecs().collect::<Vec<_>>()));
     Ok(())
 }

@@ -2,9 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use depthlab::formats::{self, DepthFormat};
-use depthlab::lab::{self, Frames};
-use depthlab::render::{Pose, Renderer};
+use depthlab::{CodedFile, DepthFormat, Frames, Pose, Renderer, internals};
 use serde_json::json;
 
 use crate::arguments::{Convert, Decode, Export, Render};
@@ -15,7 +13,7 @@ use crate::scenes::Origin;
 pub fn decode(job: &Decode, output: Output) -> Outcome {
     let format = DepthFormat::of(&disk::name(&job.output))?;
     let in_file = |fault: depthlab::Error| fault.in_file(&disk::name(&job.file));
-    let file = lab::CodedFile::new(&disk::read(&job.file)?).map_err(in_file)?;
+    let file = CodedFile::new(&disk::read(&job.file)?).map_err(in_file)?;
     for frame in job.frame.map_or(0..=file.count() - 1, |frame| frame..=frame) {
         let path = if job.frame.is_none() && file.count() > 1 {
             numbered(&job.output, frame)
@@ -25,10 +23,10 @@ pub fn decode(job: &Decode, output: Output) -> Outcome {
         if let Some(name) = &job.overlay {
             expect_png(&path)?;
             let overlay = file.overlay(frame, name, None, (job.point[0], job.point[1]))?;
-            save(&path, &formats::write_png(&overlay)?, overlay.size(), output)?;
+            save(&path, &depthlab::write_png(&overlay)?, overlay.size(), output)?;
             continue;
         }
-        let scene = file.scene(frame, None).map_err(in_file)?;
+        let scene = file.scene(frame).map_err(in_file)?;
         let (_, map) = scene.depth_views().nth(job.view).ok_or_else(|| {
             Failure::Usage(format!(
                 "--view cannot be {}. This file takes 0 to {}",
@@ -42,7 +40,7 @@ pub fn decode(job: &Decode, output: Output) -> Outcome {
                 q.offset, q.step
             )]);
         }
-        save(&path, &formats::write_depth(map, format)?, map.size(), output)?;
+        save(&path, &depthlab::write_depth(map, format)?, map.size(), output)?;
     }
     Ok(())
 }
@@ -56,10 +54,10 @@ fn numbered(path: &Path, frame: usize) -> PathBuf {
 
 pub fn convert(job: &Convert, output: Output) -> Outcome {
     let format = DepthFormat::of(&disk::name(&job.output))?;
-    let read = formats::read_numbers(&disk::read(&job.depth)?);
+    let read = internals::read_numbers(&disk::read(&job.depth)?);
     let (numbers, notices) = read.map_err(|fault| fault.in_file(&disk::name(&job.depth)))?;
     notify(&notices);
-    save(&job.output, &formats::write_numbers(&numbers, format)?, numbers.size(), output)
+    save(&job.output, &internals::write_numbers(&numbers, format)?, numbers.size(), output)
 }
 
 pub fn render(job: &Render, output: Output) -> Outcome {
@@ -68,7 +66,7 @@ pub fn render(job: &Render, output: Output) -> Outcome {
     let pose = Pose { x: job.at, y: job.up, z: job.forward, strength: job.strength, focus: job.focus };
     let mut renderer = Renderer::new(&scene, None)?;
     let view = renderer.render(&pose);
-    save(&job.output, &formats::write_png(view)?, view.size(), output)
+    save(&job.output, &depthlab::write_png(view)?, view.size(), output)
 }
 
 /// Writes the views under Middlebury's names, where the cameras at 0 and 1 are numbers 2 and 6.
@@ -78,10 +76,10 @@ pub fn export(job: &Export, output: Output) -> Outcome {
     let mut written = Vec::new();
     for view in &scene.views {
         let number = 2.0 + 4.0 * view.camera.position;
-        let photo = view.photo.as_ref().map(|photo| (format!("im{number}.png"), formats::write_png(photo)));
+        let photo = view.photo.as_ref().map(|photo| (format!("im{number}.png"), depthlab::write_png(photo)));
         let depth = view.depth.as_ref().map(|map| {
             let extension = if map.info().quantisation.is_some() { "tif" } else { "png" };
-            let bytes = DepthFormat::of(extension).and_then(|format| formats::write_depth(map, format));
+            let bytes = DepthFormat::of(extension).and_then(|format| depthlab::write_depth(map, format));
             let kind = if scene.views.len() > 1 { "disp" } else { "depth" };
             (format!("{kind}{number}.{extension}"), bytes)
         });

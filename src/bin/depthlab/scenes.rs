@@ -2,18 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use depthlab::depth::Scene;
-use depthlab::formats::{Assignment, Hints, Role};
-use depthlab::lab::Frames;
-use depthlab::{container, lab, samples};
+use depthlab::internals::{self, Assignment, Role, Sample, Sequence};
+use depthlab::{CodedFile, Frames, Hints, Scene};
 
 use crate::disk::{self, Listing};
 use crate::output::{Failure, Outcome, notify};
 
 /// Where a scene comes from.
 pub enum Origin {
-    Sample(&'static samples::Sample),
-    Coded(lab::CodedFile, PathBuf, usize),
+    Sample(&'static Sample),
+    Coded(CodedFile, PathBuf, usize),
     Files(Listing, Vec<Assignment>),
 }
 
@@ -21,12 +19,12 @@ impl Origin {
     pub fn of(paths: &[PathBuf]) -> Outcome<Self> {
         if let [path] = paths {
             if !path.exists() {
-                return samples::all()
+                return internals::samples()
                     .iter()
                     .find(|sample| path.as_os_str() == sample.name)
                     .map(Self::Sample)
                     .ok_or_else(|| {
-                        let names: Vec<_> = samples::all().iter().map(|sample| sample.name).collect();
+                        let names: Vec<_> = internals::samples().iter().map(|sample| sample.name).collect();
                         Failure::Job(format!(
                             "{}: there is no such file, folder or built-in scene. The built-in scenes are {}",
                             disk::name(path),
@@ -35,13 +33,13 @@ impl Origin {
                     });
             }
             let bytes = if path.is_file() { disk::read(path)? } else { Vec::new() };
-            if container::is_dlab(&bytes) || path.extension().is_some_and(|extension| extension == "dlab") {
-                let file = lab::CodedFile::new(&bytes).map_err(|fault| fault.in_file(&disk::name(path)))?;
+            if internals::is_dlab(&bytes) || path.extension().is_some_and(|extension| extension == "dlab") {
+                let file = CodedFile::new(&bytes).map_err(|fault| fault.in_file(&disk::name(path)))?;
                 return Ok(Self::Coded(file, path.clone(), bytes.len()));
             }
         }
         let listing = Listing::of(paths)?;
-        let places = lab::assign(&listing);
+        let places = internals::assign(&listing);
         Ok(Self::Files(listing, places))
     }
 
@@ -55,9 +53,8 @@ impl Origin {
                     .filter(|place| place.role == Role::Depth)
                     .for_each(|place| place.role = Role::Unused);
             } else {
-                let is_picture = |path: &PathBuf| {
-                    disk::read(path).is_ok_and(|bytes| depthlab::formats::is_picture(&bytes))
-                };
+                let is_picture =
+                    |path: &PathBuf| disk::read(path).is_ok_and(|bytes| internals::is_picture(&bytes));
                 let pictures: Vec<_> =
                     places.iter_mut().zip(&listing.paths).filter(|(_, path)| is_picture(path)).collect();
                 let gaps = pictures.len().max(2) - 1;
@@ -89,7 +86,7 @@ impl Origin {
             Self::Sample(sample) => job(*sample),
             Self::Coded(file, ..) => job(file),
             Self::Files(listing, places) => {
-                let sequence = lab::Sequence::new(listing, places, hints)?;
+                let sequence = Sequence::new(listing, places, hints)?;
                 notify(sequence.notices());
                 job(&sequence)
             }
@@ -116,14 +113,14 @@ pub fn around(depth: &Path, folder: &Path, hints: &Hints) -> Outcome<(Scene, usi
         }
     }
     let listing = Listing::of(&paths)?;
-    let mut places = lab::assign(&listing);
+    let mut places = internals::assign(&listing);
     let mut own = places.pop().unwrap_or_default();
     if own.role != Role::Depth {
         own = Assignment { role: Role::Depth, ..Assignment::default() };
         places.iter_mut().filter(|place| **place == own).for_each(|place| place.role = Role::Unused);
     }
     places.push(own);
-    let opened = lab::open(&listing, &places, own.frame, hints)?;
+    let opened = internals::open_frame(&listing, &places, own.frame, hints)?;
     notify(&opened.notices);
     let index = opened.scene.views.iter().position(|view| view.camera.position == own.position);
     Ok((opened.scene, index.unwrap_or_default()))

@@ -13,15 +13,12 @@ import { avif, type Coder, jpegXl } from "./coders";
 /** The rivals hold several copies of a picture in colour, within 2 GB of wasm memory. */
 export const MOST_RIVAL_PIXELS = 4_200_000;
 
-const compiled = new Map<string, WebAssembly.Module>();
-
 /** Each job gets an instance of its own, whose memory goes when the job is done. */
 async function start<Api extends EmscriptenWasm.Module>(
   glue: Promise<{ default: EmscriptenWasm.ModuleFactory<Api> }>,
   url: string,
 ): Promise<Api> {
-  const [factory, module] = await Promise.all([glue, compiled.get(url) ?? compile(url)]);
-  compiled.set(url, module);
+  const [factory, module] = await Promise.all([glue, compile(url)]);
   return initEmscriptenModule(factory.default, module);
 }
 

@@ -6,6 +6,7 @@ import playerUrl from "../player/player.ts?worker&url";
 import type { State } from "../state/app";
 import { travel } from "../state/camera";
 import { carrying } from "../state/share";
+import { fetchPart } from "../workers/compile";
 import { sceneName } from "./save";
 
 function escaped(text: string): string {
@@ -13,9 +14,7 @@ function escaped(text: string): string {
 }
 
 async function part(url: string): Promise<Blob> {
-  const response = await fetch(url);
-  if (!response.ok) throw new Error(`Part of the page did not load (HTTP ${response.status}). Reload it`);
-  return response.blob();
+  return (await fetchPart(url)).blob();
 }
 
 /** Gzip, then base64. */

@@ -1,13 +1,13 @@
 // The lab's jobs that tabulate and draw a comparison.
-import { comparisonCsv, comparisonSvg, standings } from "@core/depthlab.js";
 import type { Comparison, Layout, Standing } from "../compare/model";
+import { core } from "./runtime";
 
 export const compareJobs = {
   chart(comparison: Comparison, layout: Layout): { svg: string; standings: Standing[] } {
-    return { svg: comparisonSvg(comparison, layout), standings: standings(comparison) };
+    return { svg: core.comparisonSvg(comparison, layout), standings: core.standings(comparison) };
   },
 
   comparisonFile(comparison: Comparison, kind: "csv" | "svg"): string {
-    return kind === "csv" ? comparisonCsv(comparison) : comparisonSvg(comparison, undefined);
+    return kind === "csv" ? core.comparisonCsv(comparison) : core.comparisonSvg(comparison, undefined);
   },
 };

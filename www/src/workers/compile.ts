@@ -1,10 +1,26 @@
-/** Fetches and compiles one of the site's wasm modules. */
-export async function compile(url: string): Promise<WebAssembly.Module> {
-  const response = await fetch(url);
-  if (!response.ok) throw new Error(`Part of the page did not load (HTTP ${response.status}). Reload it`);
+const compiled = new Map<string, Promise<WebAssembly.Module>>();
+
+/** Fetches one of the site's own files. */
+export async function fetchPart(url: string): Promise<Response> {
+  const response = await fetch(url).catch(() => undefined);
+  if (response?.ok) return response;
+  const cause = response ? `HTTP ${response.status}` : "no connection";
+  throw new Error(`Part of the page did not load (${cause}). Try again, or reload it`);
+}
+
+async function fetchModule(url: string): Promise<WebAssembly.Module> {
+  const response = await fetchPart(url);
   // Streaming needs the right media type, which not every static host sends.
   if (response.headers.get("Content-Type") === "application/wasm") {
     return WebAssembly.compileStreaming(response);
   }
   return WebAssembly.compile(await response.arrayBuffer());
+}
+
+/** Fetches and compiles one of the site's wasm modules: once, or again after a failure. */
+export function compile(url: string): Promise<WebAssembly.Module> {
+  const module = compiled.get(url) ?? fetchModule(url);
+  compiled.set(url, module);
+  module.catch(() => compiled.delete(url));
+  return module;
 }

@@ -61,6 +61,7 @@ export class Easel {
     if (isSpent) this.retire();
     this.#worker ??= new Spawned(
       new Worker(new URL("./render.worker.ts", import.meta.url), { type: "module", name: this.name }),
+      "first",
     );
     const worker = this.#worker;
     if (scene !== this.#loaded) {

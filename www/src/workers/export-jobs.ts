@@ -1,7 +1,7 @@
 // The jobs that make files to keep or to send.
-import { codecOf, isCoded, Renderer, Scene, withoutPhotos } from "@core/depthlab.js";
+import type { Scene } from "@core/depthlab.js";
 import type { Frames, Pose, SceneData } from "../model";
-import { handOver, withFreed } from "./runtime";
+import { core, handOver, withFreed } from "./runtime";
 
 /** Keeps the renderer well within wasm's memory. */
 const VIEW_PIXELS = 8_000_000;
@@ -11,18 +11,20 @@ const PREVIEW_PIXELS = 1_000_000;
 const KEPT_PHOTO = { quality: 92, pixels: 16_000_000 };
 
 function made<Result>(frames: SceneData[], make: (scene: Scene) => Result): Result {
-  return handOver(withFreed(Scene.fromData(frames), make));
+  return handOver(withFreed(core.Scene.fromData(frames), make));
 }
 
 export const exportJobs = {
-  isDlab: (file: Uint8Array) => isCoded(file),
+  isDlab: (file: Uint8Array) => core.isCoded(file),
 
   depthFile: (frame: SceneData, extension: string) => made([frame], (scene) => scene.depthFile(extension)),
 
   viewFile: (frame: SceneData, pose: Pose) => made([frame], (scene) => scene.viewFile(pose, VIEW_PIXELS)),
 
   preview: (frame: SceneData, pose: Pose): ImageData =>
-    made([frame], (scene) => withFreed(new Renderer(scene, PREVIEW_PIXELS), (view) => view.render(pose))),
+    made([frame], (scene) =>
+      withFreed(new core.Renderer(scene, PREVIEW_PIXELS), (view) => view.render(pose)),
+    ),
 
   animationFile: (frames: Frames, pose: Pose) =>
     made(frames, (scene) => scene.animationFile(pose, ANIMATION_PIXELS)),
@@ -33,8 +35,8 @@ export const exportJobs = {
   /** Photos and depth in at most `bytes`. `depth` is the coded depth, which stays as it is if it can. */
   fit: (frames: Frames, shown: number, depth: Uint8Array, bytes: number) =>
     made(frames, (scene) =>
-      withFreed(scene.fit(shown, isCoded(depth) ? depth : undefined, bytes), ({ file, notices }) => {
-        return { file, notices, codec: codecOf(file) ?? "", depthBytes: withoutPhotos(file).length };
+      withFreed(scene.fit(shown, core.isCoded(depth) ? depth : undefined, bytes), ({ file, notices }) => {
+        return { file, notices, codec: core.codecOf(file), depthBytes: core.withoutPhotos(file).length };
       }),
     ),
 };

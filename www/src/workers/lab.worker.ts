@@ -1,6 +1,5 @@
 // The jobs that take time: opening, coding, scoring, and making and reading links.
-import * as core from "@core/depthlab.js";
-import { Files, Scene } from "@core/depthlab.js";
+import type { Encoded, Files, Scene } from "@core/depthlab.js";
 import { expose, type Remote, releaseProxy } from "comlink";
 import type { NamedFile } from "../files/gather";
 import type {
@@ -21,7 +20,7 @@ import { loadRival, MOST_RIVAL_PIXELS } from "../rivals/load";
 import { BPP, clamp } from "../state/settings";
 import { compareJobs } from "./compare-jobs";
 import { exportJobs } from "./export-jobs";
-import { handOver, runtime, withFreed } from "./runtime";
+import { core, handOver, runtime, withFreed } from "./runtime";
 
 // The DOM's types leave out what only workers have.
 declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
@@ -50,7 +49,7 @@ function isCoded({ file }: NamedFile): boolean {
 function readLazily(files: NamedFile[]): Files {
   const read = (index: number) => bytesOf((files[index] as NamedFile).file);
   const names = files.map(({ name }) => name);
-  return new Files(names, read);
+  return new core.Files(names, read);
 }
 
 function show(scene: Scene, reference = scene): Shown {
@@ -74,7 +73,7 @@ function hearing<Value, Result>(listener: Listener<Value>, use: (report: Listene
   return result;
 }
 
-function taken(encoded: core.Encoded): { file: Uint8Array; notices: string[] } {
+function taken(encoded: Encoded): { file: Uint8Array; notices: string[] } {
   return withFreed(encoded, ({ file, notices }) => ({ file, notices }));
 }
 
@@ -87,12 +86,12 @@ function throughCore(
   const start = performance.now();
   const { file, notices } = taken(original.encode(toOptions(coding), report));
   const encoded = performance.now();
-  const decoded = watch ? original.decodeWatched(file, PICTURE_SIDE, watch) : Scene.decode(file);
+  const decoded = watch ? original.decodeWatched(file, PICTURE_SIDE, watch) : core.Scene.decode(file);
   return { file, notices, decoded, times: { encode: encoded - start, decode: performance.now() - encoded } };
 }
 
 function throughRival(frames: Frames, rival: Coder, bpp: number, report?: Listener<number>) {
-  const decoded = Scene.fromData(frames);
+  const decoded = core.Scene.fromData(frames);
   const start = performance.now();
   // The file of each mode is decoded, so one decoding takes their mean.
   let decoding = 0;
@@ -107,13 +106,13 @@ function throughRival(frames: Frames, rival: Coder, bpp: number, report?: Listen
 }
 
 function unpack(whole: Uint8Array, coding: Coding): Coded {
-  return { ...withFreed(Scene.decode(whole), show), coding, whole, file: core.withoutPhotos(whole) };
+  return { ...withFreed(core.Scene.decode(whole), show), coding, whole, file: core.withoutPhotos(whole) };
 }
 
 /** A `.dlab` file, with the codec and the size that it has. */
 function openCoded(file: Blob): Coded {
   const whole = bytesOf(file);
-  const coded = unpack(whole, { codec: core.codecOf(whole) ?? "", bpp: 0, tune: "depth", parameters: {} });
+  const coded = unpack(whole, { codec: core.codecOf(whole), bpp: 0, tune: "depth", parameters: {} });
   const maps = coded.frames.flatMap(({ views }) => views).flatMap((view) => view.depth?.info ?? []);
   const pixels = maps.reduce((sum, { width, height }) => sum + width * height, 0);
   coded.coding.bpp = clamp((8 * coded.file.length) / pixels, BPP);
@@ -134,7 +133,7 @@ const lab = {
   sample(name: string, progress: Listener<number>): Shown {
     return handOver(
       withFreed(
-        hearing(progress, (report) => Scene.sample(name, undefined, report)),
+        hearing(progress, (report) => core.Scene.sample(name, undefined, report)),
         show,
       ),
     );
@@ -158,12 +157,12 @@ const lab = {
     const present = (scene: Scene) =>
       scene.wantsEstimate() ? { photos: scene.toData(), notices: scene.notices() } : show(scene);
     return handOver(
-      withFreed(readLazily(files), (named) => withFreed(Scene.open(named, places, hints), present)),
+      withFreed(readLazily(files), (named) => withFreed(core.Scene.open(named, places, hints), present)),
     );
   },
 
   estimate(photos: Frames, coding: Coding, progress: Listener<number>): Coded {
-    const { file, notices } = withFreed(Scene.fromData(photos), (scene) =>
+    const { file, notices } = withFreed(core.Scene.fromData(photos), (scene) =>
       taken(hearing(progress, (report) => scene.estimate(toOptions(coding), report))),
     );
     return handOver({ ...unpack(file, coding), notices });
@@ -177,7 +176,7 @@ const lab = {
   openCoded: (file: Blob) => handOver(openCoded(file)),
 
   swap(frames: Frames): Shown {
-    return withFreed(Scene.fromData(frames), (scene) => {
+    return withFreed(core.Scene.fromData(frames), (scene) => {
       scene.swapNearAndFar();
       return handOver(show(scene));
     });
@@ -191,7 +190,7 @@ const lab = {
     watch: Listener<ImageData>,
   ): Promise<Omit<Coded, "coding">> {
     const rival = await loadRival(coding, frames);
-    return withFreed(Scene.fromData(frames), (original) => {
+    return withFreed(core.Scene.fromData(frames), (original) => {
       const { decoded, ...made } = hearing(progress, (report) =>
         hearing(watch, (draft) =>
           rival
@@ -208,7 +207,7 @@ const lab = {
   /** The score that `code` would give. */
   async measure(frames: Frames, coding: Coding): Promise<Score> {
     const rival = await loadRival(coding, frames);
-    return withFreed(Scene.fromData(frames), (original) => {
+    return withFreed(core.Scene.fromData(frames), (original) => {
       const { decoded, file } = rival
         ? throughRival(frames, rival, coding.bpp)
         : throughCore(original, coding);
@@ -225,18 +224,20 @@ const lab = {
     { across, down }: Point,
   ): ImageData {
     const draw = (scene: Scene) => scene.overlay(file, frame, toOptions(coding), name, across, down);
-    return handOver(withFreed(Scene.fromData([original]), draw));
+    return handOver(withFreed(core.Scene.fromData([original]), draw));
   },
 
   addPhotos(frames: Frames, file: Uint8Array): Uint8Array {
     const { quality, pixels } = LINK_PHOTO;
     const each = Math.ceil(pixels / Math.sqrt(frames.length));
-    return handOver(withFreed(Scene.fromData(frames), (scene) => scene.addPhotosTo(file, quality, each)));
+    return handOver(
+      withFreed(core.Scene.fromData(frames), (scene) => scene.addPhotosTo(file, quality, each)),
+    );
   },
 
-  freshSeed: core.freshSeed,
+  freshSeed: () => core.freshSeed(),
 
-  packLink: core.packLink,
+  packLink: (settings: string, file?: Uint8Array) => core.packLink(settings, file),
 
   unpackLink(fragment: string): { settings: string; file?: Uint8Array } {
     return handOver(core.unpackLink(fragment));

@@ -1,24 +1,39 @@
 // Runs the lab's jobs, each in a worker of its own. Jobs keep nothing in their worker, so any can be ended.
 import type { Remote } from "comlink";
 import type { Lab } from "./lab.worker";
+import type { Edition } from "./runtime";
 import { Spawned } from "./spawn";
 
 const MOST_IDLE = 2;
 
-let idle: Spawned<Lab>[] = [];
+type Job<Result> = (lab: Remote<Lab>) => Promise<Result>;
 
-function spawn(): Spawned<Lab> {
-  return new Spawned(new Worker(new URL("./lab.worker.ts", import.meta.url), { type: "module" }));
+let idle: Spawned<Lab>[] = [];
+/** The whole core is three times the size, so it is only fetched when a job turns out to need it. */
+let edition: Edition = "first";
+
+function spawn(wanted: Edition): Spawned<Lab> {
+  return new Spawned(new Worker(new URL("./lab.worker.ts", import.meta.url), { type: "module" }), wanted);
 }
 
-/** Runs `job`. Aborting `signal` terminates its worker, and the promise rejects. */
-export async function runJob<Result>(
-  job: (lab: Remote<Lab>) => Promise<Result>,
-  signal?: AbortSignal,
-): Promise<Result> {
+/** Runs `job`, perhaps twice. Aborting `signal` terminates its worker, and the promise rejects. */
+export async function runJob<Result>(job: Job<Result>, signal?: AbortSignal): Promise<Result> {
+  try {
+    return await runIn(edition, job, signal);
+  } catch (error) {
+    if (!(error instanceof Error && error.name === "LeftOutError")) throw error;
+    const result = await runIn("whole", job, signal);
+    // Not before, so that what worked without the network still does if the whole core cannot be had.
+    edition = "whole";
+    return result;
+  }
+}
+
+async function runIn<Result>(wanted: Edition, job: Job<Result>, signal?: AbortSignal): Promise<Result> {
   signal?.throwIfAborted();
+  for (const worker of idle) if (worker.edition !== wanted) worker.stop();
   idle = idle.filter((worker) => !worker.isStopped);
-  const worker = idle.pop() ?? spawn();
+  const worker = idle.pop() ?? spawn(wanted);
   const abort = () => worker.stop();
   signal?.addEventListener("abort", abort);
   let reusable = false;

@@ -1,8 +1,8 @@
 // Holds one scene, and draws pictures of it.
-import { Scene, Viewer } from "@core/depthlab.js";
+import type { Viewer } from "@core/depthlab.js";
 import { expose } from "comlink";
 import type { Look, Point, Pose, Reach, SceneData, Spot } from "../model";
-import { handOver, runtime } from "./runtime";
+import { core, handOver, runtime } from "./runtime";
 
 let viewer: Viewer | undefined;
 
@@ -17,11 +17,11 @@ const painter = {
   load(data: SceneData, maxPixels: number): void {
     viewer?.free();
     viewer = undefined;
-    viewer = new Viewer(Scene.fromData([data]), maxPixels);
+    viewer = new core.Viewer(core.Scene.fromData([data]), maxPixels);
   },
 
   compareWith(original: SceneData): void {
-    loaded().compareWith(Scene.fromData([original]));
+    loaded().compareWith(core.Scene.fromData([original]));
   },
 
   draw(pose: Pose, look: Look, reach?: Reach): ImageData {

@@ -1,7 +1,14 @@
 // What every worker needs in order to call the core.
-import init from "@core/depthlab.js";
+import type * as Core from "@core/depthlab.js";
 import { transfer, transferHandlers } from "comlink";
 
+export { withFreed } from "../../../js/runtime";
+
+/** The first module has the default codec, the built-in scenes and the renderer: see src/edition.rs. */
+export type Edition = "first" | "whole";
+
+/** The bindings of this worker's module, once it has started. Both editions have the same. */
+export let core: typeof Core;
 let memory: WebAssembly.Memory | undefined;
 
 // Comlink sends an error's name, message and stack alone, and the core's errors may have a `limit` too.
@@ -20,31 +27,17 @@ if (throwing) {
 
 /** The calls that every worker offers. */
 export const runtime = {
-  async start(module: WebAssembly.Module): Promise<void> {
-    ({ memory } = await init({ module_or_path: module }));
+  async start(module: WebAssembly.Module, edition: Edition): Promise<void> {
+    core = (await (edition === "first"
+      ? import("@core/first.js")
+      : import("@core/depthlab.js"))) as typeof Core;
+    ({ memory } = await core.default({ module_or_path: module }));
   },
 
   memoryBytes(): number {
     return memory?.buffer.byteLength ?? 0;
   },
 };
-
-/** Calls `use`, then frees `object`, which the garbage collector would do late or never. */
-export function withFreed<Owned extends { free(): void }, Result>(
-  object: Owned,
-  use: (object: Owned) => Result,
-): Result {
-  let trapped = false;
-  try {
-    return use(object);
-  } catch (error) {
-    trapped = error instanceof WebAssembly.RuntimeError;
-    throw error;
-  } finally {
-    // After a trap the object is still borrowed, and freeing it would hide the cause behind another error.
-    if (!trapped) object.free();
-  }
-}
 
 function buffersIn(value: unknown): ArrayBuffer[] {
   if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];

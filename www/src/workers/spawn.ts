@@ -1,15 +1,15 @@
-// Starts workers, and gives each the wasm module, which is fetched and compiled once.
-import wasmUrl from "@core/depthlab_bg.wasm?url";
+// Starts workers, and gives each a wasm module, which is fetched and compiled once.
+import whole from "@core/depthlab_bg.wasm?url";
+import first from "@core/first_bg.wasm?url";
 import { type Remote, wrap } from "comlink";
 import { compile } from "./compile";
+import type { Edition } from "./runtime";
 
 /** Wasm memory never shrinks, so a worker that has grown past this is replaced to give it back. */
 const KEEP_UNDER_BYTES = 96 * 2 ** 20;
 
-let compiled: Promise<WebAssembly.Module> | undefined;
-
 interface Startable {
-  start(module: WebAssembly.Module): Promise<void>;
+  start(module: WebAssembly.Module, edition: Edition): Promise<void>;
   memoryBytes(): number;
 }
 
@@ -21,11 +21,15 @@ export class Spawned<Api extends Startable> {
   readonly #waiting = new Set<(reason: unknown) => void>();
   #stopped: { reason: unknown } | undefined;
 
-  constructor(worker: Worker) {
+  constructor(
+    worker: Worker,
+    readonly edition: Edition,
+  ) {
     this.#worker = worker;
     this.#api = wrap<Api>(worker);
-    compiled ??= compile(wasmUrl);
-    this.#started = compiled.then((module) => (this.#api as Remote<Startable>).start(module));
+    this.#started = compile({ first, whole }[edition]).then((module) =>
+      (this.#api as Remote<Startable>).start(module, edition),
+    );
     worker.addEventListener("error", () =>
       this.stop(new Error("A background task failed. Your files and settings are kept: try again")),
     );

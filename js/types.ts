@@ -5,6 +5,7 @@ export interface Picture {
   rgba: Uint8Array;
 }
 
+/** What a map's values stand for. */
 export type Meaning =
   | { kind: "disparity"; pixelsPerUnit: number }
   | { kind: "relative"; near: "bright" | "dark" }
@@ -18,7 +19,16 @@ export interface DepthMap {
   meaning: Meaning;
   /** Where its camera stands: 0 is the left or only one, 1 the right. */
   position: number;
-  photo?: Picture;
+}
+
+/** The content of a file. */
+export type Bytes = Uint8Array | ArrayBuffer;
+
+/** A depth map in memory, top row first. */
+export interface Samples {
+  width: number;
+  height: number;
+  values: Uint8Array | Uint16Array | Float32Array | Float64Array;
 }
 
 export interface EncodeOptions {
@@ -34,6 +44,7 @@ export interface EncodeOptions {
     | "jpeg2000";
   /** The size or quality of the depth. Quality runs from 0 to 100, and is 60 by default. */
   target?: { bpp: number } | { bytes: number } | { quality: number } | { maxError: number } | "lossless";
+  /** Whether the bits go to the least error in depth, the default, or in rendered views. */
   tune?: "depth" | "view";
   /** The codec's own parameters. */
   settings?: Record<string, string | number>;
@@ -50,17 +61,15 @@ export interface EncodeOptions {
   };
 }
 
-/** Makes a `.dlab` file of one depth file, or of a scene's files by name. */
-export function encode(
-  input: Uint8Array | Record<string, Uint8Array>,
-  options?: EncodeOptions,
-): Promise<{ bytes: Uint8Array; notices: string[] }>;
-
-/** The depth maps of one frame of a `.dlab` file, from left to right. */
-export function decode(file: Uint8Array, options?: { frame?: number }): Promise<DepthMap[]>;
-
-/** The first frame of a `.dlab` file, from `x` baselines to the right, `y` up and `z` (up to 1) forward. */
-export function render(
-  file: Uint8Array,
-  pose?: { x?: number; y?: number; z?: number; strength?: number; focus?: number },
-): Promise<Picture>;
+export interface Pose {
+  /** Baselines to the right: 0 is the left or only camera, 1 the right. */
+  x?: number;
+  /** Baselines up. */
+  y?: number;
+  /** Into the scene. 1 is a long way. */
+  z?: number;
+  /** Exaggerates the depth above 1, and flattens it below. */
+  strength?: number;
+  /** The plane that stays still, from 0 (far) to 1 (near). */
+  focus?: number;
+}

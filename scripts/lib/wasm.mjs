@@ -1,0 +1,64 @@
+// Compiles the crate to wasm modules in target/pkg, each with its JavaScript bindings.
+import { createHash } from "node:crypto";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { ensureNodeModules, ensureWasmToolchain, WASM_TARGET } from "./install.mjs";
+import { exe, output, root, run, runTool, say } from "./shell.mjs";
+
+export const MODULES_FOLDER = join(root, "target/pkg");
+
+/** src/edition.rs says what `first_view` leaves out. */
+const MODULES = {
+  depthlab: { about: "the whole core", flags: [], simd: true },
+  first: { about: "what the page's first view needs", flags: ["--cfg", "first_view"], simd: true },
+  scalar: { about: "the same without SIMD, for the benchmark", flags: ["--cfg", "first_view"], simd: false },
+};
+
+/** What Rust's wasm target uses by default. */
+const FEATURES = ["bulk-memory", "nontrapping-float-to-int", "sign-ext", "reference-types", "multivalue"];
+
+/** Cargo remembers one build of a library, and would compile each module again after the other. */
+function fingerprint(quick) {
+  const sources = readdirSync(join(root, "src"), { recursive: true }).map((name) => join("src", name));
+  const hash = createHash("sha256").update(`${quick} ${output("rustc", ["--version"])}`);
+  for (const name of [...sources.sort(), "Cargo.toml", "Cargo.lock", "scripts/lib/wasm.mjs"]) {
+    if (statSync(join(root, name)).isFile()) hash.update(name).update(readFileSync(join(root, name)));
+  }
+  return hash.digest("hex");
+}
+
+function build(name, quick) {
+  const { about, flags, simd } = MODULES[name];
+  const toolchain = ensureWasmToolchain();
+  // Two compilers in one target folder would keep rebuilding each other's work.
+  const folder = join(root, `target/wasm-${toolchain.name}`);
+
+  say(`Compiling to wasm: ${about} (minutes, the first time)`);
+  const what = ["--lib", "--crate-type", "cdylib", "--no-default-features", "--features", "wasm"];
+  const how = ["--release", "--target", WASM_TARGET, "--target-dir", folder, ...toolchain.flags];
+  const env = { ...toolchain.env, RUSTFLAGS: simd ? "-C target-feature=+simd128" : "" };
+  run(toolchain.cargo, ["rustc", ...what, ...how, "--", ...flags], env);
+
+  const helper = join(root, "target/bindgen");
+  run("cargo", ["build", "--manifest-path", "scripts/bindgen/Cargo.toml", "--target-dir", helper]);
+  const compiled = join(folder, WASM_TARGET, "release/depthlab.wasm");
+  run(join(helper, `debug/depthlab-bindgen${exe}`), [compiled, MODULES_FOLDER, name]);
+
+  if (quick) return;
+  const module = join(MODULES_FOLDER, `${name}_bg.wasm`);
+  const features = [...FEATURES, ...(simd ? ["simd"] : [])].map((feature) => `--enable-${feature}`);
+  runTool("wasm-opt", ["-O2", ...features, module, "-o", module]);
+}
+
+/** Builds those of the named modules that are out of date. A quick build skips wasm-opt. */
+export function buildWasm(names, { quick = false } = {}) {
+  ensureNodeModules();
+  const wanted = fingerprint(quick);
+  for (const name of names) {
+    const stamp = join(MODULES_FOLDER, `${name}.stamp`);
+    if (existsSync(stamp) && readFileSync(stamp, "utf8") === wanted) continue;
+    rmSync(stamp, { force: true });
+    build(name, quick);
+    writeFileSync(stamp, wanted);
+  }
+}
