@@ -1,10 +1,14 @@
 //! The atoms of each level, and the surface that their coefficients make.
+//!
+//! The basis is bilinear hat functions at every scale, each cut along the cracks. An *atom* is a connected part of
+//! one hat: the corners of pieces that meet at one node of the grid and hang together.
 
 use wide::f32x4;
 
 use super::bilinear::refine;
-use super::pyramid::{Level, NONE, Pyramid};
-use super::sets::Sets;
+use super::level::{Level, Member, NONE, Scratch};
+use super::pyramid::Pyramid;
+use crate::depth::Plane;
 
 /// An atom exists if its energy is at least this times its cell's side. A line one pixel wide has 0.67.
 const LEAST_ENERGY: f32 = 0.3;
@@ -13,7 +17,7 @@ const LEAST_AREA: f32 = 8.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Atom {
-    /// Where its corners lie in the list of members, which holds them as `4 * piece + corner`.
+    /// Where its corners lie in the list of members.
     start: u32,
     end: u32,
     /// One over its norm, so that a step of one size changes every atom by the same energy.
@@ -23,62 +27,45 @@ pub struct Atom {
 }
 
 /// The atoms of one level, in the order of their nodes, row by row.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Atoms {
     pub list: Vec<Atom>,
-    members: Vec<u32>,
+    members: Vec<Member>,
 }
 
 impl Atoms {
-    pub fn new(level: &Level, areas: &[f32]) -> Self {
-        let mut sets = Sets::new(4 * level.pieces.len());
-        for (links, [a, b, c, d]) in level.links.iter().zip([[1, 0, 3, 2], [2, 0, 3, 1]]) {
-            for &(first, second) in links {
-                sets.join(4 * first + a, 4 * second + b);
-                sets.join(4 * first + c, 4 * second + d);
-            }
-        }
+    fn new(level: &Level, areas: &[f32]) -> Self {
         let size = level.size as f32;
         let (least_energy, least_area) = (LEAST_ENERGY * size, (size * size).max(LEAST_AREA));
-        let (mut atoms, mut around) = (Self::default(), Vec::new());
+        let room = level.pieces.len() + level.columns + level.rows + 1;
+        let mut atoms =
+            Self { list: Vec::with_capacity(room), members: Vec::with_capacity(4 * level.pieces.len()) };
+        let mut scratch = Scratch::default();
         for row in 0..=level.rows {
             for column in 0..=level.columns {
-                around.clear();
-                for corner in [3, 2, 1, 0] {
-                    let cell = level.cell(
-                        column.wrapping_sub(corner as usize & 1),
-                        row.wrapping_sub(corner as usize >> 1),
-                    );
-                    around.extend(cell.map(|piece| (sets.root(4 * piece + corner), 4 * piece + corner)));
-                }
-                if around.iter().any(|(root, _)| *root != around[0].0) {
-                    around.sort_by_key(|&(root, _)| root);
-                }
-                for members in around.chunk_by(|a, b| a.0 == b.0) {
-                    let energy = members.iter().fold(0.0, |sum, &(_, at)| {
-                        sum + level.moments[at as usize / 4].energy(at as usize % 4)
-                    });
+                level.for_groups((column, row), &mut scratch, |group| {
+                    let energy = group
+                        .iter()
+                        .fold(0.0, |sum, at| sum + level.moments_of(at.piece()).energy(at.corner()));
                     // Slivers, and regions much smaller than a cell, are left to the finer levels.
                     if energy >= least_energy
-                        && areas[level.pieces[members[0].1 as usize / 4].region as usize] >= least_area
+                        && areas[level.pieces[group[0].piece()].region as usize] >= least_area
                     {
                         let start = atoms.members.len() as u32;
-                        atoms.members.extend(members.iter().map(|&(_, member)| member));
+                        atoms.members.extend_from_slice(group);
                         let (end, node) = (atoms.members.len() as u32, (column as u16, row as u16));
                         atoms.list.push(Atom { start, end, scale: 1.0 / energy.sqrt(), node });
                     }
-                }
+                });
             }
         }
         atoms
     }
 
-    /// The pieces that `atom` covers, each with the corner that its node is.
+    /// The pieces that `atom` covers, each with the corner that its node is. There is at least one.
     #[inline]
-    pub fn members(&self, atom: &Atom) -> impl Iterator<Item = (usize, usize)> + Clone + '_ {
-        self.members[atom.start as usize..atom.end as usize]
-            .iter()
-            .map(|&member| (member as usize / 4, member as usize % 4))
+    pub fn members(&self, atom: &Atom) -> &[Member] {
+        &self.members[atom.start as usize..atom.end as usize]
     }
 }
 
@@ -102,8 +89,11 @@ pub struct Coefficients {
 
 impl Basis {
     pub fn new(mut pyramid: Pyramid) -> Self {
-        let atoms = pyramid.levels.iter().map(|level| Atoms::new(level, &pyramid.areas)).collect();
-        pyramid.levels.iter_mut().for_each(|level| level.links = Default::default());
+        let mut atoms = Vec::new();
+        for level in &mut pyramid.levels {
+            atoms.push(Atoms::new(level, &pyramid.areas));
+            level.links = Default::default();
+        }
         Self { pyramid, atoms }
     }
 
@@ -141,17 +131,32 @@ impl Basis {
             atoms.list.iter().zip(&coefficients.atoms[level]).filter(|(_, count)| **count != 0)
         {
             let height = count as f32 * (coefficients.step * atom.scale);
-            atoms.members(atom).for_each(|(piece, corner)| values[piece].as_mut_array()[corner] += height);
+            atoms
+                .members(atom)
+                .iter()
+                .for_each(|at| values[at.piece()].as_mut_array()[at.corner()] += height);
         }
     }
 
-    /// The surface's height above the bottom of the span, at every pixel.
-    pub fn surface(&self, coefficients: &Coefficients) -> crate::depth::Plane<f32> {
+    /// The corner values that the atoms of `level` alone give its pieces.
+    pub fn own_values(&self, level: usize, coefficients: &Coefficients) -> Vec<f32x4> {
+        let mut values = vec![f32x4::ZERO; self.pyramid.levels[level].pieces.len()];
+        self.add_atoms(level, coefficients, &mut values);
+        values
+    }
+
+    /// The corner values of the finest pieces.
+    pub fn values(&self, coefficients: &Coefficients) -> Vec<f32x4> {
         let mut values = Vec::new();
         for level in (0..self.atoms.len()).rev() {
             values = self.inherit(level, &values, coefficients);
             self.add_atoms(level, coefficients, &mut values);
         }
-        self.pyramid.paint(&values)
+        values
+    }
+
+    /// The surface's height above the bottom of the span, at every pixel.
+    pub fn surface(&self, coefficients: &Coefficients) -> Plane<f32> {
+        self.pyramid.paint(&self.values(coefficients))
     }
 }

@@ -19,6 +19,19 @@ pub fn opposite(direction: u8) -> u8 {
     direction ^ 2
 }
 
+/// The low bit of each byte, gathered into one byte.
+#[inline]
+pub fn low_bits(bytes: u64) -> u64 {
+    (bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
+}
+
+/// 1 in each byte of `corners` that has a crack, and 0 in the others.
+#[inline]
+pub fn cracked_bytes(corners: u64) -> u64 {
+    const CRACKS: u64 = 0x0f0f_0f0f_0f0f_0f0f;
+    ((corners & CRACKS) + CRACKS) >> 4 & CRACKS
+}
+
 /// A byte for each corner. By direction, its low four bits are the cracks that leave it, and its high four are
 /// the edges that are settled: those that cannot be cracks, and in coding those that have been coded.
 #[derive(Debug, Clone, PartialEq)]
@@ -50,13 +63,14 @@ impl Cracks {
                 row[1..width].fill(0xf0 ^ 16 << if y == 0 { SOUTH } else { NORTH });
             }
         }
-        for (index, _) in
-            missing.iter().flat_map(|mask| mask.data()).enumerate().filter(|(_, missing)| **missing)
-        {
-            let mut corner = cracks.corner(index % width, index / width);
-            for direction in [EAST, SOUTH, WEST, NORTH] {
-                cracks.mark(corner, direction, 16);
-                corner = cracks.step(corner, direction);
+        let Some(missing) = missing else { return cracks };
+        for y in 0..height {
+            // Each corner of a pixel ends two of its edges.
+            for (dx, dy, edges) in [(0, 0, 0x30), (1, 0, 0x60), (1, 1, 0xc0), (0, 1, 0x90)] {
+                let first = cracks.corner(dx, y + dy);
+                for (corner, &gap) in cracks.corners[first..].iter_mut().zip(missing.row(y)) {
+                    *corner |= u8::from(gap) * edges;
+                }
             }
         }
         cracks
@@ -90,6 +104,12 @@ impl Cracks {
     #[inline]
     pub fn step(&self, corner: usize, direction: u8) -> usize {
         corner.wrapping_add_signed(self.offset(direction))
+    }
+
+    /// The bytes of `corner` and of the seven after it, the first lowest.
+    #[inline]
+    pub fn eight_from(&self, corner: usize) -> u64 {
+        self.corners[corner..].first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes))
     }
 
     /// The cracks that leave `corner`, a bit for each direction.
@@ -154,8 +174,15 @@ impl Cracks {
 
     /// Splits the cracks into chains.
     pub fn chains(&self) -> Vec<Chain> {
-        let cracked: Vec<usize> =
-            (0..self.corners.len()).filter(|&corner| self.around(corner) != 0).collect();
+        let mut cracked = Vec::new();
+        // The last few corners lie in the margin.
+        for first in (0..self.corners.len() - 8).step_by(8) {
+            let mut found = low_bits(cracked_bytes(self.eight_from(first)));
+            while found != 0 {
+                cracked.push(first + found.trailing_zeros() as usize);
+                found &= found - 1;
+            }
+        }
         let is_inner = |corner| self.around(corner).count_ones() == 2;
         let (mut left, mut chains) = (self.clone(), Vec::new());
         // What remains after the chains between ends and junctions is closed loops.

@@ -202,7 +202,7 @@ impl<'a> SurfaceEncoder<'a> {
         };
         let (mut writer, mut models) = (Writer::default(), self.models.clone());
         Header { finest, ..*header }.code(&mut writer, &self.shape);
-        outline::code(&mut writer, &mut models, blank, Some(&cracks), &mut Ledger::default())?;
+        outline::code(&mut writer, &mut models.turns, blank, Some(&cracks), &mut Ledger::default())?;
         let (basis, fringe) = (
             Basis::new(Pyramid::new(&cracks, goal.missing, finest)),
             soft.as_ref().map(|_| Fringe::new(&cracks)),
@@ -245,7 +245,14 @@ impl<'a> SurfaceEncoder<'a> {
             Fit { basis, projection: &projection, range: goal.range }
                 .run(&mut coefficients, sweeps.iter().cloned().flatten());
         }
-        heights::code(&mut writer, models, basis, &mut coefficients, goal.range, &mut Ledger::default());
+        heights::code(
+            &mut writer,
+            &mut models.heights,
+            basis,
+            &mut coefficients,
+            goal.range,
+            &mut Ledger::default(),
+        );
         if let Some((fringe, soft)) = soft {
             fringe.code(&mut writer, &mut basis.surface(&coefficients), coefficients.step, Some(soft));
         }

@@ -6,7 +6,7 @@ use wide::f32x4;
 use super::atoms::{Basis, Coefficients};
 use super::bilinear::{Moments, gather};
 use super::heights::{FLOOR, most_constant};
-use super::pyramid::NONE;
+use super::level::{Level, NONE};
 use crate::depth::Plane;
 
 /// The bits that a larger coefficient costs, for each unit of its square root.
@@ -18,6 +18,22 @@ pub struct Projection {
     products: Vec<f32x4>,
     /// The moments under the pixels' weights, by level and piece, unless all weigh the same.
     weighted: Option<Vec<Vec<Moments>>>,
+    /// By level and atom, under those weights.
+    energies: Vec<Vec<f32>>,
+}
+
+/// The moments of one level's pieces.
+#[derive(Clone, Copy)]
+struct Weighed<'a> {
+    level: &'a Level,
+    weighted: Option<&'a [Moments]>,
+}
+
+impl<'a> Weighed<'a> {
+    #[inline]
+    fn of(self, piece: usize) -> &'a Moments {
+        self.weighted.map_or_else(|| self.level.moments_of(piece), |moments| &moments[piece])
+    }
 }
 
 impl Projection {
@@ -53,7 +69,21 @@ impl Projection {
             }
             levels.push(above);
         }
-        Self { products, weighted: weights.map(|_| levels) }
+        let mut projection = Self { products, weighted: weights.map(|_| levels), energies: Vec::new() };
+        for (level, atoms) in basis.atoms.iter().enumerate() {
+            let moments = projection.moments(basis, level);
+            let energy =
+                |atom| atoms.members(atom).iter().map(|at| moments.of(at.piece()).energy(at.corner())).sum();
+            projection.energies.push(atoms.list.iter().map(energy).collect());
+        }
+        projection
+    }
+
+    fn moments<'a>(&'a self, basis: &'a Basis, level: usize) -> Weighed<'a> {
+        Weighed {
+            level: &basis.pyramid.levels[level],
+            weighted: self.weighted.as_ref().map(|levels| &levels[level][..]),
+        }
     }
 }
 
@@ -70,19 +100,12 @@ impl Fit<'_> {
         for lambda in lambdas {
             let products = self.climb(coefficients);
             let mut values = Vec::new();
-            for (level, products) in products.iter().enumerate().rev() {
+            for (level, products) in products.into_iter().enumerate().rev() {
                 values = self.basis.inherit(level, &values, coefficients);
                 self.descend(level, products, &values, coefficients, lambda);
                 self.basis.add_atoms(level, coefficients, &mut values);
             }
         }
-    }
-
-    fn moments(&self, level: usize) -> &[Moments] {
-        self.projection
-            .weighted
-            .as_ref()
-            .map_or(&self.basis.pyramid.levels[level].moments, |levels| &levels[level])
     }
 
     /// By level, the inner products of the map less that level's atoms and all finer ones. Sets the constants.
@@ -91,18 +114,17 @@ impl Fit<'_> {
         let mut sums = vec![(0.0, 0.0); coefficients.constants.len()];
         let (mut all, mut products) = (Vec::new(), self.projection.products.clone());
         for (index, level) in levels.iter().enumerate() {
-            let mut own = vec![f32x4::ZERO; level.pieces.len()];
-            self.basis.add_atoms(index, coefficients, &mut own);
+            let (own, moments) =
+                (self.basis.own_values(index, coefficients), self.projection.moments(self.basis, index));
             let mut above = vec![f32x4::ZERO; levels.get(index + 1).map_or(0, |above| above.pieces.len())];
-            for (((piece, moments), own), left) in
-                level.pieces.iter().zip(self.moments(index)).zip(own).zip(&mut products)
-            {
+            for (at, ((piece, own), left)) in level.pieces.iter().zip(own).zip(&mut products).enumerate() {
                 if own != f32x4::ZERO {
-                    *left -= moments.times(own);
+                    *left -= moments.of(at).times(own);
                 }
                 if piece.parent == NONE {
                     let (sum, mass) = &mut sums[piece.region as usize];
-                    (*sum, *mass) = (*sum + left.to_array().iter().sum::<f32>(), *mass + moments.mass());
+                    (*sum, *mass) =
+                        (*sum + left.to_array().iter().sum::<f32>(), *mass + moments.of(at).mass());
                 } else {
                     above[piece.parent as usize] += gather(*left, piece.quadrant);
                 }
@@ -119,56 +141,52 @@ impl Fit<'_> {
         all
     }
 
-    /// Chooses each atom of one level in turn, given the values that its pieces inherit.
+    /// Chooses each atom of one level in turn, given its products from [`Self::climb`] and the values that its pieces inherit.
     fn descend(
         &self,
         level: usize,
-        products: &[f32x4],
+        mut residuals: Vec<f32x4>,
         inherited: &[f32x4],
         coefficients: &mut Coefficients,
         lambda: f32,
     ) {
-        let (atoms, moments, pieces) =
-            (&self.basis.atoms[level], self.moments(level), &self.basis.pyramid.levels[level].pieces);
-        let mut residuals: Vec<f32x4> = products
-            .iter()
-            .zip(moments)
-            .zip(inherited)
-            .map(|((left, moments), values)| *left - moments.times(*values))
-            .collect();
+        let (atoms, moments, pieces) = (
+            &self.basis.atoms[level],
+            self.projection.moments(self.basis, level),
+            &self.basis.pyramid.levels[level].pieces,
+        );
+        for (piece, (residual, &values)) in residuals.iter_mut().zip(inherited).enumerate() {
+            *residual -= moments.of(piece).times(values);
+        }
         let counts = &mut coefficients.atoms[level];
         // How many of each piece's corners have an atom that is not zero.
         let mut crowd = vec![0u8; pieces.len()];
         let mut used = 0;
         for (atom, _) in atoms.list.iter().zip(&*counts).filter(|(_, count)| **count != 0) {
-            atoms.members(atom).for_each(|(piece, _)| crowd[piece] += 1);
+            atoms.members(atom).iter().for_each(|at| crowd[at.piece()] += 1);
             used += 1;
         }
         let share = (used as f32 + 0.5) / (counts.len() as f32 + 10.0);
         // What the network charges for an atom of one step, roughly: alone, and beside another.
         let rarity = libm::log2f(1.0 / share);
         let prices = [2.5 + 0.7 * rarity, 2.4 + 0.28 * rarity].map(|bits| lambda * bits);
-        let growth = lambda * GROWTH;
+        let (least_price, growth) = (prices[0].min(prices[1]), lambda * GROWTH);
         // Coarse levels are cheap and hard to settle, so they get more rounds.
         for _ in 0..if pieces.len() * 16 < self.projection.products.len() { 3 } else { 1 } {
-            for (atom, count) in atoms.list.iter().zip(counts.iter_mut()) {
+            for ((atom, count), &energy) in
+                atoms.list.iter().zip(counts.iter_mut()).zip(&self.projection.energies[level])
+            {
                 let members = atoms.members(atom);
-                let slope: f32 =
-                    members.clone().map(|(piece, corner)| residuals[piece].to_array()[corner]).sum();
-                let energy: f32 = members.clone().map(|(piece, corner)| moments[piece].energy(corner)).sum();
-                if *count == 0 && slope * slope <= prices[1].min(prices[0]) * energy {
-                    continue;
-                }
-                if members
-                    .clone()
-                    .any(|(piece, _)| coefficients.constants[pieces[piece].region as usize] == FLOOR)
+                let slope: f32 = members.iter().map(|at| residuals[at.piece()].as_array()[at.corner()]).sum();
+                if *count == 0 && slope * slope <= least_price * energy
+                    || coefficients.constants[pieces[members[0].piece()].region as usize] == FLOOR
                 {
                     continue;
                 }
                 let step = coefficients.step * atom.scale;
                 let ideal = (*count as f32 + slope / (energy * step)).clamp(-1e6, 1e6);
-                let price = prices
-                    [usize::from(members.clone().any(|(piece, _)| crowd[piece] > u8::from(*count != 0)))];
+                let price =
+                    prices[usize::from(members.iter().any(|at| crowd[at.piece()] > u8::from(*count != 0)))];
                 let cost = |size: f32| {
                     let bits = if size == 0.0 { 0.0 } else { price + growth * (size.sqrt() - 1.0).min(5.0) };
                     energy * step * step * (ideal.abs() - size) * (ideal.abs() - size) + bits
@@ -180,8 +198,8 @@ impl Fit<'_> {
                 let chosen = best.copysign(ideal) as i32;
                 if chosen != *count {
                     let change = f32x4::splat((chosen - *count) as f32 * step);
-                    for (piece, corner) in members {
-                        residuals[piece] -= moments[piece].column(corner) * change;
+                    for (piece, corner) in members.iter().map(|at| (at.piece(), at.corner())) {
+                        residuals[piece] -= moments.of(piece).column(corner) * change;
                         crowd[piece] = crowd[piece] + u8::from(chosen != 0) - u8::from(*count != 0);
                     }
                     *count = chosen;

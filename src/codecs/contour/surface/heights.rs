@@ -2,11 +2,11 @@
 
 use wide::f32x4;
 
+use super::Ledger;
 use super::atoms::{Atom, Basis, Coefficients};
 use super::bilinear::refine;
-use super::network::Features;
-use super::pyramid::NONE;
-use super::{Ledger, Models};
+use super::level::{Level, Member, NONE};
+use super::network::{Features, Network};
 use crate::entropy::{Bit, Coder, Symbol, Unsigned};
 
 // Where each group of features starts among the network's rows.
@@ -33,108 +33,112 @@ const CALM_SIZE: usize = 8;
 /// "Nothing around it": [`Seen::busy`] is below this.
 const CALM_BUSY: f32 = 1.5;
 
+/// An atom whose scale is above this, over its cell's side, is cut by a crack. A whole one has 1.5.
+const CUT_SCALE: f32 = 1.6;
+
 /// What a piece knows of the coefficients coded so far.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Seen {
     /// Its level's coefficients at its corners, each kept from -3 to 3.
     counts: [i8; 4],
     /// How many non-zero coefficients lie around it, with each coarser level counting half.
     busy: f32,
-    /// The corner values that the level above adds to it, and that the one above that adds.
-    added: [f32x4; 2],
-    /// What its own level adds.
-    own: f32x4,
+}
+
+/// What the atoms of one level are coded in the light of.
+struct Context<'a> {
+    /// This level, then the coarser ones.
+    levels: &'a [Level],
+    /// By piece.
+    seen: Vec<Seen>,
+    /// The corner values that the atoms of the next two coarser levels give their own pieces.
+    coarser: [Vec<f32x4>; 2],
 }
 
 /// Codes `coefficients`, or reads them into zeros. `range` is the greatest height.
 pub fn code(
     coder: &mut impl Coder,
-    models: &mut Models,
+    network: &mut Network,
     basis: &Basis,
     coefficients: &mut Coefficients,
     range: u32,
     ledger: &mut Ledger,
 ) {
     code_constants(coder, basis, coefficients, range);
-    let (mut above, mut large): (Vec<Seen>, _) = (Vec::new(), Unsigned::default());
-    for (index, (level, atoms)) in basis.pyramid.levels.iter().zip(&basis.atoms).enumerate().rev() {
-        let inherit = |parent: &Seen, quadrant| Seen {
-            busy: parent.busy / 2.0
-                + parent.counts.iter().fold(0.0, |sum, count| sum + f32::from(count.abs().min(2))),
-            added: [refine(parent.own, quadrant), refine(parent.added[0], quadrant)],
-            ..Seen::default()
-        };
-        let mut seen: Vec<Seen> = level
-            .pieces
-            .iter()
-            .map(|piece| {
-                if piece.parent == NONE {
-                    Seen::default()
-                } else {
-                    inherit(&above[piece.parent as usize], piece.quadrant)
-                }
-            })
-            .collect();
+    let mut context = Context { levels: &[], seen: Vec::new(), coarser: Default::default() };
+    let mut large = Unsigned::default();
+    for (index, atoms) in basis.atoms.iter().enumerate().rev() {
+        context.descend(basis, index, coefficients);
+        let level = &context.levels[0];
         // The share of recent atoms that were not zero.
         let mut recent = 0.1f32;
         let mut calm = [Bit::primed(600, 6); 4];
         let mut last: Option<(&Atom, i32)> = None;
         for (atom, count) in atoms.list.iter().zip(&mut coefficients.atoms[index]) {
             let members = atoms.members(atom);
-            let region = level.pieces[members.clone().next().map_or(0, |(piece, _)| piece)].region as usize;
+            let region = level.pieces[members[0].piece()].region as usize;
             if coefficients.constants[region] == FLOOR {
                 continue;
             }
-            let (busy, near) = members.clone().fold((0f32, 0), |(busy, near), (piece, _)| {
-                (
-                    busy.max(seen[piece].busy),
-                    near | u32::from_ne_bytes(seen[piece].counts.map(|count| count as u8)),
-                )
-            });
-            let is_cut = atom.scale * level.size as f32 > 1.6;
-            let rival = last.filter(|(other, _)| other.node == atom.node).map(|(_, count)| count != 0);
+            let (mut busy, mut near) = (0.0, 0);
+            for seen in members.iter().map(|member| &context.seen[member.piece()]) {
+                busy = if seen.busy > busy { seen.busy } else { busy };
+                near |= bytemuck::cast::<_, u32>(seen.counts);
+            }
+            let scale = atom.scale * level.size as f32;
             let is_calm = level.size <= CALM_SIZE && near == 0 && busy < CALM_BUSY;
-            if !is_calm
-                || coder.bit(&mut calm[usize::from(is_cut) + 2 * usize::from(busy > 0.0)], *count != 0)
-            {
+            let calm = &mut calm[usize::from(scale > CUT_SCALE) + 2 * usize::from(busy > 0.0)];
+            if !is_calm || coder.bit(calm, *count != 0) {
+                let rival = last.filter(|(other, _)| other.node == atom.node).map(|(_, count)| count != 0);
+                let cells = basis.pyramid.areas[region] / (level.size * level.size) as f32;
                 let mut features = Features::NONE;
-                describe(&mut features, members.clone(), &seen, atom, coefficients.step);
+                context.describe(&mut features, atom, members, coefficients.step);
                 features.add(SCALE + (level.size.ilog2() as usize - 1).min(7));
-                features.add(SHARE + (octaves(atom.scale * level.size as f32, 1.55, 1.3)).min(7));
-                features.add(BUSY + octaves(busy, 0.3, 1.45).min(11));
-                features.add(
-                    AREA + octaves(basis.pyramid.areas[region] / (level.size * level.size) as f32, 1.0, 3.0)
-                        .min(7),
-                );
-                features.add(RECENT + octaves(recent, 0.005, 1.75).min(9));
+                features.add(SHARE + const { Ladder::new(1.55, 1.3, 7) }.rung(scale));
+                features.add(BUSY + const { Ladder::new(0.3, 1.45, 11) }.rung(busy));
+                features.add(AREA + const { Ladder::new(1.0, 3.0, 7) }.rung(cells));
+                features.add(RECENT + const { Ladder::new(0.005, 1.75, 9) }.rung(recent));
                 features.add(RIVALS + rival.map_or(0, |nonzero| 1 + usize::from(nonzero)));
-                let network = &mut models.heights;
-                let mut event = network.begin(features);
-                if is_calm || network.code(coder, &mut event, NONZERO, *count != 0) {
-                    let negative = network.code(coder, &mut event, NEGATIVE, *count < 0);
-                    let size = if !network.code(coder, &mut event, OVER_ONE, count.abs() > 1) {
-                        1
-                    } else if !network.code(coder, &mut event, OVER_TWO, count.abs() > 2) {
-                        2
-                    } else {
-                        3 + large.code(coder, count.unsigned_abs().saturating_sub(3)) as i32
-                    };
-                    *count = if negative { -size } else { size };
-                }
-                network.end(event);
+                *count = code_count(coder, network, &mut large, &features, is_calm, *count);
                 ledger.charge(coder, || {
                     (usize::from(atom.node.0) * level.size, usize::from(atom.node.1) * level.size)
                 });
             }
             recent += (f32::from(u8::from(*count != 0)) - recent) / 128.0;
             last = Some((atom, *count));
-            for (piece, corner) in members.filter(|_| *count != 0) {
-                seen[piece].counts[corner] = (*count).clamp(-3, 3) as i8;
-                seen[piece].own.as_mut_array()[corner] = *count as f32 * (coefficients.step * atom.scale);
+            if *count != 0 {
+                let seen = (*count).clamp(-3, 3) as i8;
+                members.iter().for_each(|at| context.seen[at.piece()].counts[at.corner()] = seen);
             }
         }
-        above = seen;
     }
+}
+
+/// Codes one atom's `count`, which may be known to be `nonzero`.
+#[inline]
+fn code_count(
+    coder: &mut impl Coder,
+    network: &mut Network,
+    large: &mut Unsigned,
+    features: &Features,
+    nonzero: bool,
+    count: i32,
+) -> i32 {
+    let mut event = network.begin(features);
+    let mut coded = 0;
+    if nonzero || network.code(coder, &mut event, NONZERO, count != 0) {
+        let negative = network.code(coder, &mut event, NEGATIVE, count < 0);
+        let size = if !network.code(coder, &mut event, OVER_ONE, count.abs() > 1) {
+            1
+        } else if !network.code(coder, &mut event, OVER_TWO, count.abs() > 2) {
+            2
+        } else {
+            3 + large.code(coder, count.unsigned_abs().saturating_sub(3)) as i32
+        };
+        coded = if negative { -size } else { size };
+    }
+    network.end(&event);
+    coded
 }
 
 /// The constant of a region that lies flat on the bottom of the span, and has no atoms.
@@ -165,40 +169,84 @@ pub fn most_constant(basis: &Basis, region: usize, step: f32, range: u32) -> i32
     ((range as f32 / basis.constant_step(region, step) + 0.5) as i32).max(1)
 }
 
-/// How many of `first`, `first * ratio`, `first * ratio²` and so on `value` reaches, up to 12.
-#[inline]
-fn octaves(value: f32, first: f32, ratio: f32) -> usize {
-    (0..12).fold((0, first), |(count, bound), _| (count + usize::from(value >= bound), bound * ratio)).0
+/// Up to 12 bounds, each a fixed multiple of the one before.
+struct Ladder([[f32; 4]; 3]);
+
+impl Ladder {
+    const fn new(mut bound: f32, ratio: f32, count: usize) -> Self {
+        // Nothing reaches NaN.
+        let (mut bounds, mut at) = ([[f32::NAN; 4]; 3], 0);
+        while at < count {
+            bounds[at / 4][at % 4] = bound;
+            (bound, at) = (bound * ratio, at + 1);
+        }
+        Self(bounds)
+    }
+
+    /// How many of the bounds `value` reaches.
+    #[inline]
+    fn rung(&self, value: f32) -> usize {
+        let reached = |&bounds: &[f32; 4]| f32x4::splat(value).simd_ge(f32x4::from(bounds)).to_bitmask();
+        self.0.iter().rfold(0, |all, bounds| all << 4 | reached(bounds)).trailing_ones() as usize
+    }
 }
 
-/// Adds the features of the coefficients before an atom at its own level, and of what coarser levels put at its node.
-#[inline]
-fn describe(
-    features: &mut Features,
-    members: impl Iterator<Item = (usize, usize)>,
-    seen: &[Seen],
-    atom: &Atom,
-    step: f32,
-) {
-    // West, north, north-west and north-east. 7 is for a neighbour that the atom does not reach.
-    let (mut neighbours, mut added) = ([7; 4], [0.0; 2]);
-    for (piece, corner) in members {
-        let [top_left, top_right, bottom_left, _] = seen[piece].counts.map(|count| (count + 3) as usize);
-        match corner {
-            3 => neighbours[..3].copy_from_slice(&[bottom_left, top_right, top_left]),
-            2 => (neighbours[1], neighbours[3]) = (top_left, top_right),
-            1 => neighbours[0] = top_left,
-            _ => {}
+impl<'a> Context<'a> {
+    /// Moves on to level `index`, once all above it are coded.
+    fn descend(&mut self, basis: &'a Basis, index: usize, coefficients: &Coefficients) {
+        if !self.levels.is_empty() {
+            self.coarser.swap(0, 1);
+            self.coarser[0] = basis.own_values(index + 1, coefficients);
         }
-        added = seen[piece].added.map(|values| values.to_array()[corner]);
+        for seen in &mut self.seen {
+            seen.busy =
+                seen.busy / 2.0 + f32::from(seen.counts.iter().map(|count| count.abs().min(2)).sum::<i8>());
+        }
+        self.levels = &basis.pyramid.levels[index..];
+        let parents = self.levels[0].pieces.iter().map(|piece| self.seen.get(piece.parent as usize));
+        self.seen = parents
+            .map(|parent| Seen { counts: [0; 4], busy: parent.map_or(0.0, |seen| seen.busy) })
+            .collect();
     }
-    neighbours.iter().enumerate().for_each(|(at, count)| features.add(NEIGHBOURS + 8 * at + count));
-    let parity = usize::from((atom.node.0 & 1) + (atom.node.1 & 1));
-    let bucket = |height: f32| {
-        let size = octaves(height.abs() / (step * atom.scale), 0.05, 2.0).min(5);
-        if height < 0.0 { 5 - size } else { 5 + size }
-    };
-    features.add(PARITY + parity);
-    features.add(PARENT + 11 * parity + bucket(added[0]));
-    features.add(COARSER + bucket(2.0 * added[1]));
+
+    /// What the next two coarser levels each put at one corner.
+    #[inline]
+    fn added(&self, member: Member) -> [f32; 2] {
+        let piece = self.levels[0].pieces[member.piece()];
+        if piece.parent == NONE {
+            return [0.0; 2];
+        }
+        let parent = self.levels[1].pieces[piece.parent as usize];
+        let further = self.coarser[1]
+            .get(parent.parent as usize)
+            .map_or(f32x4::ZERO, |&values| refine(values, parent.quadrant));
+        let at_corner = |values| refine(values, piece.quadrant).to_array()[member.corner()];
+        [at_corner(self.coarser[0][piece.parent as usize]), at_corner(further)]
+    }
+
+    /// Adds the features of the coefficients before an atom at its own level, and of what coarser levels put at its node.
+    #[inline]
+    fn describe(&self, features: &mut Features, atom: &Atom, members: &[Member], step: f32) {
+        // West, north, north-west and north-east. 7 is for a neighbour that the atom does not reach.
+        let mut neighbours = [7; 4];
+        for member in members {
+            let count = |corner: usize| (self.seen[member.piece()].counts[corner] + 3) as usize;
+            match member.corner() {
+                3 => (neighbours[0], neighbours[1], neighbours[2]) = (count(2), count(1), count(0)),
+                2 => (neighbours[1], neighbours[3]) = (count(0), count(1)),
+                1 => neighbours[0] = count(0),
+                _ => {}
+            }
+        }
+        neighbours.iter().enumerate().for_each(|(at, count)| features.add(NEIGHBOURS + 8 * at + count));
+        let (parity, added) =
+            (usize::from((atom.node.0 & 1) + (atom.node.1 & 1)), self.added(members[members.len() - 1]));
+        let bucket = |height: f32| {
+            let size = const { Ladder::new(0.05, 2.0, 5) }.rung(height.abs() / (step * atom.scale));
+            if height < 0.0 { 5 - size } else { 5 + size }
+        };
+        features.add(PARITY + parity);
+        features.add(PARENT + 11 * parity + bucket(added[0]));
+        features.add(COARSER + bucket(2.0 * added[1]));
+    }
 }

@@ -40,6 +40,7 @@ impl Features {
 }
 
 /// One event as the network saw it, with the decisions that were taken.
+#[cfg(feature = "training")]
 #[derive(Debug, Clone, Copy)]
 pub struct Example {
     pub features: Features,
@@ -54,15 +55,18 @@ pub struct Network {
     /// How fast the features' rows and the outputs' rows learn.
     pub rates: (f32, f32),
     /// What has been coded, if it is being collected for training.
+    #[cfg(feature = "training")]
     pub examples: Option<Vec<Example>>,
 }
 
 /// An event whose decisions are being coded.
-pub struct Event {
-    example: Example,
+pub struct Event<'a> {
+    features: &'a Features,
     hidden: Row,
     /// How the hidden layer should have been different.
     blame: Row,
+    #[cfg(feature = "training")]
+    decisions: [Option<bool>; OUTPUTS],
 }
 
 impl Network {
@@ -74,7 +78,13 @@ impl Network {
         let quad =
             |bytes: &[u8]| f32x4::from([0, 1, 2, 3].map(|at| f32::from(bytes[at] as i8) * WEIGHT_STEP));
         let rows = weights.chunks_exact(4 * QUADS).map(|row| std::array::from_fn(|at| quad(&row[4 * at..])));
-        Self { rows: rows.collect(), biases: [0.0; OUTPUTS], rates: RATES, examples: None }
+        Self {
+            rows: rows.collect(),
+            biases: [0.0; OUTPUTS],
+            rates: RATES,
+            #[cfg(feature = "training")]
+            examples: None,
+        }
     }
 
     /// What [`Self::load`] reads. The biases are not stored: they start at 0 for every map.
@@ -89,8 +99,8 @@ impl Network {
         self.biases = [0.0; OUTPUTS];
     }
 
-    #[inline]
-    pub fn begin(&self, features: Features) -> Event {
+    #[inline(always)]
+    pub fn begin<'a>(&self, features: &'a Features) -> Event<'a> {
         let mut hidden = [f32x4::ZERO; QUADS];
         for &row in features.rows() {
             hidden
@@ -98,8 +108,14 @@ impl Network {
                 .zip(&self.rows[OUTPUTS + usize::from(row)])
                 .for_each(|(sum, weight)| *sum += *weight);
         }
-        let example = Example { features, decisions: [None; OUTPUTS] };
-        Event { example, hidden: hidden.map(|sum| sum.fast_max(f32x4::ZERO)), blame: [f32x4::ZERO; QUADS] }
+        hidden.iter_mut().for_each(|sum| *sum = sum.fast_max(f32x4::ZERO));
+        Event {
+            features,
+            hidden,
+            blame: [f32x4::ZERO; QUADS],
+            #[cfg(feature = "training")]
+            decisions: [None; OUTPUTS],
+        }
     }
 
     /// The probability in 1/65536 that decision `output` is true.
@@ -116,27 +132,30 @@ impl Network {
         let bit = coder.code(chance, bit);
         let error = f32::from(u8::from(bit)) - f32::from(chance) / 65536.0;
         let (back, step) = (f32x4::splat(error * self.rates.0), error * self.rates.1);
-        for ((weight, blame), unit) in self.rows[output].iter_mut().zip(&mut event.blame).zip(event.hidden) {
+        for ((weight, blame), &unit) in self.rows[output].iter_mut().zip(&mut event.blame).zip(&event.hidden)
+        {
             *blame += *weight * back;
             *weight += unit * f32x4::splat(step);
         }
         self.biases[output] += step;
-        event.example.decisions[output] = Some(bit);
+        #[cfg(feature = "training")]
+        event.decisions[output].replace(bit);
         bit
     }
 
     /// Lets the features' rows learn from the event's decisions.
     #[inline]
-    pub fn end(&mut self, event: Event) {
+    pub fn end(&mut self, event: &Event) {
         let change: Row = std::array::from_fn(|at| event.hidden[at].simd_gt(f32x4::ZERO) & event.blame[at]);
-        for &row in event.example.features.rows() {
+        for &row in event.features.rows() {
             self.rows[OUTPUTS + usize::from(row)]
                 .iter_mut()
-                .zip(change)
-                .for_each(|(weight, by)| *weight += by);
+                .zip(&change)
+                .for_each(|(weight, by)| *weight += *by);
         }
+        #[cfg(feature = "training")]
         if let Some(examples) = &mut self.examples {
-            examples.push(event.example);
+            examples.push(Example { features: *event.features, decisions: event.decisions });
         }
     }
 }

@@ -1,10 +1,10 @@
 //! The cracks in the stream: a raster scan finds a contour's first corner, and from there all that is joined to
 //! it is walked, depth first.
 
-use super::cracks::{Cracks, EAST, SOUTH, STEPS, opposite};
+use super::Ledger;
+use super::cracks::{Cracks, EAST, SOUTH, STEPS, cracked_bytes, low_bits, opposite};
 use super::network::{Features, Network};
 use super::trail::{self, IRREGULAR, SAME_SIDE, STRAIGHT, Trail};
-use super::{Ledger, Models};
 use crate::depth::Plane;
 use crate::entropy::{Bit, Coder};
 use crate::{Error, Result};
@@ -24,7 +24,7 @@ const SPECK: usize = 16;
 /// Codes `truth`, or reads the cracks if there is none. `blank` is the map without cracks.
 pub fn code(
     coder: &mut impl Coder,
-    models: &mut Models,
+    network: &mut Network,
     blank: &Cracks,
     truth: Option<&Cracks>,
     ledger: &mut Ledger,
@@ -35,7 +35,7 @@ pub fn code(
         left: blank.limit(),
         cracks: blank.clone(),
         truth,
-        network: &mut models.turns,
+        network,
         waiting: Vec::new(),
         first: 0,
         branches: [Bit::default(); 36],
@@ -186,7 +186,10 @@ impl Walk<'_> {
         let mut chosen = [false; 3];
         let mut regular = false;
         if !joins {
-            let mut event = self.network.begin(self.features(corner, (x, y), trail, open));
+            let mut features = Features::NONE;
+            trail.describe(&mut features);
+            self.describe(&mut features, corner, (x, y), trail, open);
+            let mut event = self.network.begin(&features);
             regular = !self.network.code(
                 coder,
                 &mut event,
@@ -194,20 +197,12 @@ impl Walk<'_> {
                 real.iter().filter(|&&crack| crack).count() != 1,
             );
             if regular {
-                let mut takes = |at: usize| {
-                    open[at]
-                        && (at == last_open
-                            || self.network.code(coder, &mut event, [STRAIGHT, SAME_SIDE][at], real[at]))
-                };
-                chosen[if takes(0) {
-                    0
-                } else if takes(1) {
-                    1
-                } else {
-                    2
-                }] = true;
+                let taken = (0..last_open).find(|&at| {
+                    open[at] && self.network.code(coder, &mut event, [STRAIGHT, SAME_SIDE][at], real[at])
+                });
+                chosen[taken.unwrap_or(last_open)] = true;
             }
-            self.network.end(event);
+            self.network.end(&event);
         }
         for at in (0..3).filter(|&at| open[at] && !regular) {
             let so_far = chosen.iter().filter(|&&crack| crack).count();
@@ -257,21 +252,40 @@ impl Walk<'_> {
         steps[..count - 1].iter().rfold(Trail::new(steps[count - 1]), |trail, &step| trail.then(step))
     }
 
+    /// Which corners have a crack: a byte for each of 0 to 3 steps forward, with a bit for each of -3 to 3 steps to
+    /// the side of the last turn.
     #[inline]
-    fn features(&self, corner: usize, (x, y): (usize, usize), trail: Trail, open: [bool; 3]) -> Features {
-        let mut features = trail.features();
+    fn cracked_ahead(&self, corner: usize, trail: Trail) -> u32 {
         let (forward, side) = (self.cracks.offset(trail.heading()), self.cracks.offset(trail.same_side()));
-        let mut cracked = 0u32;
-        for ahead in 0..4 {
-            let first = corner.wrapping_add_signed(ahead * forward - 3 * side);
-            for at in 0..7 {
-                cracked |= u32::from(self.cracks.around(first.wrapping_add_signed(at * side)) != 0)
-                    << (7 * ahead + at);
-            }
+        let row = |offset: isize| cracked_bytes(self.cracks.eight_from(corner.wrapping_add_signed(offset)));
+        if forward.abs() == 1 {
+            let first = 3 * forward.min(0) - 3 * side;
+            let cracked = (0..7).fold(0, |all, at| all | (row(first + at * side) as u32) << at);
+            if forward < 0 { cracked.swap_bytes() } else { cracked }
+        } else {
+            (0..4).fold(0, |all, at| {
+                let row = row(at * forward - 3);
+                let row = if side < 0 { row.swap_bytes() >> 8 } else { row };
+                all | (low_bits(row) as u32 & 0x7f) << (8 * at)
+            })
         }
+    }
+
+    /// Adds the features of what lies around `corner`.
+    #[inline]
+    fn describe(
+        &self,
+        features: &mut Features,
+        corner: usize,
+        (x, y): (usize, usize),
+        trail: Trail,
+        open: [bool; 3],
+    ) {
         // The corner itself always has a crack, and serves as the hidden layer's bias.
+        let mut cracked = self.cracked_ahead(corner, trail);
         while cracked != 0 {
-            features.add(NEIGHBOURS + cracked.trailing_zeros() as usize);
+            let bit = cracked.trailing_zeros() as usize;
+            features.add(NEIGHBOURS + bit - bit / 8);
             cracked &= cracked - 1;
         }
         features.add(OPEN + open.iter().rfold(0, |bits, &open| 2 * bits + usize::from(open)));
@@ -289,6 +303,5 @@ impl Walk<'_> {
         if below_scan < 3 {
             features.add(SCAN + below_scan);
         }
-        features
     }
 }

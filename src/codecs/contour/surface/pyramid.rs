@@ -1,100 +1,63 @@
-//! The surface's basis: bilinear hat functions at every scale, each cut along the cracks.
+//! The map cut into pieces at every scale.
 //!
 //! A *piece* is a connected part of one square cell. On it the surface is bilinear, given by its values at the
-//! cell's four corners. An *atom* is a connected part of one hat: the corners of pieces that meet at one node of the
-//! grid and hang together. Each level is built from the one below, so pixels are visited once.
+//! cell's four corners. Each level is built from the one below, so pixels are visited once.
 
-use wide::f32x4;
+use std::ops::Range;
+
+use wide::{f32x4, i32x4};
 
 use super::bilinear::Moments;
-use super::cracks::{Cracks, EAST, SOUTH};
+use super::cracks::{Cracks, EAST, SOUTH, low_bits};
+use super::level::{Level, NONE};
 use super::sets::Sets;
 use crate::depth::Plane;
 
-/// A pixel in no piece, a piece without a parent, or a corner without an atom.
-pub const NONE: u32 = u32::MAX;
-/// The label of a missing pixel.
-const MISSING: u8 = u8::MAX;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Piece {
-    /// Its piece one level up, unless it is a whole region or at the top.
-    pub parent: u32,
-    pub region: u32,
-    /// Which quarter of the cell above its cell is, row by row.
-    pub quadrant: u8,
-}
-
-/// All that has one scale.
-#[derive(Debug, Default)]
-pub struct Level {
-    /// The side of a cell in pixels.
-    pub size: usize,
-    pub columns: usize,
-    pub rows: usize,
-    /// Where each cell's pieces start, row by row, and where the last one's end.
-    pub first: Vec<u32>,
-    pub pieces: Vec<Piece>,
-    pub moments: Vec<Moments>,
-    /// Pairs of pieces that touch without a crack: side by side, and one above the other.
-    pub links: [Vec<(u32, u32)>; 2],
-}
+/// Pixels of one finest cell: a byte for each row, with its left pixel in the low bit.
+type Pixels = u64;
+const LEFT_COLUMN: Pixels = 0x0101_0101_0101_0101;
+const TOP_ROW: Pixels = 0xff;
 
 pub struct Pyramid {
     /// From fine to coarse.
     pub levels: Vec<Level>,
-    /// Each pixel's piece among those of its finest cell.
-    labels: Plane<u8>,
     /// The area of each region: a connected part of the whole map.
     pub areas: Vec<f32>,
+    /// By piece of the finest level.
+    pixels: Vec<Pixels>,
+    size: (usize, usize),
 }
 
 impl Pyramid {
     /// The finest cells have a side of `finest`: 2, 4 or 8. The coarsest cover about a quarter of the longer side.
     pub fn new(cracks: &Cracks, missing: Option<&Plane<bool>>, finest: usize) -> Self {
-        let (base, labels) = Level::of_pixels(cracks, missing, finest);
+        let (base, pixels) = finest_level(cracks, missing, finest);
         let mut levels = vec![base];
         while let Some(top) = levels.last_mut().filter(|top| top.columns.max(top.rows) > 4) {
             let above = top.coarser();
             levels.push(above);
         }
-        let (mut areas, mut above): (Vec<f32>, &[Piece]) = (Vec::new(), &[]);
-        for level in levels.iter_mut().rev() {
-            // Linked pieces without a parent exist only at the top.
-            let mut sets = Sets::new(if above.is_empty() { level.pieces.len() } else { 0 });
-            level.links.iter().flatten().filter(|_| above.is_empty()).for_each(|&(a, b)| sets.join(a, b));
-            for at in 0..level.pieces.len() {
-                let (parent, root) = (
-                    level.pieces[at].parent,
-                    if above.is_empty() { sets.root(at as u32) as usize } else { at },
-                );
-                if parent != NONE {
-                    level.pieces[at].region = above[parent as usize].region;
-                    continue;
-                }
-                level.pieces[at].region =
-                    if root == at { areas.len() as u32 } else { level.pieces[root].region };
-                areas.extend((root == at).then_some(0.0));
-                areas[level.pieces[at].region as usize] += level.moments[at].mass();
-            }
-            above = &level.pieces;
-        }
-        Self { levels, labels, areas }
+        Self { areas: number_regions(&mut levels), levels, pixels, size: (cracks.width, cracks.height) }
     }
 
     /// Calls `visit(piece, y, xs)` for each run of pixels in a row that lie in one piece of the finest level.
     #[inline]
-    pub fn for_runs(&self, mut visit: impl FnMut(usize, usize, std::ops::Range<usize>)) {
+    pub fn for_runs(&self, mut visit: impl FnMut(usize, usize, Range<usize>)) {
         let base = &self.levels[0];
-        for y in 0..self.labels.height() {
-            let cells = &base.first[y / base.size * base.columns..];
-            for (column, (labels, &first)) in self.labels.row(y).chunks(base.size).zip(cells).enumerate() {
-                let mut x = column * base.size;
-                for run in labels.chunk_by(|a, b| a == b) {
-                    if run[0] != MISSING {
-                        visit(first as usize + usize::from(run[0]), y, x..x + run.len());
+        for row in 0..base.rows {
+            for column in 0..base.columns {
+                for piece in base.pieces_of(base.cell(column, row)) {
+                    for (y, &bits) in (row * base.size..).zip(&self.pixels[piece].to_le_bytes()[..base.size])
+                    {
+                        let (mut bits, mut x) = (u32::from(bits), column * base.size);
+                        while bits != 0 {
+                            let gap = bits.trailing_zeros();
+                            let length = (bits >> gap).trailing_ones();
+                            x += (gap + length) as usize;
+                            visit(piece, y, x - length as usize..x);
+                            bits >>= gap + length;
+                        }
                     }
-                    x += run.len();
                 }
             }
         }
@@ -105,20 +68,44 @@ impl Pyramid {
         positions(self.levels[0].size)
     }
 
-    /// The surface whose finest pieces have these corner `values`.
+    /// The surface whose finest pieces have these corner `values`. It is 0 at missing pixels.
     pub fn paint(&self, values: &[f32x4]) -> Plane<f32> {
-        let (positions, within) = (self.positions(), self.levels[0].size - 1);
-        let mut surface = self.labels.map(|_| 0.0);
-        self.for_runs(|piece, y, xs| {
-            let ([a, b, c, d], v) = (values[piece].to_array(), positions[y & within]);
-            let (left, right) = (a + (c - a) * v, b + (d - b) * v);
-            let us = &positions[xs.start & within..];
-            surface.row_mut(y)[xs]
-                .iter_mut()
-                .zip(us)
-                .for_each(|(value, u)| *value = left + (right - left) * u);
-        });
-        surface
+        let (width, height) = self.size;
+        let mut surface = Vec::with_capacity(width * height);
+        self.paint_rows(values, &mut |row| surface.extend_from_slice(row));
+        Plane::new(width, height, surface)
+    }
+
+    /// Hands the rows of [`Self::paint`] to `take`, without ever holding them all.
+    pub fn paint_rows(&self, values: &[f32x4], take: &mut dyn FnMut(&[f32])) {
+        let (base, positions, (width, height)) = (&self.levels[0], self.positions(), self.size);
+        let stride = base.columns * base.size + 4;
+        let (mut band, lanes) = (vec![0.0; base.size * stride], i32x4::from([1, 2, 4, 8]));
+        for row in 0..base.rows {
+            band.fill(0.0);
+            for column in 0..base.columns {
+                for piece in base.pieces_of(base.cell(column, row)) {
+                    let [a, b, c, d] = values[piece].to_array().map(f32x4::splat);
+                    for (quad, &us) in
+                        positions.as_chunks::<4>().0[..base.size.div_ceil(4)].iter().enumerate()
+                    {
+                        let (mut pixels, mut at) =
+                            (self.pixels[piece] >> (4 * quad), column * base.size + 4 * quad);
+                        for &v in &positions[..base.size] {
+                            let (left, right) = (a + (c - a) * v, b + (d - b) * v);
+                            let is_own = (i32x4::splat(pixels as i32) & lanes).simd_eq(lanes);
+                            let heights = (left + (right - left) * f32x4::from(us))
+                                & bytemuck::cast::<_, f32x4>(is_own);
+                            if let Some(target) = band[at..].first_chunk_mut() {
+                                *target = (f32x4::from(*target) | heights).to_array();
+                            }
+                            (pixels, at) = (pixels >> 8, at + stride);
+                        }
+                    }
+                }
+            }
+            (0..base.size.min(height - row * base.size)).for_each(|y| take(&band[y * stride..][..width]));
+        }
     }
 }
 
@@ -126,150 +113,118 @@ fn positions(size: usize) -> [f32; 8] {
     std::array::from_fn(|at| (at as f32 + 0.5) / size as f32)
 }
 
-impl Level {
-    fn new(size: usize, columns: usize, rows: usize) -> Self {
-        Self { size, columns, rows, first: vec![0], ..Self::default() }
-    }
-
-    /// The pieces of the cell in `column` and `row`, which has none if it is outside.
-    #[inline]
-    pub fn cell(&self, column: usize, row: usize) -> std::ops::Range<u32> {
-        if column >= self.columns || row >= self.rows {
-            return 0..0;
+/// Gives every piece its region, and returns the regions' areas.
+fn number_regions(levels: &mut [Level]) -> Vec<f32> {
+    let (mut areas, mut above): (Vec<f32>, Option<&Level>) = (Vec::new(), None);
+    for level in levels.iter_mut().rev() {
+        // Linked pieces without a parent exist only at the top.
+        let mut top = above.is_none().then(|| Sets::new(level.pieces.len()));
+        if let Some(sets) = &mut top {
+            level.links.iter().flatten().for_each(|&(a, b)| sets.join(a, b));
         }
-        self.first[row * self.columns + column]..self.first[row * self.columns + column + 1]
-    }
-
-    fn add_piece(&mut self, column: usize, row: usize, moments: Moments) -> u32 {
-        self.pieces.push(Piece { parent: NONE, region: NONE, quadrant: (column & 1 | (row & 1) << 1) as u8 });
-        self.moments.push(moments);
-        self.pieces.len() as u32 - 1
-    }
-
-    #[inline]
-    fn link(&mut self, axis: usize, pair: (u32, u32)) {
-        if !self.links[axis].iter().rev().take(2).any(|&known| known == pair) {
-            self.links[axis].push(pair);
-        }
-    }
-
-    fn of_pixels(cracks: &Cracks, missing: Option<&Plane<bool>>, size: usize) -> (Self, Plane<u8>) {
-        let (width, height) = (cracks.width, cracks.height);
-        let mut level = Self::new(size, width.div_ceil(size), height.div_ceil(size));
-        let mut labels = missing.map_or_else(
-            || Plane::filled(width, height, 0),
-            |mask| mask.map(|gap| if gap { MISSING } else { 0 }),
-        );
-        let basis = positions(size).map(Moments::basis);
-        let add_pixel = |moments: &mut Moments, x: usize, y: usize| {
-            let [a, b, c] = basis[x & (size - 1)];
-            moments.add_row(f32x4::from([a, b, c, 0.0]), basis[y & (size - 1)]);
-        };
-        let mut whole = Moments::default();
-        (0..size * size).for_each(|at| add_pixel(&mut whole, at % size, at / size));
-        // Whether pixel (x, y) is joined to the one before it along an axis.
-        let joined = |x: usize, y: usize, axis: usize| !cracks.has(cracks.corner(x, y), [SOUTH, EAST][axis]);
-        for (row, column) in
-            (0..level.rows).flat_map(|row| (0..width.div_ceil(size)).map(move |column| (row, column)))
-        {
-            let (left, top, first) = (column * size, row * size, level.pieces.len() as u32);
-            let (xs, ys) = (left..width.min(left + size), top..height.min(top + size));
-            let is_clear =
-                |y| cracks.corners[cracks.corner(left, y)..][..size].iter().all(|corner| corner & 3 == 0);
-            let has_gap = |y| missing.is_some() && labels.row(y)[xs.clone()].contains(&MISSING);
-            if xs.len() * ys.len() == size * size && ys.clone().all(|y| is_clear(y) && !has_gap(y)) {
-                level.add_piece(column, row, whole);
+        for at in 0..level.pieces.len() {
+            let parent = level.pieces[at].parent;
+            level.pieces[at].region = if let Some(above) = above.filter(|_| parent != NONE) {
+                above.pieces[parent as usize].region
             } else {
-                let pixels = || ys.clone().flat_map(|y| xs.clone().map(move |x| (x, y)));
-                let local = |x: usize, y: usize| ((y - top) * size + x - left) as u32;
-                let mut sets = Sets::new(size * size);
-                for (x, y) in pixels().filter(|&at| labels[at] != MISSING) {
-                    if x > left && joined(x, y, 0) && labels[(x - 1, y)] != MISSING {
-                        sets.join(local(x, y), local(x - 1, y));
-                    }
-                    if y > top && joined(x, y, 1) && labels[(x, y - 1)] != MISSING {
-                        sets.join(local(x, y), local(x, y - 1));
-                    }
-                }
-                let mut piece_of = [NONE; 64];
-                for (x, y) in pixels() {
-                    if labels[(x, y)] == MISSING {
-                        continue;
-                    }
-                    let piece = &mut piece_of[sets.root(local(x, y)) as usize];
-                    if *piece == NONE {
-                        *piece = level.add_piece(column, row, Moments::default());
-                    }
-                    labels[(x, y)] = (*piece - first) as u8;
-                    add_pixel(&mut level.moments[*piece as usize], x, y);
-                }
-            }
-            level.first.push(level.pieces.len() as u32);
-            for axis in (0..2).filter(|&axis| [column, row][axis] > 0) {
-                let before =
-                    if axis == 0 { level.cell(column - 1, row) } else { level.cell(column, row - 1) };
-                let is_simple = before.len() == 1 && level.pieces.len() as u32 == first + 1;
-                for along in if axis == 0 { ys.clone() } else { xs.clone() } {
-                    let (there, here) = if axis == 0 {
-                        ((left - 1, along), (left, along))
-                    } else {
-                        ((along, top - 1), (along, top))
-                    };
-                    if joined(here.0, here.1, axis) && labels[there] != MISSING && labels[here] != MISSING {
-                        level.link(
-                            axis,
-                            (before.start + u32::from(labels[there]), first + u32::from(labels[here])),
-                        );
-                        if is_simple {
-                            break;
-                        }
-                    }
-                }
+                let root = top.as_mut().map_or(at, |sets| sets.root(at as u32) as usize);
+                let region = if root == at {
+                    areas.push(0.0);
+                    areas.len() as u32 - 1
+                } else {
+                    level.pieces[root].region
+                };
+                areas[region as usize] += level.moments_of(at).mass();
+                region
+            };
+        }
+        above = Some(level);
+    }
+    areas
+}
+
+/// One finest cell.
+struct Block {
+    /// The pixels that have data.
+    known: Pixels,
+    /// The pixels that no crack parts from the one to their left, and from the one above.
+    joined: [Pixels; 2],
+}
+
+impl Block {
+    #[inline]
+    fn at(cracks: &Cracks, missing: Option<&Plane<bool>>, (left, top): (usize, usize), size: usize) -> Self {
+        let (width, height) = (size.min(cracks.width - left), size.min(cracks.height - top));
+        let mut block = Self { known: rectangle(width, height), joined: [Pixels::MAX; 2] };
+        for y in 0..height {
+            let corners = cracks.eight_from(cracks.corner(left, top + y));
+            block.joined[0] ^= low_bits(corners >> SOUTH) << (8 * y);
+            block.joined[1] ^= low_bits(corners >> EAST) << (8 * y);
+            if let Some(missing) = missing {
+                let gaps = missing.row(top + y)[left..][..width].iter();
+                block.known ^= gaps.rfold(0, |bits, &gap| bits << 1 | Pixels::from(gap)) << (8 * y);
             }
         }
-        (level, labels)
+        block
     }
 
-    /// The level above. It sets this level's parents.
-    fn coarser(&mut self) -> Self {
-        let mut above = Self::new(2 * self.size, self.columns.div_ceil(2), self.rows.div_ceil(2));
-        let (mut sets, mut is_linked) = (Sets::new(self.pieces.len()), vec![false; self.pieces.len()]);
-        let is_inner =
-            |pieces: &[Piece], axis: usize, from: u32| pieces[from as usize].quadrant >> axis & 1 == 0;
-        for (axis, links) in self.links.iter().enumerate() {
-            for &(a, b) in links {
-                (is_linked[a as usize], is_linked[b as usize]) = (true, true);
-                if is_inner(&self.pieces, axis, a) {
-                    sets.join(a, b);
-                }
+    /// The piece of the first of the pixels `among`.
+    #[inline]
+    fn flood(&self, among: Pixels) -> Pixels {
+        let across = self.joined[0] & among & among << 1 & !LEFT_COLUMN;
+        let down = self.joined[1] & among & among << 8;
+        let mut piece = among & among.wrapping_neg();
+        loop {
+            let mut grown = piece | piece << 1 & across | (piece & across) >> 1;
+            grown |= grown << 8 & down | (grown & down) >> 8;
+            if grown == piece {
+                return piece;
             }
+            piece = grown;
         }
-        for row in 0..above.rows {
-            for column in 0..above.columns {
-                for quadrant in 0..4 {
-                    for child in self
-                        .cell(2 * column + (quadrant & 1), 2 * row + (quadrant >> 1))
-                        .filter(|&at| is_linked[at as usize])
-                    {
-                        let root = sets.root(child);
-                        let parent = if root == child {
-                            above.add_piece(column, row, Moments::default())
-                        } else {
-                            self.pieces[root as usize].parent
-                        };
-                        self.pieces[child as usize].parent = parent;
-                        above.moments[parent as usize]
-                            .add_child(&self.moments[child as usize], quadrant as u8);
+    }
+}
+
+/// The top left `width` × `height` pixels of a cell.
+#[inline]
+fn rectangle(width: usize, height: usize) -> Pixels {
+    (LEFT_COLUMN >> (64 - 8 * height)) * (TOP_ROW >> (8 - width))
+}
+
+/// The level whose cells have a side of `size` pixels, and the pixels of each of its pieces.
+fn finest_level(cracks: &Cracks, missing: Option<&Plane<bool>>, size: usize) -> (Level, Vec<Pixels>) {
+    let basis = positions(size).map(Moments::basis);
+    // The sums along each possible row. At these sizes every sum is exact, so their order does not matter.
+    let mut rows = [f32x4::ZERO; 256];
+    for bits in 1..1usize << size {
+        let [a, b, c] = basis[bits.trailing_zeros() as usize];
+        rows[bits] = rows[bits & (bits - 1)] + f32x4::from([a, b, c, 0.0]);
+    }
+    let moments = |pixels: Pixels| {
+        let mut sum = Moments::default();
+        (0..size).for_each(|y| sum.add_row(rows[usize::from((pixels >> (8 * y)) as u8)], basis[y]));
+        sum
+    };
+    let (whole, cells) = (rectangle(size, size), (cracks.width.div_ceil(size), cracks.height.div_ceil(size)));
+    let mut pixels = Vec::with_capacity(cells.0 * cells.1 * 5 / 4);
+    let level = Level::build(size, cells, moments(whole), |level, column, row| {
+        let block = Block::at(cracks, missing, (column * size, row * size), size);
+        let is_uncut = block.known & block.joined[0] & block.joined[1] == whole;
+        let mut rest = block.known;
+        while rest != 0 {
+            let own = if is_uncut { whole } else { block.flood(rest) };
+            let piece = level.add_piece(column, row, (own != whole).then(|| moments(own)));
+            pixels.push(own);
+            rest ^= own;
+            for (axis, edge, across) in [(0, LEFT_COLUMN, size - 1), (1, TOP_ROW, 8 * (size - 1))] {
+                let open = own & block.joined[axis] & edge;
+                for other in level.pieces_of(level.cell(column, row) - level.pitch(axis)) {
+                    if pixels[other] >> across & open != 0 {
+                        level.link(axis, (other as u32, piece));
                     }
                 }
-                above.first.push(above.pieces.len() as u32);
             }
         }
-        for (axis, links) in self.links.iter().enumerate() {
-            for &(a, b) in links.iter().filter(|&&(a, _)| !is_inner(&self.pieces, axis, a)) {
-                above.link(axis, (self.pieces[a as usize].parent, self.pieces[b as usize].parent));
-            }
-        }
-        above
-    }
+    });
+    (level, pixels)
 }

@@ -1,11 +1,24 @@
 //! Disjoint sets, for finding what hangs together.
 
 /// Each item's parent, which never comes after it. So a set's root is its first item.
+#[derive(Default)]
 pub struct Sets(Vec<u32>);
 
 impl Sets {
     pub fn new(count: usize) -> Self {
         Self((0..count as u32).collect())
+    }
+
+    /// Starts again with `count` items, each alone.
+    #[inline]
+    pub fn reset(&mut self, count: usize) {
+        self.0.clear();
+        self.0.extend(0..count as u32);
+    }
+
+    #[inline]
+    pub fn is_root(&self, item: u32) -> bool {
+        self.0[item as usize] == item
     }
 
     #[inline]

@@ -3,38 +3,54 @@
 
 use crate::depth::Plane;
 
-/// `small` enlarged `factor` times by Catmull and Rom's cubic, down and then across, and cut to `size`.
-pub fn enlarged(small: &Plane<f32>, factor: usize, (width, height): (usize, usize)) -> Plane<f32> {
-    let (columns, rows) = (taps(width, small.width(), factor), taps(height, small.height(), factor));
-    let mut line = vec![0.0; small.width()];
-    let mut large = Plane::filled(width, height, 0.0);
-    for (y, rows) in rows.iter().enumerate() {
-        line.fill(0.0);
-        for &(row, weight) in rows {
-            line.iter_mut().zip(small.row(row)).for_each(|(sum, value)| *sum += weight * value);
+/// Hands `take` the rows of `small` enlarged `factor` times by Catmull and Rom's cubic, down and then across, and
+/// cut to `width` and `height`.
+pub fn enlarge(
+    small: &Plane<f32>,
+    factor: usize,
+    (width, height): (usize, usize),
+    take: &mut dyn FnMut(&[f32]),
+) {
+    let columns = small.width();
+    // The border repeats twice on either side.
+    let (mut line, mut large) = (vec![0.0; columns + 4], vec![0.0; columns * factor]);
+    let mut phase = vec![0.0; columns];
+    for y in 0..height {
+        let (first, weights) = taps(y, factor);
+        let row = |tap: usize| small.row((first + tap).saturating_sub(2).min(small.height() - 1));
+        blend(&mut line[2..columns + 2], [row(0), row(1), row(2), row(3)], weights);
+        let (left, right) = (line[2], line[columns + 1]);
+        line[..2].fill(left);
+        line[columns + 2..].fill(right);
+        // Every `factor`-th pixel has the same weights.
+        for x in 0..factor {
+            let (first, weights) = taps(x, factor);
+            let from = |tap: usize| &line[first + tap..];
+            blend(&mut phase, [from(0), from(1), from(2), from(3)], weights);
+            large.chunks_exact_mut(factor).zip(&phase).for_each(|(pixels, &value)| pixels[x] = value);
         }
-        let across = |taps: &[(usize, f32); 4]| {
-            taps.iter().fold(0.0, |sum, &(column, weight)| sum + weight * line[column])
-        };
-        large.row_mut(y).iter_mut().zip(&columns).for_each(|(value, taps)| *value = across(taps));
+        take(&large[..width]);
     }
-    large
 }
 
-fn taps(large: usize, small: usize, factor: usize) -> Vec<[(usize, f32); 4]> {
-    let tap = |at: usize| {
-        // The centre lies `t` past small pixel `whole - 1`.
-        let (whole, part) = ((2 * at + 1 + factor) / (2 * factor), (2 * at + 1 + factor) % (2 * factor));
-        let t = part as f32 / (2 * factor) as f32;
-        let weights = [
-            t * (t * (2.0 - t) - 1.0),
-            t * t * (3.0 * t - 5.0) + 2.0,
-            t * (t * (4.0 - 3.0 * t) + 1.0),
-            t * t * (t - 1.0),
-        ];
-        std::array::from_fn(|tap| ((whole + tap).saturating_sub(2).min(small - 1), weights[tap] / 2.0))
-    };
-    (0..large).map(tap).collect()
+fn blend(sums: &mut [f32], [a, b, c, d]: [&[f32]; 4], weights: [f32; 4]) {
+    for ((((sum, a), b), c), d) in sums.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+        *sum = weights[0] * a + weights[1] * b + weights[2] * c + weights[3] * d;
+    }
+}
+
+/// The first of the four small pixels that make large pixel `at`, counted from -2, and their weights.
+fn taps(at: usize, factor: usize) -> (usize, [f32; 4]) {
+    // The centre lies `t` past small pixel `whole - 1`.
+    let (whole, part) = ((2 * at + 1 + factor) / (2 * factor), (2 * at + 1 + factor) % (2 * factor));
+    let t = part as f32 / (2 * factor) as f32;
+    let weights = [
+        t * (t * (2.0 - t) - 1.0),
+        t * t * (3.0 * t - 5.0) + 2.0,
+        t * (t * (4.0 - 3.0 * t) + 1.0),
+        t * t * (t - 1.0),
+    ];
+    (whole, weights.map(|weight| weight / 2.0))
 }
 
 /// The mean of each block of `factor` × `factor` pixels.
@@ -50,8 +66,11 @@ pub fn means(large: &Plane<f32>, factor: usize) -> Plane<f32> {
 /// A small map that enlarges to nearly `large`, and the mean squared error of that.
 pub fn shrunk(large: &Plane<f32>, factor: usize) -> (Plane<f32>, f32) {
     let mut small = means(large, factor);
-    let mut missed = enlarged(&small, factor, large.size());
-    missed.data_mut().iter_mut().zip(large.data()).for_each(|(missed, value)| *missed = value - *missed);
+    let (mut missed, mut y) = (large.clone(), 0);
+    enlarge(&small, factor, large.size(), &mut |row| {
+        missed.row_mut(y).iter_mut().zip(row).for_each(|(missed, got)| *missed -= got);
+        y += 1;
+    });
     small
         .data_mut()
         .iter_mut()

@@ -6,7 +6,7 @@
 
 use super::cracks::{Chain, Cracks, STEPS, opposite};
 use super::goal::Goal;
-use super::network::Network;
+use super::network::{Features, Network};
 use super::trail::{SAME_SIDE, STRAIGHT, Trail};
 use crate::depth::Plane;
 use crate::entropy::{Coder, Pricer};
@@ -239,7 +239,9 @@ impl<'a> Straightener<'a> {
         let key = (trail.steps & ((1 << 34) - 1)) << 1 | u64::from(trail.mirrored);
         let known = &mut self.prices[(key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 50) as usize];
         if known.0 != key {
-            let event = self.network.begin(trail.recent());
+            let mut features = Features::NONE;
+            trail.describe_recent(&mut features);
+            let event = self.network.begin(&features);
             let [straight, same] = [STRAIGHT, SAME_SIDE].map(|output| self.network.chance(&event, output));
             let bits = |chance, bit| {
                 let mut pricer = Pricer::default();

@@ -56,9 +56,9 @@ proptest! {
     fn any_cracks_come_back(width in 1..40usize, height in 1..40usize, seed: u64, density in 0..100usize) {
         let (missing, cracks) = scribble(width, height, seed, density);
         let (blank, mut writer) = (Cracks::new(width, height, Some(&missing)), Writer::default());
-        outline::code(&mut writer, &mut Models::trained(), &blank, Some(&cracks), &mut Ledger::default()).unwrap();
+        outline::code(&mut writer, &mut Models::trained().turns, &blank, Some(&cracks), &mut Ledger::default()).unwrap();
         let stream = writer.finish();
-        let read = outline::code(&mut Reader::new(&stream), &mut Models::trained(), &blank, None, &mut Ledger::default());
+        let read = outline::code(&mut Reader::new(&stream), &mut Models::trained().turns, &blank, None, &mut Ledger::default());
         prop_assert_eq!(read.unwrap(), cracks.clone());
         prop_assert_eq!(cracks.chains().iter().map(|chain| chain.directions.len()).sum::<usize>(), cracks.count());
     }

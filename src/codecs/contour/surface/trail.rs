@@ -64,18 +64,17 @@ impl Trail {
         (if self.mirrored { turned ^ (turned & LOW_BITS) << 1 } else { turned }) >> 2
     }
 
-    /// The features of the 16 steps before the newest.
+    /// Adds the features of the 16 steps before the newest.
     #[inline]
-    pub fn recent(self) -> Features {
-        let (steps, mut features) = (self.relative(), Features::NONE);
+    pub fn describe_recent(self, features: &mut Features) {
+        let steps = self.relative();
         features.add(NEAREST + (steps & 255) as usize);
         for triple in (0..4).take_while(|triple| usize::from(self.length) > 5 + 3 * triple) {
             features.add(TRIPLES + 64 * triple + (steps >> (8 + 6 * triple) & 63) as usize);
         }
-        features
     }
 
-    /// What [`Self::recent`] gave of `features`, if their trail was long enough to have them all.
+    /// What [`Self::describe_recent`] gave of `features`, if their trail was long enough to have them all.
     #[cfg(feature = "training")]
     pub fn only_recent(features: &Features) -> Option<Features> {
         let mut recent = Features::NONE;
@@ -88,10 +87,10 @@ impl Trail {
         (recent.rows().len() == 5).then_some(recent)
     }
 
-    /// [`Self::recent`], then where the 14 steps before those led, the length and the heading.
+    /// [`Self::describe_recent`], then where the 14 steps before those led, the length and the heading.
     #[inline]
-    pub fn features(self) -> Features {
-        let mut features = self.recent();
+    pub fn describe(self, features: &mut Features) {
+        self.describe_recent(features);
         for window in (0..2).take_while(|window| usize::from(self.length) > 23 + 7 * window) {
             let steps = self.relative() >> (32 + 14 * window);
             let (low, high) = (steps & 0x1555, steps >> 1 & 0x1555);
@@ -102,6 +101,5 @@ impl Trail {
         let length = usize::from(self.length);
         features.add(LENGTH + if length < 5 { length - 1 } else { 2 + length.ilog2() as usize });
         features.add(HEADING + usize::from(self.heading()) + 4 * usize::from(self.mirrored));
-        features
     }
 }

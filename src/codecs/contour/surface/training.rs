@@ -93,13 +93,13 @@ fn descend(mut examples: Vec<Example>, rows: usize) -> Vec<u8> {
         for (at, example) in examples.iter().enumerate() {
             let left = 1.0 - (epoch as f32 + at as f32 / examples.len() as f32) / EPOCHS as f32;
             network.rates = (0.02 * left, 0.003 * left);
-            let mut event = network.begin(example.features);
+            let mut event = network.begin(&example.features);
             for (output, bit) in
                 example.decisions.iter().enumerate().filter_map(|(output, bit)| Some((output, (*bit)?)))
             {
                 network.code(&mut Counter::default(), &mut event, output, bit);
             }
-            network.end(event);
+            network.end(&event);
             network.forget_biases();
         }
     }
