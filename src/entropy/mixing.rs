@@ -3,6 +3,8 @@
 //! All arithmetic is IEEE single precision in a fixed order, and the tables are built from `+ - * /` alone, so
 //! every build computes the same probabilities.
 
+use std::sync::LazyLock;
+
 use wide::f32x4;
 
 use super::{Bit, Coder};
@@ -29,56 +31,97 @@ const REACH: f32 = 12.0;
 const STEPS: f32 = 64.0;
 const ENTRIES: usize = (2.0 * REACH * STEPS) as usize;
 
-/// ln(p / (1 - p)) at the middle of each 1/1024 of probability.
-static STRETCH: [f32; 1024] = {
-    let mut table = [0.0; 1024];
-    let mut at = 0;
-    while at < 1024 {
-        table[at] = logarithm((at as f64 + 0.5) / (1023.5 - at as f64)) as f32;
-        at += 1;
-    }
-    table
-};
-
-/// 65536 / (1 + e⁻ˣ) at the middle of each step of x, kept from 1 to 65535.
-static SQUASH: [u16; ENTRIES] = {
-    /// e to the power of 1/128, half a step.
-    const HALF_STEP: f64 = 1.007_843_097_206_448;
-    let mut table = [0; ENTRIES];
-    let (mut at, mut odds) = (0, HALF_STEP);
-    while at < ENTRIES / 2 {
-        let chance = (65536.0 * odds / (1.0 + odds) + 0.5) as u16;
-        table[ENTRIES / 2 + at] = chance;
-        table[ENTRIES / 2 - 1 - at] = !chance + 1;
-        (at, odds) = (at + 1, odds * HALF_STEP * HALF_STEP);
-    }
-    table
-};
-
-/// How far a model is trusted, by the number n of decisions it has seen: n / (n + 1.5).
-static TRUST: [f32; 256] = {
-    let mut table = [0.0; 256];
-    let mut seen = 0;
-    while seen < 256 {
-        table[seen] = seen as f32 / (seen as f32 + 1.5);
-        seen += 1;
-    }
-    table
-};
-
 /// A model that has seen nothing, and so has no say in a mix.
 pub const BLANK: Bit = Bit::primed(1 << 15, 0);
 
-/// A model's log-odds, scaled by how much it has seen.
+/// `value as u32`, but at most `most`, which is below 2²⁴. It takes half as long as the cast, which is on the path
+/// from each decision to the next.
 #[inline]
-pub fn opinion(model: Bit) -> f32 {
-    STRETCH[usize::from(model.chance() >> 6)] * TRUST[usize::from(model.seen())]
+pub fn truncated(value: f32, most: u32) -> u32 {
+    let value = if value > 0.0 { value } else { 0.0 };
+    let value = if value < most as f32 { value } else { most as f32 };
+    f32x4::splat(value).fast_trunc_int().to_array()[0] as u32
 }
 
-/// The probability, in 1/65536, that has these log-odds.
+/// The sum of the products of two lists: lane by lane, then the lanes in pairs.
 #[inline]
-pub fn squash(log_odds: f32) -> u16 {
-    SQUASH[(((log_odds + REACH) * STEPS) as usize).min(ENTRIES - 1)]
+pub fn dot<const QUADS: usize>(a: &[f32x4; QUADS], b: &[f32x4; QUADS]) -> f32 {
+    let [p, q, r, s] = (1..QUADS).fold(a[0] * b[0], |sum, at| sum + a[at] * b[at]).to_array();
+    (p + q) + (r + s)
+}
+
+/// Adds `factor` times `terms` to `sums`.
+#[inline]
+pub fn add_scaled<const QUADS: usize>(sums: &mut [f32x4; QUADS], terms: &[f32x4; QUADS], factor: f32) {
+    (0..QUADS).for_each(|at| sums[at] += terms[at] * factor);
+}
+
+/// By how much a `chance` in 1/65536 fell short of what happened.
+#[inline]
+pub fn surprise(chance: u16, bit: bool) -> f32 {
+    f32::from(u8::from(bit)) - f32::from(chance) / 65536.0
+}
+
+/// From probabilities to log-odds and back.
+pub struct Logistic {
+    /// ln(p / (1 - p)) at the middle of each 1/1024 of probability.
+    stretch: [f32; 1024],
+    /// 65536 / (1 + e⁻ˣ) at the middle of each step of x, kept from 1 to 65535. The rest of the table is unused,
+    /// and saves a check of the index.
+    squash: [u16; ENTRIES.next_power_of_two()],
+    /// How far a model is trusted, by the number n of decisions it has seen: n / (n + 1.5).
+    trust: [f32; 256],
+}
+
+impl Logistic {
+    /// The tables are made at their first use. As constants they would add 7 KB to a gzipped decoder.
+    pub fn tables() -> &'static Self {
+        static TABLES: LazyLock<Logistic> = LazyLock::new(Logistic::new);
+        &TABLES
+    }
+
+    fn new() -> Self {
+        /// e to the power of 1/128, half a step.
+        const HALF_STEP: f64 = 1.007_843_097_206_448;
+        let mut tables = Self { stretch: [0.0; _], squash: [0; _], trust: [0.0; _] };
+        for (at, log_odds) in tables.stretch.iter_mut().enumerate() {
+            *log_odds = logarithm((at as f64 + 0.5) / (1023.5 - at as f64)) as f32;
+        }
+        let mut odds = HALF_STEP;
+        for at in 0..ENTRIES / 2 {
+            let chance = (65536.0 * odds / (1.0 + odds) + 0.5) as u16;
+            tables.squash[ENTRIES / 2 + at] = chance;
+            tables.squash[ENTRIES / 2 - 1 - at] = chance.wrapping_neg();
+            odds = odds * HALF_STEP * HALF_STEP;
+        }
+        for (seen, trust) in tables.trust.iter_mut().enumerate() {
+            *trust = seen as f32 / (seen as f32 + 1.5);
+        }
+        tables
+    }
+
+    /// The log-odds of four models, each scaled by how much it has seen.
+    #[inline]
+    pub fn opinions(&self, [a, b, c, d]: [Bit; 4]) -> f32x4 {
+        f32x4::new([self.opinion(a), self.opinion(b), self.opinion(c), self.opinion(d)])
+    }
+
+    #[inline]
+    pub fn opinion(&self, model: Bit) -> f32 {
+        self.stretch[model.rough_chance()] * self.trust[usize::from(model.seen())]
+    }
+
+    /// The probability, in 1/65536, that has these log-odds.
+    #[inline]
+    pub fn squash(&self, log_odds: f32) -> u16 {
+        self.squash[truncated((log_odds + REACH) * STEPS, ENTRIES as u32 - 1) as usize % self.squash.len()]
+    }
+}
+
+/// [`Logistic::opinion`], for callers that do not hold the tables.
+#[inline]
+pub fn opinion(model: Bit) -> f32 {
+    Logistic::tables().opinion(model)
 }
 
 /// The weights of `4 * QUADS` opinions.
@@ -90,25 +133,6 @@ impl<const QUADS: usize> Mixer<QUADS> {
         Self([f32x4::splat(weight); QUADS])
     }
 
-    /// The weighted sum of `opinions`.
-    #[inline]
-    pub fn mix(&self, opinions: &[[f32; 4]; QUADS]) -> f32 {
-        let mut sum = f32x4::ZERO;
-        for (weights, &opinions) in self.0.iter().zip(opinions) {
-            sum += *weights * f32x4::from(opinions);
-        }
-        let [a, b, c, d] = sum.to_array();
-        (a + b) + (c + d)
-    }
-
-    /// Moves the weights by `step` times the opinions.
-    #[inline]
-    pub fn learn(&mut self, opinions: &[[f32; 4]; QUADS], step: f32) {
-        for (weights, &opinions) in self.0.iter_mut().zip(opinions) {
-            *weights += f32x4::from(opinions) * f32x4::splat(step);
-        }
-    }
-
     /// Codes a decision under the mix of `opinions`, and learns from it at `rate`.
     #[inline]
     pub fn code<C: Coder>(
@@ -118,10 +142,11 @@ impl<const QUADS: usize> Mixer<QUADS> {
         rate: f32,
         bit: bool,
     ) -> bool {
-        let chance = squash(self.mix(opinions));
+        let opinions = opinions.map(f32x4::new);
+        let chance = Logistic::tables().squash(dot(&self.0, &opinions));
         let bit = coder.code(chance, bit);
         if C::ADAPTS {
-            self.learn(opinions, rate * (f32::from(u8::from(bit)) - f32::from(chance) / 65536.0));
+            add_scaled(&mut self.0, &opinions, rate * surprise(chance, bit));
         }
         bit
     }
@@ -136,10 +161,20 @@ mod tests {
         for x in [1e-9, 0.3, 0.75, 1.0, 1.49, 7.0, 4e9] {
             assert!((logarithm(x) - f64::ln(x)).abs() < 1e-12, "{x}");
         }
+        let squash = |x| Logistic::tables().squash(x);
         for step in -600..600 {
             let x = (step as f32 + 0.5) / STEPS;
             assert!((f32::from(squash(x)) - 65536.0 / (1.0 + (-x).exp())).abs() < 0.6, "{x}");
         }
         assert_eq!((squash(-99.0), squash(99.0)), (1, 65535));
+    }
+
+    #[test]
+    fn truncation_agrees_with_the_cast() {
+        for value in
+            [f32::NAN, f32::NEG_INFINITY, -3.5, -0.0, 0.99, 1.0, 41.999, 42.0, 42.5, 3e9, f32::INFINITY]
+        {
+            assert_eq!(truncated(value, 42), (value as u32).min(42), "{value}");
+        }
     }
 }

@@ -6,11 +6,11 @@ use super::Coder;
 const MEMORY: usize = 255;
 
 /// The weight of the next decision in 1/65536, by how many came before: 1 / (n + 1.5).
-static RATE: [i32; MEMORY + 1] = {
+static RATE: [u16; MEMORY + 1] = {
     let mut table = [0; MEMORY + 1];
     let mut seen = 0;
     while seen <= MEMORY {
-        table[seen] = (131_072 / (2 * seen + 3)) as i32;
+        table[seen] = (131_072 / (2 * seen + 3)) as u16;
         seen += 1;
     }
     table
@@ -36,6 +36,12 @@ impl Bit {
     #[inline]
     pub fn chance(self) -> u16 {
         ((self.0 >> 16) as u16).max(1)
+    }
+
+    /// The probability of true in 1/1024, rounded down.
+    #[inline]
+    pub fn rough_chance(self) -> usize {
+        (self.0 >> 22) as usize
     }
 
     /// How many decisions it has learnt from, up to 255.

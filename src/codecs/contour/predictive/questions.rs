@@ -6,6 +6,7 @@ use super::judge::{Evidence, Judge};
 use super::spread::{Spread, odds, rough_log};
 use super::window::{WITHIN, Window, nearest_four};
 use crate::entropy::Coder;
+use crate::entropy::mixing::truncated;
 
 const MOST_GUESSES: usize = 12;
 /// From this scale on, the ranks next to the expected one are too unlikely to be worth a question each.
@@ -52,8 +53,9 @@ struct Inquiry<'a, C> {
 }
 
 /// `value` rounded, kept within `most` of 0, and counted from `-most`.
-fn bucket(value: f32, most: i32) -> u64 {
-    ((value + most as f32 + 0.5) as i32).clamp(0, 2 * most) as u64
+#[inline]
+fn bucket(value: f32, most: u32) -> u64 {
+    truncated(value + most as f32 + 0.5, 2 * most).into()
 }
 
 /// Writes `rank`, or reads one.
@@ -70,7 +72,7 @@ pub fn code<C: Coder>(coder: &mut C, judge: &mut Judge, pixel: &Pixel, rank: i32
         rank,
         rest: spread.mass(0, pixel.levels),
         spread,
-        noise: ((2.0 * rough_log(scale) + 7.0) as u64).min(23),
+        noise: truncated(2.0 * rough_log(scale) + 7.0, 23).into(),
         refused: [(0, f32x4::ZERO); MOST_GUESSES],
         refusals: 0,
         ruled_out: 0,
@@ -78,29 +80,21 @@ pub fn code<C: Coder>(coder: &mut C, judge: &mut Judge, pixel: &Pixel, rank: i32
     if pixel.refused {
         inquiry.refuse(likeliest, inquiry.spread.mass(likeliest, likeliest + 1), window.equal(likeliest));
     }
-    let nearest = (expected + 0.5) as i32;
+    let nearest = truncated(expected + 0.5, u16::MAX.into()) as i32;
     let toward = if expected > nearest as f32 { 1 } else { -1 };
     let before = pixel.before.map_or(-1, |(rank, _)| rank);
     let only = |condition, rank| if condition { rank } else { -1 };
-    let found = if scale < NOISY {
-        let guesses =
-            [likeliest, w, n, ne, nearest, nearest + toward, nearest - toward, before, nw, beyond, 0];
-        guesses.into_iter().zip(0..).find(|&(guess, kind)| inquiry.is(guess, kind))
+    let (guesses, first_kind): (&[i32], _) = if scale < NOISY {
+        (&[likeliest, w, n, ne, nearest, nearest + toward, nearest - toward, before, nw, beyond, 0], 0)
     } else {
         let repeats = w == nw || n == nw || w == n;
         let far = |rank: i32| only((rank as f32 - expected).abs() > 3.0 * scale, rank);
         let steady = pixel.before.is_some_and(|(_, agreement)| agreement & 3 == 3);
-        let guesses = [
-            only(steady, before),
-            only(repeats, likeliest),
-            only(window.equal(0) != 0, 0),
-            far(w),
-            far(n),
-            far(ne),
-        ];
-        guesses.into_iter().zip(11..).find(|&(guess, kind)| inquiry.is(guess, kind))
+        let zero = only(window.equal(0) != 0, 0);
+        (&[only(steady, before), only(repeats, likeliest), zero, far(w), far(n), far(ne)], 11)
     };
-    found.map_or_else(|| inquiry.search(), |(rank, _)| rank)
+    let found = guesses.iter().zip(first_kind..).find(|&(&guess, kind)| inquiry.is(guess, kind));
+    found.map_or_else(|| inquiry.search(), |(&rank, _)| rank)
 }
 
 impl<C: Coder> Inquiry<'_, C> {
@@ -153,11 +147,10 @@ impl<C: Coder> Inquiry<'_, C> {
             voters: equal,
             hints: [sharp * 0.7, broad * 0.7, 0.5, (offset.abs().min(1.5) - 0.5) * -3.0],
             sets: [
-                turn,
-                near << 3 | again << 2 | further,
-                self.noise.min(15) << 3 | again << 2 | near & 1 | near >> 1 & 2,
-            ]
-            .map(|set| set as u8),
+                turn as u8,
+                (near << 3 | again << 2 | further) as u8,
+                (self.noise.min(15) << 3 | again << 2 | near & 1 | near >> 1 & 2) as u8,
+            ],
         };
         let yes = self.judge.code(self.coder, &evidence, self.rank == guess);
         self.refuse(guess, mass, equal);

@@ -4,7 +4,7 @@ use wide::{f32x4, i32x4};
 
 use super::judge::{Glance, Judge};
 use super::questions::{self, Pixel};
-use super::regression::{Regression, STRIP};
+use super::regression::{Regression, STRIP, Taps};
 use super::window::{MARGIN, Rows, WITHIN, Window, nearest_four};
 use crate::depth::Plane;
 use crate::entropy::{Bit, Coder};
@@ -33,10 +33,7 @@ pub fn code<C: Coder>(
     ranks: &mut Plane<u16>,
     after_pixel: impl FnMut(&C, usize),
 ) {
-    match known.previous {
-        None => Scan::<3>::new(known, ranks.size()).run(coder, ranks, after_pixel),
-        Some(_) => Scan::<4>::new(known, ranks.size()).run(coder, ranks, after_pixel),
-    }
+    Scan::new(known, ranks.size()).run(coder, ranks, after_pixel);
 }
 
 /// What lies behind a pixel, along its row or its column.
@@ -50,14 +47,11 @@ struct Trail {
 }
 
 impl Trail {
+    /// Takes in a pixel whose rank `repeats` or not, and at which the surface goes `from` one rank `to` another.
     #[inline]
-    fn extend(&mut self, repeats: bool) {
+    fn extend(&mut self, repeats: bool, from: i32, to: i32) {
         (self.run, self.last_run) =
             if repeats { (self.run.saturating_add(1), self.last_run) } else { (0, self.run) };
-    }
-
-    #[inline]
-    fn cross(&mut self, from: i32, to: i32) {
         self.over_edge = if (to - from).abs() > EDGE { from as u16 } else { self.over_edge };
     }
 
@@ -69,11 +63,11 @@ impl Trail {
     }
 }
 
-struct Scan<'a, const QUADS: usize> {
+struct Scan<'a> {
     known: Known<'a>,
     flat: [Bit; 16],
     judge: Judge,
-    regression: Regression<QUADS>,
+    regression: Regression,
     /// The square roots of the regression's errors, in this row and the two above.
     errors: [Vec<f32>; 3],
     columns: Vec<Trail>,
@@ -84,13 +78,13 @@ struct Scan<'a, const QUADS: usize> {
     surface: Rows,
 }
 
-impl<'a, const QUADS: usize> Scan<'a, QUADS> {
+impl<'a> Scan<'a> {
     fn new(known: Known<'a>, (width, height): (usize, usize)) -> Self {
         Self {
             known,
             flat: Default::default(),
             judge: Judge::new(width * height),
-            regression: Regression::new(width),
+            regression: Regression::new(width, TAPS.len() + known.previous.map_or(0, |_| 4)),
             errors: std::array::from_fn(|_| vec![0.0; width + 2 * MARGIN]),
             columns: vec![Trail::default(); width],
             row: Trail::default(),
@@ -109,11 +103,11 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
         let (mut rows, mut glance) = (Rows::new(width), Glance::default());
         for y in 0..height {
             self.errors[0].fill(0.0);
+            let (mut window, mut left) = (rows.window(0), self.surface.at(0, -1, 0));
             for (x, slot) in ranks.row_mut(y).iter_mut().enumerate() {
                 if x % STRIP == 0 {
                     self.regression.refit(x);
                 }
-                let window = rows.window(x);
                 let (w, n) = (window.at(-1, 0), window.at(0, 1));
                 let rank = if self.is_missing(x, y) {
                     self.errors[0][x + MARGIN] = self.errors[1][x + MARGIN];
@@ -124,24 +118,21 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
                     rank
                 };
                 *slot = rank as u16;
-                rows.set(x, rank);
-                let (left, upper) = self.surface.left_and_upper(x);
+                rows.slide(&mut window, x, rank);
+                let upper = self.surface.at(x, 0, 1);
                 let filled = match Some(rank) == self.hole {
                     false => rank,
                     true if y == 0 || (n == rank && w != rank) => left,
                     true => upper,
                 };
                 self.surface.set(x, filled);
-                for (trail, before, filled_before) in
-                    [(&mut self.columns[x], n, upper), (&mut self.row, w, left)]
-                {
-                    trail.extend(rank == before);
-                    trail.cross(filled_before, filled);
-                }
+                self.columns[x].extend(rank == n, upper, filled);
+                self.row.extend(rank == w, left, filled);
+                left = filled;
             }
             rows.advance();
             self.surface.advance();
-            self.errors.rotate_right(1);
+            (1..3).for_each(|up| self.errors.swap(0, up));
         }
     }
 
@@ -170,7 +161,7 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
             return if coder.bit(model, rank == likeliest) {
                 likeliest
             } else {
-                self.inquire(coder, window, (x, y), true, rank)
+                self.inquire(coder, *window, (x, y), true, rank)
             };
         }
         let near = nearest_four(equal) as usize;
@@ -185,7 +176,7 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
                 let is_sure = chance > SURE;
                 rank = match is_sure && coder.code(chance, rank == likeliest) {
                     true => likeliest,
-                    false => self.inquire(coder, window, (x, y), is_sure, rank),
+                    false => self.inquire(coder, *window, (x, y), is_sure, rank),
                 };
                 rank == likeliest
             },
@@ -198,7 +189,7 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
     fn inquire(
         &mut self,
         coder: &mut impl Coder,
-        window: &Window,
+        window: Window,
         (x, y): (usize, usize),
         refused: bool,
         rank: i32,
@@ -206,7 +197,8 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
         let surface = self.surface.window(x);
         let at = |dx, up| surface.at(dx, up);
         let (w, n, nw, plane) = (at(-1, 0), at(0, 1), at(-1, 1), surface.plane());
-        let [here, up, top] = self.errors.each_ref().map(|row| &row[x + MARGIN - 2..][..5]);
+        let errors = |up: usize| &self.errors[up][x + MARGIN - 2..x + MARGIN + 3];
+        let (here, up, top) = (errors(0), errors(1), errors(2));
         let near = 2.0 * (here[1] + up[2]) + 1.5 * (up[1] + up[3]) + (here[0] + top[2]);
         let root = (near + 0.5 * (up[0] + up[4] + top[1] + top[3])) / 11.0;
         // Of two steps in each direction, the smaller is the surface's slope even beside an edge.
@@ -214,13 +206,13 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
             (w - nw).abs().min((n - at(1, 1)).abs()).max((n - nw).abs().min((w - at(-2, 0)).abs())) as f32;
         let scale = 0.25 + 0.6 * root * root + 0.02 * slope;
 
-        let mut differences = [[0; 4]; QUADS];
+        let mut differences = [[0; 4]; 4];
         let (spatial, temporal) = differences.split_at_mut(3);
         spatial.as_flattened_mut().iter_mut().zip(TAPS).for_each(|(tap, (dx, up))| *tap = at(dx, up) - plane);
-        let before = self.known.previous.zip(temporal.first_mut()).map(|(old, taps)| {
+        let before = self.known.previous.map(|old| {
             let old = |dx, dy| i32::from(old.clamped(x as isize + dx, y as isize + dy));
             let (same, left, upper) = (old(0, 0), old(-1, 0), old(0, -1));
-            *taps = [same - plane, same - left, same - upper, old(1, 0) + old(0, 1) - 2 * same];
+            temporal[0] = [same - plane, same - left, same - upper, old(1, 0) + old(0, 1) - 2 * same];
             let (w, n) = (window.at(-1, 0), window.at(0, 1));
             let agreement =
                 [same == left, same == upper, old(1, -1) == window.at(1, 1), upper == n, left == w];
@@ -228,8 +220,8 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
             (moved, agreement.into_iter().fold(0, |all, bit| all << 1 | u64::from(bit)))
         });
         let limit = f32x4::splat(2.0 + 4.0 * slope);
-        let taps = differences
-            .map(|quad| i32x4::from(quad).round_float().fast_min(limit).fast_max(-limit).to_array());
+        let taps: Taps =
+            differences.map(|quad| i32x4::from(quad).round_float().fast_min(limit).fast_max(-limit));
         let levels = self.known.levels.len() as i32;
         let expected = (plane as f32 + self.regression.predict(x, &taps)).max(0.0).min((levels - 1) as f32);
 
@@ -241,7 +233,8 @@ impl<'a, const QUADS: usize> Scan<'a, QUADS> {
             | u64::from(self.is_missing(x, y.saturating_sub(1)));
         let (runs, tile) =
             (column.context() << 6 | self.row.context(), (x as u64 / 32) << 16 | (y as u64 / 32));
-        let pixel = Pixel { window, tile, levels, refused, expected, scale, beyond, before, gaps, runs };
+        let pixel =
+            Pixel { window: &window, tile, levels, refused, expected, scale, beyond, before, gaps, runs };
         let rank = questions::code(coder, &mut self.judge, &pixel, rank);
 
         self.errors[0][x + MARGIN] = if Some(rank) == self.hole {

@@ -52,31 +52,47 @@ impl Rows {
         let end = row.len() - MARGIN;
         let (first, last) = (row[MARGIN], row[end - 1]);
         row[end..].fill(last);
-        self.0.rotate_right(1);
+        (1..4).for_each(|up| self.0.swap(0, up));
         self.0[0][..MARGIN].fill(first);
     }
 
+    /// The rank `dx` to the right of column `x` and `up` rows above.
     #[inline]
-    pub fn left_and_upper(&self, x: usize) -> (i32, i32) {
-        (i32::from(self.0[0][x + MARGIN - 1]) + 0x8000, i32::from(self.0[1][x + MARGIN]) + 0x8000)
+    pub fn at(&self, x: usize, dx: isize, up: usize) -> i32 {
+        i32::from(self.0[up][(x + MARGIN).wrapping_add_signed(dx)]) + 0x8000
+    }
+
+    #[inline(always)]
+    fn eight(&self, from: usize, up: usize) -> i16x8 {
+        i16x8::new(self.0[up][from..from + 8].try_into().unwrap_or_default())
     }
 
     #[inline(always)]
     pub fn window(&self, x: usize) -> Window {
-        let eight = |row: &[i16], from: usize| row[from..].first_chunk().copied().unwrap_or_default();
-        let ([here, a, b, c], from) = (&self.0, x + MARGIN - 3);
-        Window([eight(here, x), eight(a, from), eight(b, from), eight(c, from)])
+        let from = x + MARGIN - 3;
+        Window([self.eight(x, 0), self.eight(from, 1), self.eight(from, 2), self.eight(from, 3)])
+    }
+
+    /// Sets the `rank` at `x`, and moves its `window` on to the next pixel. Reading the row back so soon after
+    /// writing to it would stall the processor.
+    #[inline(always)]
+    pub fn slide(&mut self, window: &mut Window, x: usize, rank: i32) {
+        self.set(x, rank);
+        let ([_, a, b, c, d, e, f, g], from) = (window.0[0].to_array(), x + MARGIN - 2);
+        let left = i16x8::new([a, b, c, d, e, f, g, flipped(rank)]);
+        *window = Window([left, self.eight(from, 1), self.eight(from, 2), self.eight(from, 3)]);
     }
 }
 
 /// The 32 neighbours of one pixel.
-pub struct Window([[i16; 8]; 4]);
+#[derive(Clone, Copy)]
+pub struct Window([i16x8; 4]);
 
 impl Window {
     /// The rank `dx` to the right and `up` rows above.
     #[inline]
     pub fn at(&self, dx: isize, up: usize) -> i32 {
-        i32::from(self.0[up][(dx + if up == 0 { 8 } else { 3 }) as usize]) + 0x8000
+        i32::from(self.0[up].as_array()[(dx + if up == 0 { 8 } else { 3 }) as usize]) + 0x8000
     }
 
     /// The plane through the three nearest neighbours, kept between the left and the upper one.
@@ -104,7 +120,7 @@ impl Window {
 
     #[inline]
     fn differences(&self, rank: i32) -> i16x8 {
-        let [here, up, higher, _] = &self.0;
+        let (here, up, higher) = (self.0[0].as_array(), self.0[1].as_array(), self.0[2].as_array());
         i16x8::from([here[6], here[7], up[2], up[3], up[4], higher[3], up[5], higher[4]])
             - i16x8::splat(flipped(rank))
     }
@@ -123,6 +139,6 @@ impl Window {
 
     #[inline]
     fn mask(&self, test: impl Fn(i16x8) -> i16x8) -> u32 {
-        self.0.iter().rfold(0, |mask, &row| mask << 8 | test(row.into()).to_bitmask())
+        self.0.iter().rfold(0, |mask, &row| mask << 8 | test(row).to_bitmask())
     }
 }

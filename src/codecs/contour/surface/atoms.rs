@@ -43,20 +43,25 @@ impl Atoms {
         let mut scratch = Scratch::default();
         for row in 0..=level.rows {
             for column in 0..=level.columns {
-                level.for_groups((column, row), &mut scratch, |group| {
-                    let energy = group
-                        .iter()
-                        .fold(0.0, |sum, at| sum + level.moments_of(at.piece()).energy(at.corner()));
-                    // Slivers, and regions much smaller than a cell, are left to the finer levels.
-                    if energy >= least_energy
-                        && areas[level.pieces[group[0].piece()].region as usize] >= least_area
-                    {
-                        let start = atoms.members.len() as u32;
-                        atoms.members.extend_from_slice(group);
-                        let (end, node) = (atoms.members.len() as u32, (column as u16, row as u16));
-                        atoms.list.push(Atom { start, end, scale: 1.0 / energy.sqrt(), node });
-                    }
-                });
+                level.for_groups(
+                    (column, row),
+                    &mut scratch,
+                    #[inline(always)]
+                    |group| {
+                        let energy = group
+                            .iter()
+                            .fold(0.0, |sum, at| sum + level.moments_of(at.piece()).energy(at.corner()));
+                        // Slivers, and regions much smaller than a cell, are left to the finer levels.
+                        if energy >= least_energy
+                            && areas[level.pieces[group[0].piece()].region as usize] >= least_area
+                        {
+                            let start = atoms.members.len() as u32;
+                            atoms.members.extend_from_slice(group);
+                            let (end, node) = (atoms.members.len() as u32, (column as u16, row as u16));
+                            atoms.list.push(Atom { start, end, scale: 1.0 / energy.sqrt(), node });
+                        }
+                    },
+                );
             }
         }
         atoms

@@ -225,7 +225,7 @@ impl<'a> Context<'a> {
     }
 
     /// Adds the features of the coefficients before an atom at its own level, and of what coarser levels put at its node.
-    #[inline]
+    #[inline(always)]
     fn describe(&self, features: &mut Features, atom: &Atom, members: &[Member], step: f32) {
         // West, north, north-west and north-east. 7 is for a neighbour that the atom does not reach.
         let mut neighbours = [7; 4];

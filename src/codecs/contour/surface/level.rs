@@ -151,8 +151,9 @@ impl Level {
     }
 
     #[inline]
-    fn links_of(&self, cell: usize, axis: usize) -> &[(u32, u32)] {
-        &self.links[axis][self.cells[cell].links[axis] as usize..self.cells[cell + 1].links[axis] as usize]
+    fn links_of(&self, cells: Range<usize>, axis: usize) -> &[(u32, u32)] {
+        &self.links[axis]
+            [self.cells[cells.start].links[axis] as usize..self.cells[cells.end].links[axis] as usize]
     }
 
     #[inline]
@@ -193,20 +194,23 @@ impl Level {
 
     /// Lists the corners at the node whose top left cell is `first`, and chains those of each group.
     fn chain_corners(&self, first: usize, Scratch { sets, corners, .. }: &mut Scratch) {
-        let cell = |quadrant: usize| first + (quadrant & 1) + (quadrant >> 1) * self.pitch(1);
-        // By how much each cell's pieces are numbered higher than their corners.
-        let mut shifts = [0; 4];
+        // By how much the pieces of the upper and of the lower two cells are numbered higher than their corners.
+        let (mut shifts, lower) = ([0; 2], first + self.pitch(1));
         corners.clear();
-        for (quadrant, shift) in shifts.iter_mut().enumerate() {
-            let pieces = self.pieces_of(cell(quadrant));
-            *shift = (pieces.start - corners.len()) as u32;
-            corners.extend(pieces.map(|piece| (Member((4 * piece + 3 - quadrant) as u32), NONE)));
+        for (shift, (cell, corner)) in shifts.iter_mut().zip([(first, 2), (lower, 0)]) {
+            let (left, right) = (self.cells[cell].pieces, self.cells[cell + 1].pieces);
+            *shift = left - corners.len() as u32;
+            let member = |piece| Member(4 * piece + corner + u32::from(piece < right));
+            corners.extend((left..self.cells[cell + 2].pieces).map(|piece| (member(piece), NONE)));
         }
         sets.reset(corners.len());
-        for (from, to, axis) in [(0, 1, 0), (2, 3, 0), (0, 2, 1), (1, 3, 1)] {
-            for &(a, b) in self.links_of(cell(to), axis) {
-                sets.join(a - shifts[from], b - shifts[to]);
-            }
+        let [up, down] = shifts;
+        for (cells, axis, from, to) in [
+            (first + 1..first + 2, 0, up, up),
+            (lower + 1..lower + 2, 0, down, down),
+            (lower..lower + 2, 1, up, down),
+        ] {
+            self.links_of(cells, axis).iter().for_each(|&(a, b)| sets.join(a - from, b - to));
         }
         for at in (0..corners.len()).rev() {
             let root = sets.root(at as u32) as usize;
@@ -243,7 +247,7 @@ impl Level {
             let first = self.cell(2 * column, 2 * row);
             for axis in 0..2 {
                 for cell in [first, first + self.pitch(1 - axis)] {
-                    for &(a, b) in self.links_of(cell, axis) {
+                    for &(a, b) in self.links_of(cell..cell + 1, axis) {
                         above.link(axis, (self.pieces[a as usize].parent, self.pieces[b as usize].parent));
                     }
                 }

@@ -4,7 +4,7 @@
 use wide::f32x4;
 
 use crate::entropy::Coder;
-use crate::entropy::mixing::squash;
+use crate::entropy::mixing::{Logistic, add_scaled, dot, surprise};
 
 /// The hidden layer has four units for each.
 const QUADS: usize = 8;
@@ -52,6 +52,7 @@ pub struct Network {
     /// A row for each output, then one for each feature.
     rows: Vec<Row>,
     biases: [f32; OUTPUTS],
+    logistic: &'static Logistic,
     /// How fast the features' rows and the outputs' rows learn.
     pub rates: (f32, f32),
     /// What has been coded, if it is being collected for training.
@@ -75,12 +76,14 @@ impl Network {
     }
 
     pub fn load(weights: &[u8]) -> Self {
-        let quad =
-            |bytes: &[u8]| f32x4::from([0, 1, 2, 3].map(|at| f32::from(bytes[at] as i8) * WEIGHT_STEP));
-        let rows = weights.chunks_exact(4 * QUADS).map(|row| std::array::from_fn(|at| quad(&row[4 * at..])));
+        let mut rows = vec![[f32x4::ZERO; QUADS]; weights.len() / (4 * QUADS)];
+        for (weight, &byte) in bytemuck::cast_slice_mut(&mut rows).iter_mut().zip(weights) {
+            *weight = f32::from(byte as i8) * WEIGHT_STEP;
+        }
         Self {
-            rows: rows.collect(),
+            rows,
             biases: [0.0; OUTPUTS],
+            logistic: Logistic::tables(),
             rates: RATES,
             #[cfg(feature = "training")]
             examples: None,
@@ -121,22 +124,17 @@ impl Network {
     /// The probability in 1/65536 that decision `output` is true.
     #[inline]
     pub fn chance(&self, event: &Event, output: usize) -> u16 {
-        let products = event.hidden.iter().zip(&self.rows[output]).map(|(unit, weight)| *unit * *weight);
-        let [a, b, c, d] = products.fold(f32x4::ZERO, |sum, product| sum + product).to_array();
-        squash((a + b) + (c + d) + self.biases[output])
+        self.logistic.squash(dot(&event.hidden, &self.rows[output]) + self.biases[output])
     }
 
     #[inline]
     pub fn code(&mut self, coder: &mut impl Coder, event: &mut Event, output: usize, bit: bool) -> bool {
         let chance = self.chance(event, output);
         let bit = coder.code(chance, bit);
-        let error = f32::from(u8::from(bit)) - f32::from(chance) / 65536.0;
-        let (back, step) = (f32x4::splat(error * self.rates.0), error * self.rates.1);
-        for ((weight, blame), &unit) in self.rows[output].iter_mut().zip(&mut event.blame).zip(&event.hidden)
-        {
-            *blame += *weight * back;
-            *weight += unit * f32x4::splat(step);
-        }
+        let error = surprise(chance, bit);
+        let (weights, step) = (&mut self.rows[output], error * self.rates.1);
+        add_scaled(&mut event.blame, weights, error * self.rates.0);
+        add_scaled(weights, &event.hidden, step);
         self.biases[output] += step;
         #[cfg(feature = "training")]
         event.decisions[output].replace(bit);
@@ -146,7 +144,8 @@ impl Network {
     /// Lets the features' rows learn from the event's decisions.
     #[inline]
     pub fn end(&mut self, event: &Event) {
-        let change: Row = std::array::from_fn(|at| event.hidden[at].simd_gt(f32x4::ZERO) & event.blame[at]);
+        let mut change = event.blame;
+        change.iter_mut().zip(&event.hidden).for_each(|(by, unit)| *by &= unit.simd_gt(f32x4::ZERO));
         for &row in event.features.rows() {
             self.rows[OUTPUTS + usize::from(row)]
                 .iter_mut()

@@ -272,7 +272,7 @@ impl Walk<'_> {
     }
 
     /// Adds the features of what lies around `corner`.
-    #[inline]
+    #[inline(always)]
     fn describe(
         &self,
         features: &mut Features,

@@ -111,7 +111,19 @@ impl Fringe {
                 }
             }
         }
-        self.pixels.sort_by_key(|pixel| pixel.crack);
+        self.sort_by_crack();
+    }
+
+    /// A counting sort, which keeps the order of each crack's pixels.
+    fn sort_by_crack(&mut self) {
+        let (mut places, mut place) = (vec![0u32; self.sides.len()], 0);
+        self.pixels.iter().for_each(|pixel| places[pixel.crack as usize] += 1);
+        places.iter_mut().for_each(|count| place += std::mem::replace(count, place));
+        for pixel in self.pixels.clone() {
+            let place = &mut places[pixel.crack as usize];
+            self.pixels[*place as usize] = pixel;
+            *place += 1;
+        }
     }
 
     /// Codes the profiles, and moves the pixels of `surface` to them. An encoder gives the `soft` map and λ.

@@ -65,7 +65,7 @@ impl Trail {
     }
 
     /// Adds the features of the 16 steps before the newest.
-    #[inline]
+    #[inline(always)]
     pub fn describe_recent(self, features: &mut Features) {
         let steps = self.relative();
         features.add(NEAREST + (steps & 255) as usize);
@@ -88,7 +88,7 @@ impl Trail {
     }
 
     /// [`Self::describe_recent`], then where the 14 steps before those led, the length and the heading.
-    #[inline]
+    #[inline(always)]
     pub fn describe(self, features: &mut Features) {
         self.describe_recent(features);
         for window in (0..2).take_while(|window| usize::from(self.length) > 23 + 7 * window) {
