@@ -1,0 +1,34 @@
+// Links made by earlier releases open in the page as they did.
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { crc32 } from "node:zlib";
+import { root } from "../../scripts/lib/shell.mjs";
+import { loadCore } from "./harness.mjs";
+import { site } from "./visitor.mjs";
+
+const visit = site();
+const golden = (name) => readFileSync(join(root, "tests/golden", name), "utf8");
+
+for (const [, checksum, name] of golden("checksums.txt").matchAll(/(\w+) (.*\.link)/g)) {
+  test(`${name} shows its depth from its viewpoint`, async (t) => {
+    const visitor = await visit(t, `#${golden(name)}`);
+    await visitor.settled();
+    const [samples] = await visitor.renderedDepth();
+    assert.equal(crc32(Uint8Array.from(samples.split(","))), Number.parseInt(checksum, 16));
+    assert.equal(await visitor.slider.inputValue(), "0.7");
+  });
+}
+
+test("settings.link restores every setting", async (t) => {
+  const link = golden("settings.link");
+  const visitor = await visit(t, `#${link}`);
+  const entries = (text) => Object.fromEntries(new URLSearchParams(text));
+  // The address bar follows the page's state.
+  await visitor.page.waitForURL(/#codec=/);
+  assert.deepEqual(
+    entries(new URL(visitor.page.url()).hash.slice(1)),
+    entries(loadCore().unpackLink(link).settings),
+  );
+});
