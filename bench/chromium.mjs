@@ -1,9 +1,15 @@
 // Runs a benchmark's worker in Chromium.
 import { launch, serve } from "../tests/browser/harness.mjs";
 
-/** Calls `use(inWorker, version)`. `inWorker(name, data)` sends `data` to a new worker and returns its answer. */
+/** These allow threads, which the rivals' fastest builds need, and a finer clock. */
+const ISOLATED = {
+  "Cross-Origin-Opener-Policy": "same-origin",
+  "Cross-Origin-Embedder-Policy": "require-corp",
+};
+
+/** Calls `use({ browser, inWorker })`. `inWorker(name, data)` sends `data` to a new worker and returns its answer. */
 export async function withChromium(use) {
-  const [server, browser] = [await serve("."), await launch()];
+  const [server, browser] = [await serve(".", ISOLATED), await launch()];
   try {
     const page = await browser.newPage();
     await page.goto(`${server.url}bench/index.html`);
@@ -14,7 +20,7 @@ export async function withChromium(use) {
         worker.onerror = ({ message }) => reject(new Error(message));
         worker.postMessage(data);
       });
-    return await use((name, data) => page.evaluate(ask, [name, data]), browser.version());
+    return await use({ browser, inWorker: (name, data) => page.evaluate(ask, [name, data]) });
   } finally {
     await browser.close();
     server.close();

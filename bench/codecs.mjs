@@ -1,28 +1,30 @@
 // Each codec's time and peak memory on one map, natively and in wasm.
 import { execFileSync } from "node:child_process";
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import { root } from "../scripts/lib/shell.mjs";
+import { listing } from "./scenes.mjs";
+import { rounded } from "./timing.mjs";
 
-/** One record for each codec, from benches/codecs.rs. */
-export function nativeCodecs(folder) {
+/** For each codec that takes the map: its record from benches/codecs.rs, and the same jobs' times in `wasm`. */
+export async function measure({ inWorker }, folder, ...flags) {
   const options = { cwd: root, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] };
-  const lines = execFileSync("cargo", ["bench", "-q", "--bench", "codecs", "--", folder], options);
-  return lines.trim().split("\n").map(JSON.parse);
+  const lines = execFileSync("cargo", ["bench", "-q", "--bench", "codecs", "--", folder, ...flags], options);
+  const records = lines.trim().split("\n").map(JSON.parse);
+  for (const record of records) {
+    const { codec, budget } = record;
+    record.wasm = await inWorker("codecs", { files: listing(folder), codec, budget });
+  }
+  return records;
 }
 
-/** `folder` holds a scene, and is relative to the project's root. */
-export async function codecs(inWorker, folder) {
-  const names = readdirSync(join(root, folder));
+export async function run(chromium, folder) {
   const rows = {};
-  for (const native of nativeCodecs(folder)) {
-    const wasm = await inWorker("codecs", { folder, names, codec: native.codec });
-    const row = {};
+  for (const { codec, pixels, wasm, ...native } of await measure(chromium, folder, "--search")) {
+    rows[codec] = {};
     for (const job of ["pass", "search", "decode"]) {
-      row[`${job} ms`] = Number(native[job].ms.toPrecision(3));
-      row[`${job} wasm/native`] = Number((wasm[job] / native[job].ms).toFixed(2));
+      rows[codec][`${job} ms`] = rounded(native[job].ms);
+      rows[codec][`${job} wasm/native`] = rounded(wasm[job] / native[job].ms);
     }
-    rows[native.codec] = { ...row, "peak bytes/pixel": Math.round(native.search.bytes / native.pixels) };
+    rows[codec]["peak bytes/pixel"] = Math.round(native.search.bytes / pixels);
   }
   return rows;
 }

@@ -1,35 +1,15 @@
 // Times in wasm what benches/codecs.rs times natively.
-import init, { Files, Scene } from "../target/pkg/depthlab.js";
+import { Scene } from "../target/pkg/depthlab.js";
+import { open } from "./open.mjs";
+import { timed } from "./timing.mjs";
 
-/** As in benches/codecs.rs. */
-const PATIENCE_MS = 500;
-
-function measured(job) {
-  const begun = performance.now();
-  let best = Number.POSITIVE_INFINITY;
-  let result;
-  // Twice at least: the first run is in the browser's quick compiler.
-  for (let run = 0; run < 2 || performance.now() - begun < PATIENCE_MS; run++) {
-    const start = performance.now();
-    result = job();
-    best = Math.min(best, performance.now() - start);
-  }
-  return [result, best];
-}
-
-async function main({ folder, names, codec }) {
-  await init({ module_or_path: "../target/pkg/depthlab_bg.wasm" });
-  const fetched = names.map(async (name) => (await fetch(`../${folder}/${name}`)).bytes());
-  const contents = await Promise.all(fetched);
-  const files = new Files(names, (index) => contents[index]);
-  const [{ views }] = Scene.open(files, files.assign()).toData();
-  for (const view of views.filter(({ depth }) => depth).slice(1)) view.depth = undefined;
-  const scene = Scene.fromData([{ views }]);
-  const encode = (target) => measured(() => scene.encode({ codec, target }).file);
+async function main({ files, codec, budget }) {
+  const { scene, memory } = await open(files);
+  const encode = (target) => timed(() => scene.encode({ codec, target }).file);
   const [file, pass] = encode({ quality: 50 });
-  const [, search] = encode({ bytes: file.length });
-  const [, decode] = measured(() => Scene.decode(file).free());
-  postMessage({ pass, search, decode });
+  const [, search] = budget ? encode({ bytes: budget }) : [];
+  const [, decode] = timed(() => Scene.decode(file).free());
+  postMessage({ pass, search, decode, memoryBytes: memory.buffer.byteLength });
 }
 
 self.onmessage = ({ data }) => main(data).catch(reportError);

@@ -1,5 +1,4 @@
 // Times the call that the page's render worker makes, the copy out of wasm memory included.
-import init, { catalogue, Renderer, Scene } from "../target/pkg/depthlab.js";
 
 const [WIDTH, HEIGHT] = [695, 555];
 const [WARM_UP, FRAMES] = [30, 120];
@@ -10,7 +9,7 @@ const MOVES = {
 };
 
 /** Built-in scenes are 3:2, so one is traced at the right height and cut to the right width. */
-function croppedSample(name) {
+function croppedSample(Scene, name) {
   const wide = Math.floor(1.5 * HEIGHT);
   const crop = (array, channels) => array.filter((_, at) => Math.floor(at / channels) % wide < WIDTH);
   const traced = Scene.sample(name, wide);
@@ -34,15 +33,15 @@ function time(renderer, poseAt) {
     if (frame >= 0) times.push(performance.now() - start);
   }
   times.sort((a, b) => a - b);
-  const at = (share) => Number(times[Math.floor(share * FRAMES)].toFixed(1));
-  return { "median ms": at(0.5), "95% ms": at(0.95), "frames/s": Math.round(1000 / at(0.5)) };
+  return { median: times[FRAMES / 2], slow: times[Math.floor(0.95 * FRAMES)] };
 }
 
-async function main() {
-  await init({ module_or_path: "../target/pkg/depthlab_bg.wasm" });
+async function main(module) {
+  const { default: init, catalogue, Renderer, Scene } = await import(`../target/pkg/${module}.js`);
+  await init({ module_or_path: `../target/pkg/${module}_bg.wasm` });
   const rows = [];
   for (const { name } of catalogue().samples) {
-    const scene = croppedSample(name);
+    const scene = croppedSample(Scene, name);
     const renderer = new Renderer(scene);
     for (const [move, poseAt] of Object.entries(MOVES))
       rows.push({ scene: name, move, ...time(renderer, poseAt) });
@@ -52,4 +51,4 @@ async function main() {
   postMessage(rows);
 }
 
-self.onmessage = () => main().catch(reportError);
+self.onmessage = ({ data }) => main(data).catch(reportError);

@@ -1,10 +1,13 @@
 //! Each codec's time and peak memory on one thread, as a line of JSON each. `npm run bench` makes tables of them.
 //!
-//! Usage: `cargo bench --bench codecs -- FOLDER [CODEC...]`, where the folder holds a scene.
+//! Usage: `cargo bench --bench codecs -- FOLDER [--search] [CODEC...]`, where the folder holds a scene.
+
+#[path = "../examples/folder/mod.rs"]
+mod folder;
 
 use std::time::Instant;
 
-use depthlab::{File, Hints, Options, Result, Target};
+use depthlab::{Hints, Options, Result, Target};
 use peak_alloc::PeakAlloc;
 use serde_json::{Value, json};
 
@@ -29,13 +32,10 @@ fn measured<T>(job: impl Fn() -> Result<T>) -> Result<(T, Value)> {
 }
 
 fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let (flags, arguments): (Vec<_>, Vec<_>) =
+        std::env::args().skip(1).partition(|word| word.starts_with("--"));
     let (folder, wanted) = arguments.split_first().ok_or("name a folder that holds a scene")?;
-    let mut files = Vec::new();
-    for entry in std::fs::read_dir(folder)? {
-        let path = entry?.path();
-        files.push(File { name: path.display().to_string(), bytes: std::fs::read(path)? });
-    }
+    let files = folder::files_in(folder)?;
     let mut scene = depthlab::open(&files, &Hints::default())?.scene;
     // One map is coded. The other views' photos still guide the codecs that use them.
     scene.views.iter_mut().filter(|view| view.depth.is_some()).skip(1).for_each(|view| view.depth = None);
@@ -48,12 +48,14 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
             measured(|| depthlab::encode(&scene, &options, &|_| {}))
         };
         let (encoded, pass) = encode(Target::Quality(50.0))?;
-        let (_, search) = encode(Target::Bytes(encoded.bytes.len()))?;
         let (_, decode) = measured(|| depthlab::decode(&encoded.bytes))?;
-        println!(
-            "{}",
-            json!({ "codec": about.name, "pixels": pixels, "pass": pass, "search": search, "decode": decode })
-        );
+        let mut record = json!({ "codec": about.name, "pixels": pixels, "pass": pass, "decode": decode });
+        if flags.iter().any(|flag| flag == "--search") {
+            // Not the size of that pass, at which a search that starts there would end at once.
+            let budget = encoded.bytes.len() * 3 / 2;
+            (record["budget"], record["search"]) = (budget.into(), encode(Target::Bytes(budget))?.1);
+        }
+        println!("{record}");
     }
     Ok(())
 }

@@ -3,9 +3,11 @@
 //! `cargo run --release --example estimation -- FOLDER [KEY=VALUE]...` prints a Markdown table. A folder with two
 //! true maps gives their two photos, as the paper has for Teddy; one with a single map gives all its photos.
 
+mod folder;
+
 use std::error::Error;
 
-use depthlab::{DepthMap, File, Hints, Meaning, Options, Pose, Renderer, Scene, Target, internals};
+use depthlab::{DepthMap, Hints, Meaning, Options, Pose, Renderer, Scene, Target, internals};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -38,13 +40,7 @@ fn main() -> Result<()> {
 }
 
 fn open(folder: &str) -> Result<Scene> {
-    let mut files = Vec::new();
-    for entry in std::fs::read_dir(folder)? {
-        let path = entry?.path();
-        if path.is_file() {
-            files.push(File { name: path.display().to_string(), bytes: std::fs::read(path)? });
-        }
-    }
+    let files = folder::files_in(folder)?;
     let mut scene = depthlab::open(&files, &Hints::default())?.scene;
     if scene.depth_views().count() > 1 {
         scene.views.retain(|view| view.depth.is_some());

@@ -2,19 +2,17 @@
 //!
 //! Usage: `cargo run --release --example prediction -- FOLDER...`, where each folder holds depth frames.
 
+mod folder;
+
 use depthlab::internals::{self, Sequence};
-use depthlab::{CodedFile, File, Frames, Hints, Options, Target};
+use depthlab::{CodedFile, Frames, Hints, Options, Target};
 
 const QUALITY: f64 = 45.0;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("| Frames | Codec | Each alone | Predicted |\n|---|---|---|---|");
     for folder in std::env::args().skip(1) {
-        let mut files = Vec::new();
-        for entry in std::fs::read_dir(&folder)? {
-            let path = entry?.path();
-            files.push(File { name: path.display().to_string(), bytes: std::fs::read(path)? });
-        }
+        let files = folder::files_in(&folder)?;
         let places = internals::assign(&files);
         let frames = Sequence::new(&files, &places, &Hints::default())?;
         for about in depthlab::codecs().filter(|about| about.predicts) {

@@ -1,30 +1,46 @@
-// npm run bench [-- --quick] [--scene FOLDER] [frames] [codecs]: speed and memory, natively and in Chromium.
-import { cpSync, rmSync } from "node:fs";
+// npm run bench [-- --scene FOLDER] [--quick] [PART...]: speed, size and memory, natively and in Chromium.
+import { cpSync, existsSync, rmSync } from "node:fs";
 import { cpus } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { buildSite } from "./lib/build.mjs";
 import { ensureChromium } from "./lib/install.mjs";
-import { root, run, say } from "./lib/shell.mjs";
+import { fail, root, run, say } from "./lib/shell.mjs";
 import { buildWasm } from "./lib/wasm.mjs";
 
+/** Each is a module of bench/, whose `run` returns the rows of a table. */
+const PARTS = {
+  rivals: "contour against AVIF and JPEG XL: ratios are theirs over ours, at equal PSNR",
+  frames: "The renderer, with and without SIMD",
+  codecs: "Every codec, natively and in wasm",
+  scaling: "From 0.4 to 4 megapixels",
+  page: "The page",
+};
 /** Where the scene is put for both builds to read. */
-const SCENE = "target/bench-scene";
+const SCENE = "target/bench/scene";
 
 const options = { quick: { type: "boolean" }, scene: { type: "string" } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
+const parts = positionals.length > 0 ? positionals : Object.keys(PARTS);
+const unknown = parts.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown) fail(`There is no "${unknown}" benchmark. Choose from: ${Object.keys(PARTS).join(", ")}.`);
+// npm runs scripts in the project's root, and says where it was called.
+const folder = values.scene && resolve(process.env.INIT_CWD ?? "", values.scene);
+if (folder && !existsSync(folder)) fail(`There is no folder ${folder}. Name one that holds a scene.`);
+
 ensureChromium();
-buildWasm(["depthlab"], { quick: values.quick });
-rmSync(join(root, SCENE), { recursive: true, force: true });
-if (values.scene) cpSync(values.scene, join(root, SCENE), { recursive: true });
+buildSite(values);
+if (parts.includes("frames")) buildWasm(["scalar"], values);
+rmSync(join(root, "target/bench"), { recursive: true, force: true });
+if (folder) cpSync(folder, join(root, SCENE), { recursive: true });
 else run("cargo", ["run", "-q", "--release", "--", "export", "still-life", "-o", SCENE]);
 
-// These need the packages and the module that the lines above provide.
+// These need the packages and the modules that the lines above provide.
 const { withChromium } = await import("../bench/chromium.mjs");
-const { codecs } = await import("../bench/codecs.mjs");
-await withChromium(async (inWorker, version) => {
-  say(`Chromium ${version}, one core of ${cpus()[0].model}`);
-  const parts = { frames: () => inWorker("frame-time"), codecs: () => codecs(inWorker, SCENE) };
-  for (const [name, part] of Object.entries(parts)) {
-    if (positionals.length === 0 || positionals.includes(name)) console.table(await part());
+await withChromium(async (chromium) => {
+  say(`Chromium ${chromium.browser.version()}, ${cpus().length} cores of ${cpus()[0].model}`);
+  for (const name of parts) {
+    say(PARTS[name]);
+    console.table(await (await import(`../bench/${name}.mjs`)).run(chromium, SCENE));
   }
 });

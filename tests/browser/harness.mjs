@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { extname, join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { chromium } from "playwright-core";
 import { findChromium } from "../../scripts/lib/install.mjs";
 import { exe, root } from "../../scripts/lib/shell.mjs";
@@ -22,12 +23,15 @@ const TYPES = {
 const SUB_PATH = "/some/sub-path/";
 
 /** Serves one of the project's folders on a free port of this machine. */
-export async function serve(folder) {
+export async function serve(folder, headers = {}) {
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url, "http://localhost");
     const path = join(root, folder, pathname.slice(SUB_PATH.length) || "index.html");
     const body = pathname.startsWith(SUB_PATH) && (await readFile(path).catch(() => undefined));
-    response.writeHead(body ? 200 : 404, { "Content-Type": TYPES[extname(path)] ?? "text/plain" });
+    response.writeHead(body ? 200 : 404, {
+      ...headers,
+      "Content-Type": TYPES[extname(path)] ?? "text/plain",
+    });
     response.end(body || "Not found");
   });
   await new Promise((listening) => server.listen(0, "127.0.0.1", listening));
@@ -37,8 +41,17 @@ export async function serve(folder) {
   };
 }
 
-export function launch() {
-  return chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] });
+/** What a host that compresses would send for `paths` of one of the project's folders. */
+export function gzippedBytes(folder, paths) {
+  const size = (path) => gzipSync(readFileSync(join(root, folder, path || "index.html"))).length;
+  return [...paths].reduce((sum, path) => sum + size(path), 0);
+}
+
+export function launch(...flags) {
+  return chromium.launch({
+    executablePath: findChromium(),
+    args: ["--disable-gpu", "--disable-quic", ...flags],
+  });
 }
 
 /** Runs the native build, which `cargo build` must have made. */
