@@ -1,39 +1,105 @@
-// The npm package, packed and unpacked outside the checkout.
+// The npm package, packed and installed in a folder of its own: in Node, in Chromium, and under tsc.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { test } from "node:test";
+import { after, before, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/lib/shell.mjs";
-import { depthlab, discOnSlope, pgm } from "./harness.mjs";
+import { depthlab, discOnSlope, launch, pgm, serve } from "./harness.mjs";
+import { HEIGHT, ownScene, WIDTH } from "./sharing.mjs";
 
-test("the tarball encodes, decodes and renders in Node", async (t) => {
-  const folder = mkdtempSync(join(tmpdir(), "depthlab-"));
-  t.after(() => rmSync(folder, { recursive: true }));
-  const run = (program, ...args) =>
-    execFileSync(program, args, { cwd: folder, encoding: "utf8", stdio: "pipe" });
+const FOLDER = "target/package-test";
+const inFolder = (...path) => join(root, FOLDER, ...path);
+const run = (program, ...args) =>
+  execFileSync(program, args, { cwd: inFolder(), encoding: "utf8", stdio: "pipe" });
+const installed = () => import(pathToFileURL(inFolder("node_modules/depthlab/js/dist/index.js")));
 
+before(() => {
+  rmSync(inFolder(), { recursive: true, force: true });
   // Packed from a copy without the scripts, which would build the module again.
   const manifest = JSON.parse(readFileSync(join(root, "package.json")));
-  cpSync(join(root, "js"), join(folder, "source/js"), { recursive: true });
-  writeFileSync(join(folder, "source/package.json"), JSON.stringify({ ...manifest, scripts: {} }));
-  writeFileSync(join(folder, "package.json"), "{}");
+  cpSync(join(root, "js"), inFolder("source/js"), { recursive: true });
+  writeFileSync(inFolder("source/package.json"), JSON.stringify({ ...manifest, scripts: {} }));
+  writeFileSync(inFolder("package.json"), "{}");
   run("npm", "install", "--offline", "--no-audit", run("npm", "pack", "./source").trim());
+  cpSync(join(root, "examples/js"), inFolder(), { recursive: true });
+  mkdirSync(inFolder("scene"));
+  for (const { name, buffer } of ownScene()) writeFileSync(inFolder("scene", name), buffer);
+});
+after(() => rmSync(inFolder(), { recursive: true }));
 
-  const depth = pgm(97, 71, discOnSlope);
-  mkdirSync(join(folder, "scene"));
-  writeFileSync(join(folder, "scene/a_depth.pgm"), depth);
-  cpSync(join(root, "examples/js/node.mjs"), join(folder, "node.mjs"));
-  assert.equal(run(process.execPath, "node.mjs", "scene", "a.dlab"), "97×71 at 0\n");
-  assert.match(depthlab("info", join(folder, "a.dlab")), /contour/);
-  assert.ok(new Set(readFileSync(join(folder, "a.dlab.ppm"))).size > 50);
+test("the Node example encodes, decodes and renders", () => {
+  assert.equal(run(process.execPath, "node.mjs", "scene", "a.dlab"), `${WIDTH}×${HEIGHT} at 0\n`);
+  assert.match(depthlab("info", inFolder("a.dlab")), /contour/);
+  assert.ok(new Set(readFileSync(inFolder("a.dlab.ppm"))).size > 50);
+});
 
-  const { encode, decode } = await import(
-    pathToFileURL(join(folder, "node_modules/depthlab/js/dist/index.js"))
-  );
-  const [map] = await decode((await encode(depth, { target: "lossless" })).bytes);
-  assert.deepEqual(map.values, Float64Array.from(depth.subarray(-97 * 71)));
+test("files and samples in memory come back exactly, frame by frame", async () => {
+  const { countFrames, decode, encode } = await installed();
+  const frames = [0, 1].map((time) => pgm(97, 71, (x, y) => discOnSlope(x + time, y)));
+  const { bytes } = await encode({ "1.pgm": frames[0], "2.pgm": frames[1] }, { target: "lossless" });
+  assert.equal(await countFrames(bytes), 2);
+  const [second] = await decode(bytes.buffer, { frame: 1 });
+  assert.deepEqual(second.values, Float64Array.from(frames[1].subarray(-97 * 71)));
+
+  const values = Float32Array.of(0.5, Number.NaN, 1.25, 3, 2, 1e-3);
+  const [map] = await decode((await encode({ width: 3, height: 2, values }, { target: "lossless" })).bytes);
+  assert.deepEqual([map.width, map.values], [3, Float64Array.from(values)]);
+});
+
+test("mistakes are named", async () => {
+  const { decode, encode } = await installed();
+  const depth = pgm(9, 7, discOnSlope);
   await assert.rejects(decode(depth), /not a \.dlab file/);
+  await assert.rejects(decode("depth.dlab"), /Uint8Array/);
+  await assert.rejects(encode(depth, { bpp: 0.1 }), /no option "bpp"/);
+  await assert.rejects(encode(depth, { codec: "x" }), /no codec "x"/);
+  await assert.rejects(encode({ width: 2, height: 2, values: new Uint8Array(3) }), /do not fill 2×2/);
+  const { bytes } = await encode(depth);
+  for (const frame of [1, -1, 0.5]) await assert.rejects(decode(bytes, { frame }), /no frame/);
+});
+
+test("its types take right calls and refuse wrong ones", () => {
+  const program = `
+    import { encode, render } from "depthlab";
+    import { decode } from "depthlab/decode";
+    const { bytes } = await encode(new Uint8Array(), { target: { bpp: 0.1 } });
+    export const sizes: number[] = [(await render(bytes)).width, (await decode(bytes)).length];
+    // @ts-expect-error
+    await encode(bytes, { target: "best" });`;
+  writeFileSync(inFolder("user.mts"), program);
+  const compilerOptions = { strict: true, noEmit: true, module: "nodenext", types: [] };
+  writeFileSync(inFolder("tsconfig.json"), JSON.stringify({ compilerOptions, files: ["user.mts"] }));
+  assert.equal(run(process.execPath, join(root, "node_modules/typescript/bin/tsc")), "");
+});
+
+test("in Chromium it renders as in Node, and the three.js example shows the relief", async (t) => {
+  cpSync(join(root, "node_modules/three/build"), inFolder("node_modules/three/build"), { recursive: true });
+  const [server, browser] = [await serve(FOLDER), await launch("--enable-unsafe-swiftshader")];
+  t.after(() => Promise.all([browser.close(), server.close()]));
+  const page = await browser.newPage();
+  await page.goto(`${server.url}three.html`);
+
+  const [bytes, rgba] = await page.evaluate(
+    async (names) => {
+      const { encode, render } = await import("./node_modules/depthlab/js/dist/index.js");
+      const read = async (name) => [name, await (await fetch(`scene/${name}`)).arrayBuffer()];
+      const { bytes } = await encode(Object.fromEntries(await Promise.all(names.map(read))));
+      return [bytes, (await render(bytes, { x: 0.5 })).rgba];
+    },
+    ownScene().map(({ name }) => name),
+  );
+  const { encode, render } = await installed();
+  assert.deepEqual(rgba, (await render(bytes, { x: 0.5 })).rgba);
+
+  const shown = async (file, size) => {
+    await page.locator("input").setInputFiles({ name: "a.dlab", buffer: Buffer.from(file), mimeType: "" });
+    await page.locator("output", { hasText: size }).waitFor();
+    return page.locator("canvas").screenshot();
+  };
+  const bare = async (width, height, sample) => (await encode(pgm(width, height, sample))).bytes;
+  const flat = await shown(await bare(60, 40, () => 9), "60×40");
+  assert.notDeepEqual(await shown(await bare(90, 60, discOnSlope), "90×60"), flat);
+  assert.notDeepEqual(await shown(bytes, `${WIDTH}×${HEIGHT}`), flat);
 });

@@ -20,8 +20,11 @@ export function site() {
   return (t, address = "", options = {}) => visit(t, browser, new URL(address, server.url).href, options);
 }
 
-/** Opens `url`. When test `t` ends, it fails if the console was used or a request left the origin, unless for `otherOrigin`. */
-async function visit(t, browser, url, { otherOrigin, ...options }) {
+/**
+ * Opens `url`. When test `t` ends, it fails if the console was used, unless as `expected`, or a request left the
+ * origin, unless for `otherOrigin`.
+ */
+async function visit(t, browser, url, { otherOrigin, expected, ...options }) {
   const context = await browser.newContext({
     viewport: { width: 1440, height: 900 },
     reducedMotion: "reduce",
@@ -30,7 +33,10 @@ async function visit(t, browser, url, { otherOrigin, ...options }) {
   });
   context.setDefaultTimeout(PATIENCE_MS);
   const faults = [];
-  context.on("console", (message) => faults.push(`console: ${message.text()}`));
+  context.on(
+    "console",
+    (message) => expected?.test(message.text()) || faults.push(`console: ${message.text()}`),
+  );
   context.on("weberror", (error) => faults.push(`uncaught: ${error.error()}`));
   context.on("request", (request) => {
     if (![new URL(url).origin, otherOrigin].includes(new URL(request.url()).origin))

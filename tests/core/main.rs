@@ -14,3 +14,5 @@ mod reading;
 mod sequences;
 mod sharing;
 mod support;
+#[path = "../../src/testing.rs"]
+mod testing;

@@ -3,12 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use depthlab::{DepthMap, File, Hints, Meaning, NoData, Opened, Options, Plane, Raster, Scene, Target};
-use proptest::test_runner::{Config, RngSeed};
 
-/// Property tests that draw the same `cases` on every run.
-pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}
+pub use crate::testing::seeded;
 
 /// A path in the public data sets, which are not part of the project. Says so where they are absent.
 pub fn shared(path: &str) -> Option<PathBuf> {

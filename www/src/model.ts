@@ -1,4 +1,7 @@
 // The plain data that passes between the page, its workers and the core (src/wasm).
+import type { Meaning } from "../../js/types";
+
+export type { Meaning };
 
 export interface Range {
   min: number;
@@ -70,11 +73,6 @@ export interface Pose {
 }
 
 export type Near = "bright" | "dark";
-
-export type Meaning =
-  | { kind: "disparity"; pixelsPerUnit: number }
-  | { kind: "relative"; near: Near }
-  | { kind: "metric"; metresPerUnit: number };
 
 /** See `depth::MapInfo`. */
 export interface MapInfo {

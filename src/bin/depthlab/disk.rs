@@ -1,7 +1,7 @@
 //! The file system.
 
 use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use depthlab::Error;
@@ -23,6 +23,19 @@ pub fn read(path: &Path) -> depthlab::Result<Vec<u8>> {
         return Err(Error::Unsupported(message).in_file(&name(path)));
     }
     std::fs::read(path).map_err(fault)
+}
+
+/// Enough of a file to tell its format by. Nothing, if it is no plain file or cannot be read.
+pub fn beginning(path: &Path) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    if path.is_file() {
+        _ = std::fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut bytes));
+    }
+    bytes
+}
+
+pub fn is_picture(path: &Path) -> bool {
+    internals::is_picture(&beginning(path))
 }
 
 /// Writes a temporary file and renames it, so that `path` is never left half written. A device or a pipe is
@@ -72,7 +85,7 @@ impl Listing {
                 continue;
             }
             let (folders, files) = entries(path)?;
-            if !files.iter().any(|file| read(file).is_ok_and(|bytes| internals::is_picture(&bytes))) {
+            if !files.iter().any(|file| is_picture(file)) {
                 for folder in folders {
                     found.extend(entries(&folder)?.1);
                 }

@@ -32,8 +32,9 @@ impl Origin {
                         ))
                     });
             }
-            let bytes = if path.is_file() { disk::read(path)? } else { Vec::new() };
-            if internals::is_dlab(&bytes) || path.extension().is_some_and(|extension| extension == "dlab") {
+            let is_named = path.is_file() && path.extension().is_some_and(|extension| extension == "dlab");
+            if is_named || internals::is_dlab(&disk::beginning(path)) {
+                let bytes = disk::read(path)?;
                 let file = CodedFile::new(&bytes).map_err(|fault| fault.in_file(&disk::name(path)))?;
                 return Ok(Self::Coded(file, path.clone(), bytes.len()));
             }
@@ -53,10 +54,11 @@ impl Origin {
                     .filter(|place| place.role == Role::Depth)
                     .for_each(|place| place.role = Role::Unused);
             } else {
-                let is_picture =
-                    |path: &PathBuf| disk::read(path).is_ok_and(|bytes| internals::is_picture(&bytes));
-                let pictures: Vec<_> =
-                    places.iter_mut().zip(&listing.paths).filter(|(_, path)| is_picture(path)).collect();
+                let pictures: Vec<_> = places
+                    .iter_mut()
+                    .zip(&listing.paths)
+                    .filter(|(_, path)| disk::is_picture(path))
+                    .collect();
                 let gaps = pictures.len().max(2) - 1;
                 for (at, (place, _)) in pictures.into_iter().enumerate() {
                     *place = Assignment { role: Role::Photo, position: at as f32 / gaps as f32, frame: 0 };

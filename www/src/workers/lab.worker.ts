@@ -18,6 +18,7 @@ import { RIVALS } from "../rivals/catalogue";
 import type { Coder } from "../rivals/coders";
 import { loadRival, MOST_RIVAL_PIXELS } from "../rivals/load";
 import { BPP, clamp } from "../state/settings";
+import { depthPixels } from "../state/sides";
 import { compareJobs } from "./compare-jobs";
 import { exportJobs } from "./export-jobs";
 import { core, handOver, runtime, withFreed } from "./runtime";
@@ -113,9 +114,7 @@ function unpack(whole: Uint8Array, coding: Coding): Coded {
 function openCoded(file: Blob): Coded {
   const whole = bytesOf(file);
   const coded = unpack(whole, { codec: core.codecOf(whole), bpp: 0, tune: "depth", parameters: {} });
-  const maps = coded.frames.flatMap(({ views }) => views).flatMap((view) => view.depth?.info ?? []);
-  const pixels = maps.reduce((sum, { width, height }) => sum + width * height, 0);
-  coded.coding.bpp = clamp((8 * coded.file.length) / pixels, BPP);
+  coded.coding.bpp = clamp((8 * coded.file.length) / depthPixels(coded.frames), BPP);
   return coded;
 }
 
