@@ -40,6 +40,10 @@ struct Subject {
 }
 
 impl Subject {
+    fn new(scene: Scene) -> Self {
+        Self { scene, max_pixels: 0, renderer: None, reach: None }
+    }
+
     fn renderer(&mut self) -> JsResult<&mut Renderer> {
         let renderer = match self.renderer.take() {
             Some(renderer) => renderer,
@@ -61,31 +65,34 @@ impl Subject {
 
 #[wasm_bindgen]
 impl Viewer {
-    /// Takes `scene` over, for pictures of at most `max_pixels`.
+    /// Takes `scene` over.
     #[wasm_bindgen(constructor)]
-    pub fn new(scene: Scene, max_pixels: usize) -> Viewer {
-        Self {
-            shown: Subject { scene, max_pixels, renderer: None, reach: None },
-            original: None,
-            cloud: None,
-        }
+    pub fn new(scene: Scene) -> Viewer {
+        Self { shown: Subject::new(scene), original: None, cloud: None }
     }
 
     /// Takes over the `scene` that errors are measured against.
     #[wasm_bindgen(js_name = compareWith)]
     pub fn compare_with(&mut self, scene: Scene) {
-        self.original =
-            Some(Subject { scene, max_pixels: self.shown.max_pixels, renderer: None, reach: None });
+        self.original = Some(Subject::new(scene));
     }
 
-    /// The picture that `look` asks for, from `pose`. It lines up with the scene whose `reach` is given.
-    pub fn draw(&mut self, pose: JsValue, look: JsValue, reach: JsValue) -> JsResult<ImageData> {
+    /// The picture that `look` asks for, from `pose` and of at most `max_pixels`. It lines up with the scene whose
+    /// `reach` is given.
+    pub fn draw(
+        &mut self,
+        pose: JsValue,
+        look: JsValue,
+        max_pixels: usize,
+        reach: JsValue,
+    ) -> JsResult<ImageData> {
         let reach = from_js(reach)?;
-        if reach != self.shown.reach {
-            (self.shown.reach, self.cloud) = (reach, None);
+        if (reach, max_pixels) != (self.shown.reach, self.shown.max_pixels) {
+            self.cloud = None;
         }
-        if let Some(original) = &mut self.original {
-            original.reach = reach;
+        for subject in self.original.iter_mut().chain([&mut self.shown]) {
+            subject.renderer.take_if(|_| subject.max_pixels != max_pixels);
+            (subject.reach, subject.max_pixels) = (reach, max_pixels);
         }
         let (pose, shown): (Pose, _) = (from_js(pose)?, &mut self.shown);
         let original =

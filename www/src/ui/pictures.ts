@@ -6,6 +6,7 @@ import { HOLDING, modeOn, resultOn, SIDES, type Side, shotOn, shownOn } from "..
 import { Easel, FLUID_PIXELS, newestOnly, type Shot } from "../workers/easel";
 import { byId, paint } from "./dom";
 import { paintDecoded } from "./maps";
+import { Pace } from "./pace";
 
 /** More than a stage has at twice the usual density, and little enough to paint in a few milliseconds. */
 const SHARP_PIXELS = 4_000_000;
@@ -46,19 +47,16 @@ class Pair {
   readonly easels: Record<Side, Easel>;
   #opened: Opened | undefined;
 
-  constructor(name: string, maxPixels: number) {
-    this.easels = {
-      left: new Easel(`${name} left`, maxPixels),
-      right: new Easel(`${name} right`, maxPixels),
-    };
+  constructor(name: string) {
+    this.easels = { left: new Easel(`${name} left`), right: new Easel(`${name} right`) };
   }
 
-  async show({ opened, shots, stamp }: Request, isWanted: () => boolean): Promise<void> {
+  async show({ opened, shots, stamp }: Request, maxPixels: number, isWanted: () => boolean): Promise<void> {
     const draw = async (side: Side) => {
       const shot = side === "left" && areTwins(shots) ? undefined : shots[side];
       // A side with nothing to draw must not hold on to an earlier scene's memory.
       if (!shot && opened !== this.#opened) this.easels[side].retire();
-      return shot && this.easels[side].draw(shot);
+      return shot && this.easels[side].draw(shot, maxPixels);
     };
     // Both must have ended before either easel is asked again.
     const drawn = await Promise.allSettled(SIDES.map(draw));
@@ -96,25 +94,28 @@ export type Tracer = (side: Side, point: Point) => Promise<Spot | undefined>;
 
 export function mountPictures(store: AppStore): Tracer {
   mountStills(store);
-  const [fluid, sharp] = [new Pair("fluid", FLUID_PIXELS), new Pair("sharp", SHARP_PIXELS)];
+  const [fluid, sharp, pace] = [new Pair("fluid"), new Pair("sharp"), new Pace()];
   let newest: Request | undefined;
   let complaint: Failure | undefined;
   let resting: number | undefined;
   // The fluid picture is there already, so one that cannot be sharpened is no failure.
   const sharpen = newestOnly(async (request: Request) => {
-    if (request === newest) await sharp.show(request, () => request === newest).catch(() => {});
+    if (request === newest) await sharp.show(request, SHARP_PIXELS, () => request === newest).catch(() => {});
   });
   const show = newestOnly(async (request: Request) => {
+    const [large, begun] = [Object.values(request.shots).some(isLarge), performance.now()];
     try {
-      await fluid.show(request, () => SIDES.some((side) => newest?.shots[side]));
+      await fluid.show(request, large ? pace.pixels : FLUID_PIXELS, () =>
+        SIDES.some((side) => newest?.shots[side]),
+      );
     } catch (error) {
       complaint = failure(error);
       return store.set({ error: complaint });
     }
     if (complaint && complaint === store.state.error) store.set({ error: undefined });
-    if (request === newest && Object.values(request.shots).some(isLarge)) {
-      resting = setTimeout(() => sharpen(request), REST_MS);
-    }
+    if (!large) return;
+    pace.record(performance.now() - begun);
+    if (request === newest) resting = setTimeout(() => sharpen(request), REST_MS);
   });
 
   store.watch(["opened"], () => {

@@ -24,19 +24,19 @@ export class Easel {
   #loaded: SceneData | undefined;
   #original: SceneData | undefined;
 
-  constructor(
-    private readonly name: string,
-    private readonly maxPixels = FLUID_PIXELS,
-  ) {}
+  constructor(private readonly name: string) {}
 
-  async draw({ scene, pose, look = { kind: "view" }, original, reach }: Shot): Promise<ImageData> {
+  async draw(
+    { scene, pose, look = { kind: "view" }, original, reach }: Shot,
+    maxPixels = FLUID_PIXELS,
+  ): Promise<ImageData> {
     try {
       const worker = await this.#holding(scene);
       if (original && original !== this.#original) {
         await worker.call(async (painter) => painter.compareWith(await lend(original)));
         this.#original = original;
       }
-      return await worker.call((painter) => painter.draw(pose, look, reach));
+      return await worker.call((painter) => painter.draw(pose, look, maxPixels, reach));
     } catch (error) {
       // The next shot starts a fresh worker.
       this.retire();
@@ -65,7 +65,7 @@ export class Easel {
     );
     const worker = this.#worker;
     if (scene !== this.#loaded) {
-      await worker.call(async (painter) => painter.load(await lend(scene), this.maxPixels));
+      await worker.call(async (painter) => painter.load(await lend(scene)));
       [this.#loaded, this.#original] = [scene, undefined];
     }
     return worker;

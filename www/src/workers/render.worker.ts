@@ -14,18 +14,18 @@ function loaded(): Viewer {
 const painter = {
   ...runtime,
 
-  load(data: SceneData, maxPixels: number): void {
+  load(data: SceneData): void {
     viewer?.free();
     viewer = undefined;
-    viewer = new core.Viewer(core.Scene.fromData([data]), maxPixels);
+    viewer = new core.Viewer(core.Scene.fromData([data]));
   },
 
   compareWith(original: SceneData): void {
     loaded().compareWith(core.Scene.fromData([original]));
   },
 
-  draw(pose: Pose, look: Look, reach?: Reach): ImageData {
-    return handOver(loaded().draw(pose, look, reach));
+  draw(pose: Pose, look: Look, maxPixels: number, reach?: Reach): ImageData {
+    return handOver(loaded().draw(pose, look, maxPixels, reach));
   },
 
   trace(pose: Pose, { across, down }: Point): Spot | undefined {
