@@ -19,4 +19,8 @@ export function buildPackage(options) {
     cpSync(join(MODULES_FOLDER, name), join(folder, "wasm", name));
   }
   runTool("tsc", ["--project", "js"]);
+  // The small entry is one bundle, so of its declarations only the entry's own are kept.
+  runTool("tsc", ["--project", "js/decode"]);
+  rmSync(join(folder, "decode"), { recursive: true });
+  runTool("vite", ["build", "js"]);
 }
