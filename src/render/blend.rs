@@ -1,13 +1,16 @@
 //! Colouring the depth buffers of one or two views, and mixing them.
 
-use bytemuck::{cast, cast_slice};
-use wide::{f32x4, i16x8, i32x4, u8x16};
+use bytemuck::cast;
+use wide::{f32x4, i32x4};
 
+use super::cubic::Colours;
+use super::lanes::{round, spread};
 use super::pose::Projection;
-use super::sample::{Colours, narrow};
 use super::source::Source;
-use super::warp::{DepthBuffer, LANES, fringe};
-use super::{EMPTY, Frame};
+use super::strips::is_fringe;
+use super::texture::Sampler;
+use super::warp::DepthBuffer;
+use super::{Frame, is_empty};
 
 /// Points that have parted by no more than this many pixels are mixed as one surface. The gain over
 /// Middlebury pairs levels off here.
@@ -15,144 +18,116 @@ const HIDING_GAP: f32 = 3.0;
 /// The weight of a fringe against a clean pixel. Not 0, so that a photo's own pose keeps its fringes.
 const FRINGE_TRUST: f32 = 0.001;
 
+/// What a view is warped and read with.
+pub(super) struct Workspace {
+    buffer: DepthBuffer,
+    sampler: Sampler,
+}
+
+impl Workspace {
+    pub fn new(width: usize, height: usize) -> Self {
+        Self { buffer: DepthBuffer::new(width, height), sampler: Sampler::new(width) }
+    }
+}
+
 /// One view's part in a frame.
 pub(super) struct Layer<'a> {
     pub source: &'a Source,
-    pub buffer: &'a mut DepthBuffer,
+    pub workspace: &'a mut Workspace,
     pub projection: Projection,
 }
 
 impl Layer<'_> {
-    fn row(&mut self, y: usize) -> LayerRow<'_> {
-        let parallax = self.buffer.row(y, &self.source.strips, &self.projection);
-        LayerRow { source: self.source, projection: self.projection, parallax, y }
+    /// The colours and parallax of each block of row `y`.
+    fn row(&mut self, y: usize) -> impl Iterator<Item = (&Colours, &f32x4)> {
+        let Workspace { buffer, sampler } = self.workspace;
+        let seen = buffer.row(y, &self.source.strips, &self.projection);
+        sampler.row(&self.source.texture, &self.projection, y, seen).iter().zip(seen)
     }
 }
 
-struct LayerRow<'a> {
-    source: &'a Source,
-    projection: Projection,
-    parallax: &'a [f32x4],
-    y: usize,
+/// Writes the photo and parallax of `frame`. Pixels that no layer reaches get [`EMPTY`](super::EMPTY).
+pub(super) fn draw<'a>(mut left: Layer<'a>, mut right: Option<Layer<'a>>, frame: &mut Frame) {
+    for layer in std::iter::once(&mut left).chain(&mut right) {
+        layer.workspace.buffer.begin(&layer.source.strips, &layer.projection);
+    }
+    let mut right = right.map(|right| (Mix::new(&left, &right), right));
+    for y in 0..frame.photo.height() {
+        let Some((mix, right)) = &mut right else {
+            write_row(frame, y, left.row(y), |(&colours, &seen)| (colours, seen));
+            continue;
+        };
+        let mix = *mix;
+        write_row(frame, y, left.row(y).zip(right.row(y)), move |(left, right)| mix.mixed(left, right));
+    }
 }
 
-impl LayerRow<'_> {
-    /// The colours at columns `x` of the frame: the projection is undone to find them in the photo.
-    #[inline(always)]
-    fn colours<const KEEPS_ROWS: bool>(&self, x: f32x4, seen: f32x4) -> Colours {
-        let Projection { slide, shift, forward, centre, .. } = self.projection;
-        if KEEPS_ROWS {
-            return self.source.texture.along_row(x - seen * slide[0] - shift[0], self.y);
-        }
-        let shrink = f32x4::ONE / (f32x4::ONE + seen * forward);
-        let back = |axis: usize, at: f32x4| {
-            (at - centre[axis] - seen * slide[axis]) * shrink + (centre[axis] - shift[axis])
-        };
-        self.source.texture.anywhere(back(0, x), back(1, f32x4::splat(self.y as f32)))
+/// Fills row `y` with the colours and parallax that `pixels` makes of each of `blocks`.
+#[inline(never)]
+fn write_row<B>(
+    frame: &mut Frame,
+    y: usize,
+    mut blocks: impl Iterator<Item = B>,
+    pixels: impl Fn(B) -> (Colours, f32x4),
+) {
+    let (photo, photo_rest) = frame.photo.row_mut(y).as_chunks_mut::<4>();
+    let (parallax, parallax_rest) = frame.parallax.row_mut(y).as_chunks_mut::<4>();
+    for ((photo, parallax), block) in photo.iter_mut().zip(parallax).zip(&mut blocks) {
+        let (colours, seen) = pixels(block);
+        (*photo, *parallax) = (cast(colours.bytes()), seen.to_array());
+    }
+    if let Some((colours, seen)) = blocks.next().map(pixels) {
+        photo_rest.copy_from_slice(&cast::<_, [[u8; 4]; 4]>(colours.bytes())[..photo_rest.len()]);
+        parallax_rest.copy_from_slice(&seen.to_array()[..parallax_rest.len()]);
     }
 }
 
 /// How two views share the pixels that both reach.
+#[derive(Clone, Copy)]
 struct Mix {
-    /// The right view's weight where both see the same surface.
-    right_share: f32x4,
+    /// The right view's [`share`] where both see the same surface.
+    right_share: i32x4,
     /// By how much parallax the left view's point must be nearer to hide the right view's, and the reverse.
     margins: [f32x4; 2],
-    /// The right view's weight where only the left one's point is a fringe, and the reverse.
-    fringe_shares: [f32x4; 2],
+    /// The right view's share where only the left one's point is a fringe, and the reverse.
+    fringe_shares: [i32x4; 2],
 }
 
 impl Mix {
     fn new(left: &Layer, right: &Layer) -> Self {
         let apart = (right.source.position - left.source.position).max(f32::MIN_POSITIVE);
-        let share = (-left.projection.slide[0] / apart).clamp(0.0, 1.0);
+        let way = (-left.projection.slide[0] / apart).clamp(0.0, 1.0);
         // The closer a camera, the more its view is trusted: at its own pose nothing overrules it.
         let margins = [right, left].map(|hidden| f32x4::splat(HIDING_GAP / hidden.projection.travel));
-        let weighed = |left: f32, right: f32| right * share / (right * share + left * (1.0 - share));
+        let weighed = |left: f32, right: f32| share(right * way / (right * way + left * (1.0 - way)));
         Self {
-            right_share: f32x4::splat(share),
+            right_share: share(way),
             margins,
-            fringe_shares: [weighed(FRINGE_TRUST, 1.0), weighed(1.0, FRINGE_TRUST)].map(f32x4::splat),
+            fringe_shares: [weighed(FRINGE_TRUST, 1.0), weighed(1.0, FRINGE_TRUST)],
         }
     }
 
-    /// The right view's weight at four pixels.
     #[inline(always)]
-    fn weights(&self, left: f32x4, right: f32x4) -> f32x4 {
-        let (left_fringe, right_fringe) = (fringe(left), fringe(right));
+    fn mixed(&self, left: (&Colours, &f32x4), right: (&Colours, &f32x4)) -> (Colours, f32x4) {
+        let shares = self.shares(*left.1, *right.1);
+        let mostly_right: f32x4 = cast(shares.simd_gt(share(0.5)));
+        (left.0.towards(*right.0, cast(shares)), mostly_right.select(*right.1, *left.1))
+    }
+
+    /// The right view's share of four pixels.
+    #[inline(always)]
+    fn shares(&self, left: f32x4, right: f32x4) -> i32x4 {
+        let (left_fringe, right_fringe) = (is_fringe(left), is_fringe(right));
         let unequal = left_fringe.select(self.fringe_shares[0], self.fringe_shares[1]);
         let agreed = (left_fringe ^ right_fringe).select(unequal, self.right_share);
-        let empty = f32x4::splat(EMPTY);
-        let left_alone = (left - right).simd_gt(self.margins[0]) | right.simd_eq(empty);
-        let right_alone = (right - left).simd_gt(self.margins[1]) | left.simd_eq(empty);
-        right_alone.select(f32x4::ONE, agreed) & !left_alone
+        let left_alone: i32x4 = cast((left - right).simd_gt(self.margins[0]) | is_empty(right));
+        let right_alone: i32x4 = cast((right - left).simd_gt(self.margins[1]) | is_empty(left));
+        (agreed | right_alone & share(1.0)) & !left_alone
     }
 }
 
-/// One row of the frame, in whole blocks.
-pub(super) struct Blender {
-    colours: Vec<u8x16>,
-    parallax: Vec<f32x4>,
-}
-
-impl Blender {
-    pub fn new(width: usize) -> Self {
-        Self { colours: vec![u8x16::ZERO; width.div_ceil(4)], parallax: vec![f32x4::ZERO; width.div_ceil(4)] }
-    }
-
-    /// Writes the photo and parallax of `frame`. Pixels that no layer reaches get [`EMPTY`].
-    pub fn draw<'a>(&mut self, mut left: Layer<'a>, mut right: Option<Layer<'a>>, frame: &mut Frame) {
-        for layer in std::iter::once(&mut left).chain(&mut right) {
-            layer.buffer.begin(&layer.source.strips, &layer.projection);
-        }
-        let (width, height) = frame.photo.size();
-        let keeps_rows = left.projection.keeps_rows();
-        let mut right = right.map(|right| (Mix::new(&left, &right), right));
-        for y in 0..height {
-            match (&mut right, keeps_rows) {
-                (None, true) => self.one::<true>(&left.row(y)),
-                (None, false) => self.one::<false>(&left.row(y)),
-                (Some((mix, right)), true) => self.two::<true>(&left.row(y), &right.row(y), mix),
-                (Some((mix, right)), false) => self.two::<false>(&left.row(y), &right.row(y), mix),
-            }
-            frame.photo.row_mut(y).copy_from_slice(&cast_slice(&self.colours)[..width]);
-            frame.parallax.row_mut(y).copy_from_slice(&cast_slice(&self.parallax)[..width]);
-        }
-    }
-
-    fn one<const KEEPS_ROWS: bool>(&mut self, only: &LayerRow) {
-        let mut x = LANES;
-        for (colours, &seen) in self.colours.iter_mut().zip(only.parallax) {
-            *colours = narrow(only.colours::<KEEPS_ROWS>(x, seen));
-            x += f32x4::splat(4.0);
-        }
-        self.parallax.copy_from_slice(only.parallax);
-    }
-
-    fn two<const KEEPS_ROWS: bool>(&mut self, left: &LayerRow, right: &LayerRow, mix: &Mix) {
-        let mut x = LANES;
-        let blocks = self.colours.iter_mut().zip(&mut self.parallax);
-        for ((colours, parallax), (&l, &r)) in blocks.zip(left.parallax.iter().zip(right.parallax)) {
-            let weights = mix.weights(l, r);
-            *parallax = weights.simd_gt(f32x4::splat(0.5)).select(r, l);
-            *colours = narrow(if weights.simd_eq(f32x4::ZERO).all() {
-                left.colours::<KEEPS_ROWS>(x, l)
-            } else if weights.simd_eq(f32x4::ONE).all() {
-                right.colours::<KEEPS_ROWS>(x, r)
-            } else {
-                between(left.colours::<KEEPS_ROWS>(x, l), right.colours::<KEEPS_ROWS>(x, r), weights)
-            });
-            x += f32x4::splat(4.0);
-        }
-    }
-}
-
-/// Each pixel `weights` of the way from `a` to `b`.
+/// A number from 0 to 1 as [`Colours::towards`] takes it, one lane for each pixel.
 #[inline(always)]
-fn between(a: Colours, b: Colours, weights: f32x4) -> Colours {
-    // Adding 2²³ rounds into the low 16 bits. The weight is then repeated in each lane of its pixel.
-    let q15 = cast::<_, i32x4>(weights * f32::from(i16::MAX) + (1 << 23) as f32) & i32x4::splat(0xffff);
-    let twice: f32x4 = cast(q15 | q15 << 16);
-    let spread: [i16x8; 2] = [cast(twice.unpack_lo(twice)), cast(twice.unpack_hi(twice))];
-    [a[0] + (b[0] - a[0]).mul_scale_round(spread[0]), a[1] + (b[1] - a[1]).mul_scale_round(spread[1])]
+fn share(of_one: f32) -> i32x4 {
+    cast(spread(round(f32x4::splat(of_one * f32::from(i16::MAX)))))
 }

@@ -1,5 +1,6 @@
 //! Moving depth edges to where they do no harm.
 
+use super::lanes::{larger, smaller};
 use crate::depth::Plane;
 
 /// Parallax that climbs faster than this for each pixel is a blurred edge. A floor climbs by about 0.1.
@@ -11,8 +12,8 @@ pub(super) fn sharpen(parallax: &mut Plane<f32>, radius: usize) {
     let edge = STEEPEST_SURFACE * 2.0 * radius as f32;
     // The second round takes the shoulders that the first leaves of a wide ramp.
     for _ in 0..2 {
-        let nearest = extreme(parallax, (radius, radius), nearer);
-        let farthest = extreme(parallax, (radius, radius), |a, b| if a < b { a } else { b });
+        let nearest = extreme(parallax, (radius, radius), larger);
+        let farthest = extreme(parallax, (radius, radius), smaller);
         for ((here, &near), &far) in parallax.data_mut().iter_mut().zip(nearest.data()).zip(farthest.data()) {
             let snapped = if near - *here < *here - far { near } else { far };
             *here = if near - far > edge { snapped } else { *here };
@@ -24,7 +25,7 @@ pub(super) fn sharpen(parallax: &mut Plane<f32>, radius: usize) {
 /// behind on the background as a ghost of its outline. `tear` is the least step that makes an edge.
 pub(super) fn grow_foreground(parallax: &mut Plane<f32>, radius: (usize, usize), tear: f32) {
     let edge = least_edge(radius.0, tear);
-    let nearest = extreme(parallax, radius, nearer);
+    let nearest = extreme(parallax, radius, larger);
     for (here, &near) in parallax.data_mut().iter_mut().zip(nearest.data()) {
         *here = if near - *here > edge { near } else { *here };
     }
@@ -32,7 +33,7 @@ pub(super) fn grow_foreground(parallax: &mut Plane<f32>, radius: (usize, usize),
 
 /// The background pixels up to `radius` above or below an object.
 pub(super) fn fringe(parallax: &Plane<f32>, radius: usize, tear: f32) -> Plane<bool> {
-    let (nearest, edge) = (extreme(parallax, (0, radius), nearer), least_edge(radius, tear));
+    let (nearest, edge) = (extreme(parallax, (0, radius), larger), least_edge(radius, tear));
     let behind = nearest.data().iter().zip(parallax.data()).map(|(near, here)| near - here > edge);
     Plane::new(parallax.width(), parallax.height(), behind.collect())
 }
@@ -40,11 +41,6 @@ pub(super) fn fringe(parallax: &Plane<f32>, radius: usize, tear: f32) -> Plane<b
 /// The least change of parallax over `radius` pixels that no slope explains.
 fn least_edge(radius: usize, tear: f32) -> f32 {
     tear + STEEPEST_SURFACE * radius.saturating_sub(1) as f32
-}
-
-/// Unlike `f32::max` this is one vector instruction, as it owes NaN nothing.
-fn nearer(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
 }
 
 /// The `pick` of the box of `radius` around each pixel, in a number of passes that grows as its logarithm.
@@ -101,7 +97,7 @@ mod tests {
                 let offsets = (-radius..=radius).flat_map(|dy| (-radius..=radius).map(move |dx| (dx, dy)));
                 offsets.map(|(dx, dy)| plane.clamped(x as isize + dx, y as isize + dy)).fold(0.0, f32::max)
             });
-            prop_assert_eq!(extreme(&plane, (radius as usize, radius as usize), nearer), searched);
+            prop_assert_eq!(extreme(&plane, (radius as usize, radius as usize), larger), searched);
         }
     }
 }

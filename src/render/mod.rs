@@ -1,24 +1,27 @@
 //! New viewpoints from photos and their depth.
 //!
 //! Each view's depth is cut once into straight strips (`source`, `edges`, `strips`). For a frame, the strips of the
-//! two nearest views are drawn into depth buffers (`warp`), each pixel fetches its colour from where its
-//! depth says it came from and the views are mixed (`sample`, `blend`), what neither saw is filled from the
+//! two nearest views are drawn into depth buffers (`warp`, `spans`), each pixel fetches its colour from where its
+//! depth says it came from and the views are mixed (`texture`, `cubic`, `blend`), what neither saw is filled from the
 //! background (`fill`), and object borders are anti-aliased (`soften`).
 
 mod blend;
 mod cloud;
+mod cubic;
 mod display;
 mod edges;
 mod fill;
 mod inspect;
+mod lanes;
 mod pose;
 mod reach;
-mod sample;
 mod soften;
 mod source;
+mod spans;
 mod strips;
 #[cfg(test)]
 mod tests;
+mod texture;
 mod trace;
 mod unknown;
 mod warp;
@@ -31,17 +34,25 @@ pub use reach::Reach;
 #[cfg(test)]
 use trace::Spot;
 
+use wide::f32x4;
+
 use crate::depth::{DepthMap, Photo, Plane, Scene, View, limits};
 use crate::{Error, Result};
-use blend::{Blender, Layer};
+use blend::{Layer, Workspace};
 use fill::Filler;
 use pose::{Projection, Rig};
 use soften::Softener;
 use source::Source;
-use warp::DepthBuffer;
 
-/// The parallax of a pixel that no view reaches. True ones are never negative.
-const EMPTY: f32 = -1.0;
+/// The parallax of a pixel that no view reaches. Those that are drawn are above it. It is 0, so that masking a
+/// lane empties it.
+const EMPTY: f32 = 0.0;
+
+/// All ones in the lanes of `parallax` that are [`EMPTY`].
+#[inline(always)]
+fn is_empty(parallax: f32x4) -> f32x4 {
+    parallax.simd_le(f32x4::splat(EMPTY))
+}
 
 /// The view being made.
 struct Frame {
@@ -56,8 +67,7 @@ pub struct Renderer {
     sources: Vec<Source>,
     rig: Rig,
     /// One for each view that a frame draws on.
-    buffers: Vec<DepthBuffer>,
-    blender: Blender,
+    workspaces: Vec<Workspace>,
     filler: Filler,
     softener: Softener,
     frame: Frame,
@@ -88,8 +98,7 @@ impl Renderer {
         Ok(Self {
             sources: Source::prepare(&views, &rig),
             rig,
-            buffers: views.iter().take(2).map(|_| DepthBuffer::new(width, height)).collect(),
-            blender: Blender::new(width),
+            workspaces: views.iter().take(2).map(|_| Workspace::new(width, height)).collect(),
             filler: Filler::new(width),
             softener: Softener::new(width),
             frame: Frame {
@@ -110,17 +119,15 @@ impl Renderer {
     pub fn render(&mut self, pose: &Pose) -> &Photo {
         let eye = self.rig.eye(pose);
         let passed = self.sources.partition_point(|source| source.position <= eye.x);
-        let first = passed.saturating_sub(1).min(self.sources.len() - self.buffers.len());
-        let mut layers = self.sources[first..].iter().zip(&mut self.buffers).map(|(source, buffer)| Layer {
-            source,
-            buffer,
-            projection: self.rig.projection(&eye, source.position),
+        let first = passed.saturating_sub(1).min(self.sources.len() - self.workspaces.len());
+        let mut layers = self.sources[first..].iter().zip(&mut self.workspaces).map(|(source, workspace)| {
+            Layer { source, workspace, projection: self.rig.projection(&eye, source.position) }
         });
         if let Some(left) = layers.next() {
             let right = layers.next();
             let closer = right.as_ref().filter(|right| right.projection.travel < left.projection.travel);
             let closest = *self.shown.insert(closer.unwrap_or(&left).projection);
-            self.blender.draw(left, right, &mut self.frame);
+            blend::draw(left, right, &mut self.frame);
             self.filler.fill(&mut self.frame, &closest);
             self.softener.soften(&mut self.frame, closest.travel);
         }
@@ -151,10 +158,4 @@ impl Renderer {
 fn rendered_views(scene: &Scene) -> Vec<(&View, &DepthMap)> {
     let any_photo = scene.depth_views().any(|(view, _)| view.photo.is_some());
     scene.depth_views().filter(|(view, _)| view.photo.is_some() == any_photo).collect()
-}
-
-/// The four values of `row` from `x` on, as one vector.
-#[inline(always)]
-fn four<T: bytemuck::Pod, V: bytemuck::Pod>(row: &[T], x: usize) -> V {
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&row[x..x + 4]))
 }

@@ -1,6 +1,7 @@
 //! Where the virtual camera stands, and where that puts each point of a view.
 
 use serde::{Deserialize, Serialize};
+use wide::f32x4;
 
 use super::Reach;
 use crate::depth::{DepthMap, View};
@@ -148,28 +149,28 @@ impl Projection {
         self.slide[1] == 0.0 && self.forward == 0.0
     }
 
-    /// How much the dolly enlarges things at `parallax`, unless it has passed them.
-    #[inline]
-    pub fn zoom(&self, parallax: f32) -> Option<f32> {
-        let left = 1.0 - self.forward * parallax;
-        (left > 1.0 / MOST_ZOOM).then(|| 1.0 / left)
+    /// How much the dolly enlarges things at `parallax`, and the lanes in which it has not passed them.
+    #[inline(always)]
+    pub fn zoom(&self, parallax: f32x4) -> (f32x4, f32x4) {
+        let left = f32x4::ONE - parallax * self.forward;
+        (f32x4::ONE / left, left.simd_gt(f32x4::splat(1.0 / MOST_ZOOM)))
     }
 
-    /// Where coordinate `at` along `axis` is seen.
-    #[inline]
-    pub fn seen(&self, axis: usize, at: f32, parallax: f32, zoom: f32) -> f32 {
-        self.centre[axis] + (at - self.centre[axis] + self.slide[axis] * parallax + self.shift[axis]) * zoom
+    /// Where coordinates `at` along `axis` are seen.
+    #[inline(always)]
+    pub fn seen(&self, axis: usize, at: f32x4, parallax: f32x4, zoom: f32x4) -> f32x4 {
+        (at - self.centre[axis] + parallax * self.slide[axis] + self.shift[axis]) * zoom + self.centre[axis]
     }
 
-    /// Whether a point that is `seen` with some parallax at `at` along `axis` lies outside its own photo.
-    pub fn is_past_border(&self, axis: usize, at: usize, seen: f32) -> bool {
-        self.origin(axis, at, seen).abs() > self.centre[axis]
-    }
-
-    /// Where that point lies in its own photo, from the centre.
-    pub fn origin(&self, axis: usize, at: usize, seen: f32) -> f32 {
-        let moved = (at as f32 - self.centre[axis] - self.slide[axis] * seen) / (1.0 + self.forward * seen);
-        moved - self.shift[axis]
+    /// The columns and rows in their own photo of four points that are `seen` with some parallax.
+    #[inline(always)]
+    pub fn origins(&self, at: [f32x4; 2], seen: f32x4) -> [f32x4; 2] {
+        let shrink = f32x4::ONE / (seen * self.forward + 1.0);
+        let back = |axis: usize| {
+            (at[axis] - self.centre[axis] - seen * self.slide[axis]) * shrink
+                + (self.centre[axis] - self.shift[axis])
+        };
+        [back(0), back(1)]
     }
 
     /// The parallax in its own view of a point that is `seen` with another.

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::pose::Rig;
-use super::sample::Texture;
 use super::strips::{Grain, Strips};
+use super::texture::Texture;
 use super::unknown::{Witness, match_unknown};
 use super::{display, edges};
 use crate::depth::{Camera, DepthMap, Meaning, Photo, View};
@@ -59,9 +59,10 @@ impl Source {
         let table = depth.info().parallax_table(camera);
         let resized = (depth.size() != rig.size).then(|| depth.resized(width, height));
         let depth = resized.as_ref().unwrap_or(depth);
-        let mut parallax = depth
-            .filled_from_background()
-            .map(|sample| (scale * table[usize::from(sample).min(table.len() - 1)] + rig.offset).max(0.0));
+        let levels: Vec<f32> =
+            table.iter().map(|disparity| (scale * disparity + rig.offset).max(0.0)).collect();
+        let mut parallax =
+            depth.filled_from_background().map(|sample| levels[usize::from(sample).min(levels.len() - 1)]);
 
         if let (Some(missing), Some(photo), Some(witness)) = (depth.missing(), photo, &witness) {
             match_unknown(&mut parallax, missing, photo, witness);

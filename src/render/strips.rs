@@ -3,7 +3,16 @@
 //! Warping pixel by pixel scatters, which vector instructions cannot do. A strip stays straight under any
 //! pose, so it is drawn four pixels at a time, and strips that share their ends leave no cracks.
 
+use std::array;
+
+use bytemuck::cast;
+use wide::{f32x4, i32x4};
+
+use super::lanes::{larger, smaller};
 use crate::depth::Plane;
+
+/// The parallax that a point at infinity is drawn with. Rounding does not take it down to that of a hole.
+const LEAST_PARALLAX: f32 = 1.0 / 1024.0;
 
 /// What counts as detail in a map, in pixels of parallax.
 #[derive(Debug, Clone, Copy)]
@@ -26,35 +35,43 @@ impl Grain {
     }
 }
 
-/// A straight piece of one row.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Strip {
-    /// The columns of its two ends. Pixel centres are whole numbers.
-    pub x: [f32; 2],
-    /// The parallax at its two ends.
-    pub parallax: [f32; 2],
-    /// The most that its parallax differs from the same surface's a row up or down, in 256ths.
-    rise: u16,
-    /// Whether it is background that borders on an object, and may hold some of its colour.
-    pub fringe: bool,
+/// Four straight pieces of one row, one in each lane. A spare lane has no length.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Quartet {
+    /// The columns of their two ends. Pixel centres are whole numbers.
+    pub x: [f32x4; 2],
+    /// The parallax at their two ends.
+    pub parallax: [f32x4; 2],
+    /// The most that their parallax differs from the same surface's a row up or down. See [`is_fringe`].
+    pub rise: f32x4,
 }
 
-impl Strip {
-    pub fn rise(&self) -> f32 {
-        f32::from(self.rise) / 256.0
-    }
+/// All ones in the lanes whose last bit is set. In a strip's rise and in a depth buffer it marks a fringe:
+/// background that borders on an object, and may hold some of its colour.
+#[inline(always)]
+pub(super) fn is_fringe(marked: f32x4) -> i32x4 {
+    (cast::<_, i32x4>(marked) << 31) >> 31
+}
+
+/// `values` with their last bits set as those of `marked` are.
+#[inline(always)]
+pub(super) fn mark_like(values: f32x4, marked: f32x4) -> f32x4 {
+    cast::<_, f32x4>(i32x4::ONE).bitselect(marked, values)
 }
 
 pub(super) struct Strips {
-    all: Vec<Strip>,
+    all: Vec<Quartet>,
     /// Where each row starts in `all`, and where the last one ends.
     starts: Vec<usize>,
 }
 
+/// The fields of a [`Quartet`] for one lane.
+type Strip = [f32; 5];
+
 impl Strips {
     pub fn new(parallax: &Plane<f32>, fringe: Option<&Plane<bool>>, grain: Grain) -> Self {
         let (width, height) = parallax.size();
-        let (mut all, mut starts) = (Vec::new(), vec![0]);
+        let (mut all, mut starts, mut strips) = (Vec::new(), vec![0], Vec::new());
         let (mut rises, no_fringe) = (vec![0.0; width], vec![false; width]);
         for y in 0..height {
             let row = parallax.row(y);
@@ -62,7 +79,7 @@ impl Strips {
             for (((rise, here), above), below) in rises.iter_mut().zip(row).zip(above).zip(below) {
                 let [up, down] =
                     [above, below].map(|p| (p - here).abs()).map(|d| if d > grain.tear { 0.0 } else { d });
-                *rise = if up > down { up } else { down } + 2.0 * grain.tolerance;
+                *rise = larger(up, down) + 2.0 * grain.tolerance;
             }
             let row = Row {
                 parallax: row,
@@ -71,16 +88,22 @@ impl Strips {
             };
             let mut first = 0;
             for surface in row.parallax.chunk_by(|a, b| (a - b).abs() <= grain.tear) {
-                row.cut(first, first + surface.len() - 1, grain.tolerance, &mut all);
+                row.cut(first, first + surface.len() - 1, grain.tolerance, &mut strips);
                 first += surface.len();
             }
+            all.extend(strips.chunks(4).map(|strips| {
+                let field =
+                    |i: usize| f32x4::new(array::from_fn(|lane| strips.get(lane).map_or(0.0, |s| s[i])));
+                Quartet { x: [field(0), field(1)], parallax: [field(2), field(3)], rise: field(4) }
+            }));
+            strips.clear();
             starts.push(all.len());
         }
         all.shrink_to_fit();
         Self { all, starts }
     }
 
-    pub fn row(&self, y: usize) -> &[Strip] {
+    pub fn row(&self, y: usize) -> &[Quartet] {
         &self.all[self.starts[y]..self.starts[y + 1]]
     }
 }
@@ -107,19 +130,20 @@ impl Row<'_> {
                 if chord + slack < least || chord - slack > most {
                     break;
                 }
-                (least, most) = (least.max(chord - slack), most.min(chord + slack));
-                (to, slope, rise) = (to + 1, chord, rise.max(self.rises[to + 1]));
+                (least, most) = (larger(least, chord - slack), smaller(most, chord + slack));
+                (to, slope, rise) = (to + 1, chord, larger(rise, self.rises[to + 1]));
             }
             let slope = slope.max(least).min(most);
             let end = start + slope * (to - from) as f32;
             // A surface reaches to the outer borders of its end pixels.
             let (before, after) = (if from == first { 0.5 } else { 0.0 }, if to == last { 0.5 } else { 0.0 });
-            strips.push(Strip {
-                x: [from as f32 - before, to as f32 + after],
-                parallax: [(start - slope * before).max(0.0), (end + slope * after).max(0.0)],
-                rise: (rise * 256.0 + 1.0) as u16,
-                fringe,
-            });
+            strips.push([
+                from as f32 - before,
+                to as f32 + after,
+                (start - slope * before).max(LEAST_PARALLAX),
+                (end + slope * after).max(LEAST_PARALLAX),
+                f32::from_bits(rise.to_bits() & !1 | u32::from(fringe)),
+            ]);
             if to == last {
                 return;
             }

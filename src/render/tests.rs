@@ -36,6 +36,21 @@ fn pixels_where<T: Copy>(plane: &Plane<T>, test: impl Fn(T) -> bool) -> Vec<(usi
     all.filter(|&at| test(plane[at])).collect()
 }
 
+/// How often this thread asks for memory while `renderer` draws `poses`.
+fn allocations(renderer: &mut Renderer, poses: &[Pose]) -> u64 {
+    allocation_counter::measure(|| poses.iter().for_each(|pose| _ = renderer.render(pose))).count_total
+}
+
+#[test]
+fn a_renderer_allocates_only_when_it_is_made() {
+    let scene = crate::samples::find("toadstools").unwrap().scene(0, 203);
+    let mut made = None;
+    assert!(allocation_counter::measure(|| made = Renderer::new(&scene, None).ok()).count_total > 0);
+    let ways = [0.0, 0.4, -1.0, 2.4, 30.0];
+    let poses = ways.map(|x| ways.map(|y| ways.map(|z| Pose { y, z, ..Pose::at(x) })));
+    assert_eq!(allocations(&mut made.unwrap(), poses.as_flattened().as_flattened()), 0);
+}
+
 #[test]
 fn metric_depth_warps_as_a_pinhole_camera() {
     let (width, height, focal, baseline) = (120, 90, 100.0, 0.1);
@@ -182,7 +197,7 @@ proptest! {
     }
 
     #[test]
-    fn any_pose_gives_a_whole_frame(
+    fn any_pose_gives_a_whole_frame_and_allocates_nothing(
         size in (1..24usize, 1..12usize),
         (levels, count, seed) in (1..256usize, 1..4usize, any::<u64>()),
         [x, y, z, strength] in proptest::array::uniform4(any_number()),
@@ -191,8 +206,9 @@ proptest! {
         let mut random = Random(seed);
         let views: Vec<_> = (0..count).map(|_| noisy_view(random.below(3) as f32, size, levels, &mut random)).collect();
         let (mut used, pose) = (renderer(views.clone()), Pose { x, y, z, strength, focus });
-        used.render(&Pose { y: 0.3, ..Pose::at(0.4) });
         let mut fresh = renderer(views);
+        prop_assert_eq!(allocations(&mut used, &[Pose { y: 0.3, ..Pose::at(0.4) }, pose]), 0);
+        prop_assert_eq!(allocations(&mut fresh, &[pose]), 0);
         prop_assert_eq!(used.render(&pose), fresh.render(&pose));
         prop_assert!(used.parallax().data().iter().all(|&parallax| parallax.is_finite() && parallax > -0.01));
         prop_assert!((0.0..=1.0).contains(&used.nearness_at(0, 0)));

@@ -1,6 +1,7 @@
 //! From a pixel of a frame back to the pixel of a depth map that it shows.
 
 use serde::Serialize;
+use wide::f32x4;
 
 use super::{Pose, Renderer};
 use crate::depth::Scene;
@@ -29,11 +30,12 @@ impl Renderer {
         let (eye, seen) = (self.rig.eye(pose), self.frame.parallax[(x, y)]);
         let candidates = scene.depth_views().enumerate().filter_map(|(map, (view, depth))| {
             let projection = self.rig.projection(&eye, view.camera.position);
-            let source = |axis: usize, at: usize, side: usize, map_side: usize| {
-                let share = (projection.centre[axis] + projection.origin(axis, at, seen) + 0.5) / side as f32;
+            let origin = projection.origins([x, y].map(|at| f32x4::splat(at as f32)), seen.into());
+            let source = |axis: usize, side: usize, map_side: usize| {
+                let share = (origin[axis].to_array()[0] + 0.5) / side as f32;
                 (0.0..1.0).contains(&share).then_some(((share * map_side as f32) as usize).min(map_side - 1))
             };
-            let (x, y) = (source(0, x, width, depth.size().0)?, source(1, y, height, depth.size().1)?);
+            let (x, y) = (source(0, width, depth.size().0)?, source(1, height, depth.size().1)?);
             let table = depth.info().parallax_table(&view.camera);
             let scale = width as f32 / depth.size().0 as f32;
             let parallax = scale * table.get(usize::from(depth.samples()[(x, y)]))? + self.rig.offset;

@@ -4,50 +4,47 @@ use bytemuck::cast;
 use wide::{f32x4, i32x4};
 
 use super::EMPTY;
+use super::lanes::{ceiling, round, within};
 use super::pose::Projection;
-use super::strips::{Strip, Strips};
+use super::spans::{Ramps, Spans};
+use super::strips::{Quartet, Strips, is_fringe};
 
-/// The columns of a block's four pixels, from its first.
-pub(super) const LANES: f32x4 = f32x4::new([0.0, 1.0, 2.0, 3.0]);
 /// The most rows by which a strip is thickened, which bounds the work for absurd poses.
 const MOST_SKIRT: f32 = 8.0;
 /// When points part by this much for each pixel of parallax, a fringe has left its object and would be a
 /// ghost of the outline. It is a pixel's gap at a typical edge.
 const FRINGE_PARTING: f32 = 0.08;
+/// A level strip is taken to climb by this many rows, so that its drop can be divided by.
+const LEAST_CLIMB: f32 = 1e-9;
 
-/// The nearest parallax at each pixel, four to a block. The last bit of each marks a fringe.
+/// The nearest parallax at each pixel, four to a block, with fringes marked as [`is_fringe`] reads them.
 pub(super) struct DepthBuffer {
     blocks: Vec<f32x4>,
     /// Blocks in a row.
     stride: usize,
     height: usize,
-}
-
-/// All ones in the lanes of `parallax` that come from a [`Strip::fringe`].
-#[inline(always)]
-pub(super) fn fringe(parallax: f32x4) -> f32x4 {
-    cast((cast::<_, i32x4>(parallax) << 31) >> 31)
+    spans: Spans,
 }
 
 impl DepthBuffer {
     pub fn new(width: usize, height: usize) -> Self {
         let stride = width.div_ceil(4);
         // Only reserved: a camera that stays on the baseline never touches more than the first row.
-        Self { blocks: Vec::with_capacity(stride * height), stride, height }
+        Self { blocks: Vec::with_capacity(stride * height), stride, height, spans: Spans::new(width) }
     }
 
     /// Starts a frame. Unless points keep their rows, it has to be drawn whole before any row is known.
     pub fn begin(&mut self, strips: &Strips, projection: &Projection) {
-        let rows = if projection.keeps_rows() { 1 } else { self.height };
+        if projection.keeps_rows() {
+            return;
+        }
         self.blocks.clear();
-        self.blocks.resize(self.stride * rows, f32x4::splat(EMPTY));
-        if !projection.keeps_rows() {
-            for y in 0..self.height {
-                for strip in strips.row(y) {
-                    self.draw_across_rows(strip, y as f32, projection);
-                }
+        for y in 0..self.height {
+            for quartet in strips.row(y) {
+                self.add_across_rows(quartet, f32x4::splat(y as f32), projection);
             }
         }
+        self.finish(self.height);
     }
 
     /// Row `y` of the frame begun.
@@ -55,73 +52,70 @@ impl DepthBuffer {
         if !projection.keeps_rows() {
             return &self.blocks[y * self.stride..][..self.stride];
         }
-        self.blocks.fill(f32x4::splat(EMPTY));
+        self.blocks.clear();
         let (slide, shift) = (projection.slide[0], projection.shift[0]);
-        // Between two views a fringe yields to the other's clean pixel. Past them, both may have one.
-        let keeps_fringes = projection.overshoot <= FRINGE_PARTING;
-        for strip in strips.row(y).iter().filter(|strip| keeps_fringes || !strip.fringe) {
-            let x = [0, 1].map(|end| strip.x[end] + slide * strip.parallax[end] + shift);
-            draw_span(&mut self.blocks, x, strip.parallax, strip.fringe);
+        for &Quartet { x, parallax, rise } in strips.row(y) {
+            let x = [x[0] + parallax[0] * slide + shift, x[1] + parallax[1] * slide + shift];
+            let shown = !is_ghost(rise, f32x4::ZERO, projection);
+            self.spans.add(&mut self.blocks, i32x4::ZERO, x, &Ramps::new(x, parallax, rise), shown);
         }
+        self.finish(1);
         &self.blocks
     }
 
-    /// Draws the part of a strip that lies on each row it crosses.
-    fn draw_across_rows(&mut self, strip: &Strip, y: f32, projection: &Projection) -> Option<()> {
-        let zoom = [projection.zoom(strip.parallax[0])?, projection.zoom(strip.parallax[1])?];
-        let x = [0, 1].map(|end| projection.seen(0, strip.x[end], strip.parallax[end], zoom[end]));
-        let y = [0, 1].map(|end| projection.seen(1, y, strip.parallax[end], zoom[end]));
-        let parallax = [0, 1].map(|end| strip.parallax[end] * zoom[end]);
+    fn finish(&mut self, rows: usize) {
+        self.spans.draw(&mut self.blocks);
+        self.blocks.resize(self.stride * rows, f32x4::splat(EMPTY));
+    }
+
+    /// Adds the part of each strip of row `y` that lies on each row it crosses.
+    #[inline(always)]
+    fn add_across_rows(
+        &mut self,
+        &Quartet { x, parallax, rise }: &Quartet,
+        y: f32x4,
+        projection: &Projection,
+    ) {
+        let [(left_zoom, left_ahead), (right_zoom, right_ahead)] =
+            [projection.zoom(parallax[0]), projection.zoom(parallax[1])];
+        let ends = |axis: usize, at: [f32x4; 2]| {
+            [
+                projection.seen(axis, at[0], parallax[0], left_zoom),
+                projection.seen(axis, at[1], parallax[1], right_zoom),
+            ]
+        };
+        let (x, y) = (ends(0, x), ends(1, [y; 2]));
+        let ramps = Ramps::new(x, [parallax[0] * left_zoom, parallax[1] * right_zoom], rise);
 
         // Rows of one surface part as far as their depths differ, and each covers half of that gap.
-        let (top, bottom) = if y[0] < y[1] { (y[0], y[1]) } else { (y[1], y[0]) };
-        let parting = (projection.slide[1] + projection.forward * (y[0] - projection.centre[1])).abs()
-            + projection.forward.abs() * (bottom - top);
-        if strip.fringe && parting.max(projection.overshoot) > FRINGE_PARTING {
-            return None;
-        }
-        let skirt = if parting * strip.rise() < MOST_SKIRT { parting * strip.rise() } else { MOST_SKIRT };
-        let half = 0.5 * (1.0 + skirt) * if zoom[0] > zoom[1] { zoom[0] } else { zoom[1] };
+        let (top, bottom) = (y[0].fast_min(y[1]), y[0].fast_max(y[1]));
+        let parting = ((y[0] - projection.centre[1]) * projection.forward + projection.slide[1]).abs()
+            + (bottom - top) * projection.forward.abs();
+        let skirt = (parting * rise).fast_min(f32x4::splat(MOST_SKIRT));
+        let half = (skirt + 1.0) * left_zoom.fast_max(right_zoom) * 0.5;
 
-        let rows = index(top - half + 1.0, self.height)..index(bottom + half + 1.0, self.height);
-        for row in rows {
-            let blocks = &mut self.blocks[row * self.stride..][..self.stride];
-            let (above, below) = (row as f32 - half, row as f32 + half);
-            if above <= top && bottom <= below {
-                draw_span(blocks, x, parallax, strip.fringe);
-            } else if bottom > top {
-                let borders = if y[0] < y[1] { [above, below] } else { [below, above] };
-                let shares = borders.map(|border| ((border - y[0]) / (y[1] - y[0])).clamp(0.0, 1.0));
-                let part = |ends: [f32; 2]| shares.map(|share| ends[0] * (1.0 - share) + ends[1] * share);
-                draw_span(blocks, part(x), part(parallax), strip.fringe);
-            }
+        let height = f32x4::splat(self.height as f32);
+        let shown = left_ahead & right_ahead & x[0].simd_lt(x[1]) & !is_ghost(rise, parting, projection);
+        let (mut row, end) = (ceiling(top - half, height), ceiling(bottom + half, height) & shown);
+        let drop = y[1] - y[0];
+        let per_row = f32x4::ONE / drop.simd_eq(f32x4::ZERO).select(f32x4::splat(-LEAST_CLIMB), drop);
+        let (reach, stride) = (half.copysign(per_row), i32x4::splat(4 * self.stride as i32));
+        while row.simd_lt(end).any() {
+            let column = |border: f32x4| {
+                let share = within((border - y[0]) * per_row, f32x4::ONE);
+                x[0] * (f32x4::ONE - share) + x[1] * share
+            };
+            let part = [column(row - reach), column(row + reach)];
+            self.spans.add(&mut self.blocks, round(row) * stride, part, &ramps, row.simd_lt(end));
+            row += f32x4::ONE;
         }
-        Some(())
     }
 }
 
-/// `at` rounded down into `0..=most`. A signed conversion is several times faster on x86.
+/// The lanes in which a strip is a fringe that must not be drawn. Between two views a fringe yields to the
+/// other's clean pixel. Past them, or once rows are `parting`, both may have one.
 #[inline(always)]
-fn index(at: f32, most: usize) -> usize {
-    ((at as i32).max(0) as usize).min(most)
-}
-
-/// Draws a ramp of parallax over the pixel centres in `x[0]..x[1]`, where it is nearer than what is there.
-#[inline(always)]
-fn draw_span(row: &mut [f32x4], x: [f32; 2], parallax: [f32; 2], fringe: bool) {
-    let (first, end) = (index(x[0] * 0.25, row.len()), index(x[1] * 0.25 + 1.0, row.len()));
-    // A strip that is turned round shows its back, which something nearer hides.
-    if x[1] <= x[0] || first >= end {
-        return;
-    }
-    let slope = f32x4::splat((parallax[1] - parallax[0]) / (x[1] - x[0]));
-    let (left, right, start) = (f32x4::splat(x[0]), f32x4::splat(x[1]), f32x4::splat(parallax[0]));
-    let (keep, flag): (f32x4, f32x4) = (cast(i32x4::splat(!1)), cast(i32x4::splat(fringe.into())));
-    let mut columns = f32x4::splat((4 * first) as f32) + LANES;
-    for block in &mut row[first..end] {
-        let ramp = (start + slope * (columns - left)) & keep | flag;
-        let inside = columns.simd_ge(left) & columns.simd_lt(right);
-        *block = (inside & ramp.simd_gt(*block)).select(ramp, *block);
-        columns += f32x4::splat(4.0);
-    }
+fn is_ghost(rise: f32x4, parting: f32x4, projection: &Projection) -> f32x4 {
+    let parted = parting.fast_max(f32x4::splat(projection.overshoot)).simd_gt(f32x4::splat(FRINGE_PARTING));
+    cast::<_, f32x4>(is_fringe(rise)) & parted
 }
