@@ -1,8 +1,11 @@
 //! The three coding passes over a block's bit planes (Annex D), written once for both directions.
 
+use std::ops::Range;
+
 use super::layout::{Band, Site};
 use super::mq::{Context, Decisions, Decoder, Encoder};
 use super::packet::Contribution;
+use crate::depth::Plane;
 
 /// A coefficient's flags. The low byte says which neighbours are significant: two beside it, two above and
 /// below, and four diagonal ones.
@@ -21,6 +24,8 @@ const UNIFORM: usize = 18;
 
 /// Blocks are scanned in stripes of this many rows, column by column.
 const STRIPE: usize = 4;
+/// In the flags of a whole column, the lowest bit of each row's.
+const EACH_ROW: u64 = 0x0001_0001_0001_0001;
 
 /// A block coded to its last plane.
 #[derive(Default)]
@@ -38,52 +43,44 @@ impl CodedBlock {
     }
 }
 
-/// Codes `values`, which are given row by row in units of the step.
-pub fn encode(site: &Site, values: &[f32]) -> CodedBlock {
+/// Codes a block of its resolution's `plane`, in units of `step`.
+pub fn encode(site: &Site, plane: &Plane<f32>, step: f32) -> CodedBlock {
     let mut block = Block::new(site, Encoder::new());
-    let mut exact = vec![0.0; block.flags.len()];
-    for (at, value) in block.places().zip(values) {
-        exact[at] = value.abs();
-        block.magnitudes[at] = (exact[at] as u32).min((1 << site.planes) - 1);
-        block.flags[at] = if *value < 0.0 { NEGATIVE } else { 0 };
+    block.exact = vec![0.0; block.flags.len()];
+    for (row, (y, columns)) in site.lines(plane.width()).enumerate() {
+        for (at, value) in block.places(row).zip(&plane.row(y)[columns]) {
+            block.exact[at] = value.abs() / step;
+            block.flags[at] = if *value < 0.0 { NEGATIVE } else { 0 };
+        }
     }
+    let most = (1 << site.planes) - 1;
+    block.magnitudes = block.exact.iter().map(|&size| (size as i32).min(most) as u32).collect();
     let Some(top) = block.magnitudes.iter().max().and_then(|largest| largest.checked_ilog2()) else {
         return CodedBlock::default();
     };
     let (mut marks, mut gains) = (Vec::new(), Vec::new());
-    let untouched = squared_error(&exact, &block.estimates);
     for pass in 0..=3 * top {
         block.pass(top, pass);
         marks.push(block.coder.mark());
-        gains.push(untouched - squared_error(&exact, &block.estimates));
+        gains.push(block.gain);
     }
     let (data, lengths) = block.coder.finish(&marks);
     CodedBlock { data, zero_planes: site.planes - 1 - top, ends: lengths.into_iter().zip(gains).collect() }
 }
 
-/// The values of a block, row by row in units of the step. `part` has no more passes than its planes allow.
-pub fn decode(site: &Site, part: &Contribution) -> impl Iterator<Item = f32> {
+/// Decodes a block into its resolution's `plane`. `part` has no more passes than its planes allow.
+pub fn decode(site: &Site, part: &Contribution, step: f32, plane: &mut Plane<f32>) {
     let mut block = Block::new(site, Decoder::new(part.data));
     (0..part.passes).for_each(|pass| block.pass(site.planes - 1 - part.zero_planes, pass));
-    block.places().map(move |at| {
-        if block.flags[at] & NEGATIVE == 0 { block.estimates[at] } else { -block.estimates[at] }
-    })
-}
-
-/// Sums in four lanes, so that the additions do not wait for each other.
-fn squared_error(exact: &[f32], estimates: &[f32]) -> f64 {
-    let mut sums = [0.0; 4];
-    for (exact, estimates) in exact.as_chunks::<4>().0.iter().zip(estimates.as_chunks::<4>().0) {
-        for lane in 0..4 {
-            let error = f64::from(exact[lane] - estimates[lane]);
-            sums[lane] += error * error;
+    for (row, (y, columns)) in site.lines(plane.width()).enumerate() {
+        for (at, value) in block.places(row).zip(&mut plane.row_mut(y)[columns]) {
+            *value = block.estimates[at] * if block.flags[at] & NEGATIVE == 0 { step } else { -step };
         }
     }
-    sums.iter().sum()
 }
 
-/// The planes have a border of one coefficient. An encoder starts with magnitudes and signs; a decoder fills
-/// them in.
+/// Coefficients lie in scanning order, so that one load has a column's flags, with a spare column and stripe on
+/// each side. An encoder starts with magnitudes and signs; a decoder fills them in.
 struct Block<C> {
     coder: C,
     width: usize,
@@ -92,6 +89,9 @@ struct Block<C> {
     magnitudes: Vec<u32>,
     /// The middle of the magnitudes that the passes so far leave possible, or 0 while insignificant.
     estimates: Vec<f32>,
+    /// The magnitudes before rounding, which only an encoder has, and how far their squared error has fallen.
+    exact: Vec<f32>,
+    gain: f64,
     contexts: [Context; UNIFORM + 1],
     /// The significance context for each set of neighbours.
     by_neighbours: [u8; 256],
@@ -100,7 +100,7 @@ struct Block<C> {
 impl<C: Decisions> Block<C> {
     fn new(site: &Site, coder: C) -> Self {
         let (width, height) = (site.columns.len(), site.rows.len());
-        let area = (width + 2) * (height + 2);
+        let area = (width + 2) * (height.div_ceil(STRIPE) + 2) * STRIPE;
         let mut contexts = [Context::at_state(0); UNIFORM + 1];
         // Table D.7.
         [contexts[0], contexts[RUN], contexts[UNIFORM]] = [4, 3, 46].map(Context::at_state);
@@ -111,34 +111,55 @@ impl<C: Decisions> Block<C> {
             flags: vec![0; area],
             magnitudes: vec![0; area],
             estimates: vec![0.0; area],
+            exact: Vec::new(),
+            gain: 0.0,
             contexts,
             by_neighbours: std::array::from_fn(|set| significance_context(site.band, set as u8)),
         }
     }
 
-    fn places(&self) -> impl Iterator<Item = usize> + use<C> {
-        let width = self.width;
-        (1..=self.height).flat_map(move |y| (1..=width).map(move |x| y * (width + 2) + x))
+    /// From a coefficient to the one in its place in the next stripe.
+    fn pitch(&self) -> usize {
+        (self.width + 2) * STRIPE
+    }
+
+    /// Where the coefficients of a row lie.
+    fn places(&self, row: usize) -> impl Iterator<Item = usize> + use<C> {
+        let border = (row / STRIPE + 1) * self.pitch() + row % STRIPE;
+        (1..self.width + 1).map(move |column| border + column * STRIPE)
     }
 
     /// Pass number `pass` of a block whose highest plane is `top`. That plane has only a clean-up pass.
     fn pass(&mut self, top: u32, pass: u32) {
-        let (plane, stride) = (top - pass.div_ceil(3), self.width + 2);
+        let plane = top - pass.div_ceil(3);
+        match pass % 3 {
+            1 => self.scan(|block, column, flags| {
+                if any(flags, NEIGHBOURS) {
+                    column.for_each(|at| block.propagate(at, plane));
+                }
+            }),
+            2 => self.scan(|block, column, flags| {
+                if any(flags, SIGNIFICANT) {
+                    column.for_each(|at| block.refine(at, plane));
+                }
+            }),
+            _ => self.scan(|block, column, flags| {
+                let quiet = column.len() == STRIPE && !any(flags, NEIGHBOURS | SIGNIFICANT);
+                let done = if quiet { block.run(column.start, plane) } else { 0 };
+                (column.start + done..column.end).for_each(|at| block.clean_up(at, plane));
+            }),
+        }
+    }
+
+    /// Shows `visit` each column's places and flags.
+    #[inline]
+    fn scan(&mut self, visit: impl Fn(&mut Self, Range<usize>, u64)) {
         for y in (0..self.height).step_by(STRIPE) {
             let rows = STRIPE.min(self.height - y);
-            for first in (y + 1) * stride + 1..(y + 2) * stride - 1 {
-                let column = (0..rows).map(|row| first + row * stride);
-                let any = column.clone().fold(0, |any, at| any | self.flags[at]);
-                match pass % 3 {
-                    1 if any & NEIGHBOURS != 0 => column.for_each(|at| self.propagate(at, plane)),
-                    2 if any & SIGNIFICANT != 0 => column.for_each(|at| self.refine(at, plane)),
-                    0 => {
-                        let quiet = rows == STRIPE && any & (NEIGHBOURS | SIGNIFICANT) == 0;
-                        let done = if quiet { self.run(first, plane) } else { 0 };
-                        (done..rows).for_each(|row| self.clean_up(first + row * stride, plane));
-                    }
-                    _ => {}
-                }
+            for first in self.places(y) {
+                let flags =
+                    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.flags[first..][..STRIPE]));
+                visit(self, first..first + rows, flags);
             }
         }
     }
@@ -171,15 +192,15 @@ impl<C: Decisions> Block<C> {
     }
 
     /// Codes a column with nothing significant near it, up to its first set bit. Returns the rows done.
+    #[inline]
     fn run(&mut self, first: usize, plane: u32) -> usize {
-        let stride = self.width + 2;
-        let row = (0..STRIPE).find(|row| self.bit(first + row * stride, plane)).unwrap_or(STRIPE);
+        let row = (0..STRIPE).find(|row| self.bit(first + row, plane)).unwrap_or(STRIPE);
         if !self.code(RUN, row < STRIPE) {
             return STRIPE;
         }
         let row =
             2 * usize::from(self.code(UNIFORM, row & 2 != 0)) + usize::from(self.code(UNIFORM, row & 1 != 0));
-        self.become_significant(first + row * stride, plane);
+        self.become_significant(first + row, plane);
         row + 1
     }
 
@@ -193,17 +214,29 @@ impl<C: Decisions> Block<C> {
 
     /// Codes the sign (tables D.2 and D.3), and tells the neighbours.
     fn become_significant(&mut self, at: usize, plane: u32) {
-        let (above, below) = (at - self.width - 2, at + self.width + 2);
+        let leap = self.pitch() - (STRIPE - 1);
+        let above = at - if at.is_multiple_of(STRIPE) { leap } else { 1 };
+        let below = at + if at % STRIPE == STRIPE - 1 { leap } else { 1 };
         let sign = |at: usize| match self.flags[at] & (SIGNIFICANT | NEGATIVE) {
             SIGNIFICANT => 1i32,
             0 | NEGATIVE => 0,
             _ => -1,
         };
-        let lean = 3 * (sign(at - 1) + sign(at + 1)).signum() + (sign(above) + sign(below)).signum();
+        let lean =
+            3 * (sign(at - STRIPE) + sign(at + STRIPE)).signum() + (sign(above) + sign(below)).signum();
         let (context, flip) = (SIGN + lean.unsigned_abs() as usize, lean < 0);
         let negative = self.code(context, (self.flags[at] & NEGATIVE != 0) ^ flip) ^ flip;
         self.flags[at] |= SIGNIFICANT | if negative { NEGATIVE } else { 0 };
-        let around = [at - 1, at + 1, above, below, above - 1, above + 1, below - 1, below + 1];
+        let around = [
+            at - STRIPE,
+            at + STRIPE,
+            above,
+            below,
+            above - STRIPE,
+            above + STRIPE,
+            below - STRIPE,
+            below + STRIPE,
+        ];
         for (bit, neighbour) in around.into_iter().enumerate() {
             self.flags[neighbour] |= 1 << bit;
         }
@@ -212,7 +245,12 @@ impl<C: Decisions> Block<C> {
 
     fn record(&mut self, at: usize, plane: u32, bit: bool) {
         self.magnitudes[at] |= u32::from(bit) << plane;
-        self.estimates[at] = ((self.magnitudes[at] >> plane << 1 | 1) << plane) as f32 * 0.5;
+        let estimate = ((self.magnitudes[at] >> plane << 1 | 1) << plane) as i32 as f32 * 0.5;
+        let before = std::mem::replace(&mut self.estimates[at], estimate);
+        if let Some(exact) = self.exact.get(at) {
+            let [old, new] = [before, estimate].map(|estimate| f64::from(exact - estimate));
+            self.gain += old * old - new * new;
+        }
     }
 
     fn bit(&self, at: usize, plane: u32) -> bool {
@@ -223,6 +261,11 @@ impl<C: Decisions> Block<C> {
     fn code(&mut self, context: usize, bit: bool) -> bool {
         self.coder.code(&mut self.contexts[context], bit)
     }
+}
+
+/// Whether any row of a column has any of the `wanted` flags.
+fn any(column: u64, wanted: u16) -> bool {
+    column & (EACH_ROW * u64::from(wanted)) != 0
 }
 
 /// Table D.1.

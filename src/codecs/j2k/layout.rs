@@ -33,11 +33,13 @@ pub struct Site {
 }
 
 impl Site {
-    /// Where its coefficients lie in their resolution's interleaved plane, row by row.
-    pub fn positions(&self) -> impl Iterator<Item = (usize, usize)> {
+    /// Its rows in its resolution's plane of the pyramid, which is `width` wide: each y, with the span of x.
+    pub fn lines(&self, width: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
         let (stride, high) = (if self.band.resolution == 0 { 1 } else { 2 }, self.band.high);
-        let row = move |y| self.columns.clone().map(move |x| (stride * x + high.0, stride * y + high.1));
-        self.rows.clone().flat_map(row)
+        let left = high.0 * width.div_ceil(2);
+        self.rows
+            .clone()
+            .map(move |y| (stride * y + high.1, left + self.columns.start..left + self.columns.end))
     }
 }
 

@@ -65,7 +65,8 @@ pub fn code_grey(samples: &Plane<u16>, bits: u8) -> CodedPicture {
 pub fn grey_from_jpeg2000(stream: &[u8], size: (usize, usize)) -> Result<Plane<u16>> {
     let (layout, packets) = markers::read(stream, size, |components, _| components == 1)?;
     let middle = middle(layout.bits);
-    Ok(decode(&layout, packets)?[0].map(|value| (value + middle + 0.5).min(2.0 * middle - 1.0) as u16))
+    let top = 2.0 * middle - 1.0;
+    Ok(decode(&layout, packets)?[0].map(|value| (value + middle + 0.5).clamp(0.0, top) as u16))
 }
 
 /// Decodes an 8-bit codestream, grey or in colour, which must be of the given size.
@@ -89,10 +90,7 @@ fn decode(layout: &Layout, packets: &[u8]) -> Result<Vec<Plane<f32>>> {
             .collect();
         for (site, part) in layout.sites.iter().zip(&contributions) {
             if site.component == component && part.passes > 0 {
-                let (values, step) = (block::decode(site, part), layout.step(site.band));
-                for (at, value) in site.positions().zip(values) {
-                    pyramid[site.band.resolution][at] = value * step;
-                }
+                block::decode(site, part, layout.step(site.band), &mut pyramid[site.band.resolution]);
             }
         }
         transform::synthesise(pyramid)

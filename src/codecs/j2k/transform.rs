@@ -1,7 +1,7 @@
 //! The irreversible 9/7 wavelet by lifting (Annex F), in `f32` with a fixed order of operations.
 //!
-//! A pyramid has a plane for each resolution. The first is the lowest band. In the others the bands are
-//! interleaved: high-pass coefficients lie at odd positions, and the low band's places are spare.
+//! A pyramid has a plane for each resolution. The first is the lowest band. In the others, rows that are high-pass
+//! along y are the odd ones, and each row has its low-pass half first. The low band's places are spare.
 
 use crate::depth::Plane;
 
@@ -12,12 +12,12 @@ const SCALE: f32 = 1.230_174_1;
 
 /// The pyramid of `plane`, whose sides must be at least 2 to the power of `levels`.
 pub fn analyse(mut plane: Plane<f32>, levels: usize) -> Vec<Plane<f32>> {
-    let mut pyramid = Vec::new();
+    let (mut pyramid, mut spare) = (Vec::new(), Vec::new());
     for _ in 0..levels {
         let (width, height) = plane.size();
-        forward(plane.data_mut(), width);
-        plane.data_mut().chunks_exact_mut(width).for_each(|row| forward(row, 1));
-        let low = Plane::from_fn(width.div_ceil(2), height.div_ceil(2), |x, y| plane[(2 * x, 2 * y)]);
+        forward_columns(plane.data_mut(), width);
+        plane.data_mut().chunks_exact_mut(width).for_each(|row| forward_row(row, &mut spare));
+        let low = Plane::from_fn(width.div_ceil(2), height.div_ceil(2), |x, y| plane[(x, 2 * y)]);
         pyramid.push(std::mem::replace(&mut plane, low));
     }
     pyramid.push(plane);
@@ -26,13 +26,12 @@ pub fn analyse(mut plane: Plane<f32>, levels: usize) -> Vec<Plane<f32>> {
 }
 
 pub fn synthesise(pyramid: Vec<Plane<f32>>) -> Plane<f32> {
+    let mut spare = Vec::new();
     let merge = |low: Plane<f32>, mut plane: Plane<f32>| {
-        for y in 0..low.height() {
-            plane.row_mut(2 * y).iter_mut().step_by(2).zip(low.row(y)).for_each(|(to, from)| *to = *from);
-        }
+        (0..low.height()).for_each(|y| plane.row_mut(2 * y)[..low.width()].copy_from_slice(low.row(y)));
         let width = plane.width();
-        plane.data_mut().chunks_exact_mut(width).for_each(|row| inverse(row, 1));
-        inverse(plane.data_mut(), width);
+        plane.data_mut().chunks_exact_mut(width).for_each(|row| inverse_row(row, &mut spare));
+        inverse_columns(plane.data_mut(), width);
         plane
     };
     pyramid.into_iter().reduce(merge).unwrap_or_default()
@@ -43,46 +42,87 @@ pub fn energy(level: usize, high: usize) -> f64 {
     let mut line = vec![0.0; 16];
     line[8 + high] = 1.0;
     for _ in 0..level {
-        inverse(&mut line, 1);
+        inverse_columns(&mut line, 1);
         line = line.iter().flat_map(|&value| [value, 0.0]).collect();
     }
     line.iter().map(|&value| f64::from(value * value)).sum()
 }
 
-/// Transforms a sequence of two or more items, each of `lanes` values.
-#[inline(always)]
-fn forward(data: &mut [f32], lanes: usize) {
+/// Transforms two or more rows of `width` along y.
+fn forward_columns(data: &mut [f32], width: usize) {
     for (step, weight) in LIFTS.into_iter().enumerate() {
-        lift(data, lanes, 1 - step % 2, weight);
+        lift_columns(data, width, 1 - step % 2, weight);
     }
-    scale(data, lanes, [1.0 / SCALE, SCALE]);
+    data.chunks_exact_mut(width).zip([1.0 / SCALE, SCALE].into_iter().cycle()).for_each(scale);
 }
 
-#[inline(always)]
-fn inverse(data: &mut [f32], lanes: usize) {
-    scale(data, lanes, [SCALE, 1.0 / SCALE]);
+fn inverse_columns(data: &mut [f32], width: usize) {
+    data.chunks_exact_mut(width).zip([SCALE, 1.0 / SCALE].into_iter().cycle()).for_each(scale);
     for (step, weight) in LIFTS.into_iter().enumerate().rev() {
-        lift(data, lanes, 1 - step % 2, -weight);
+        lift_columns(data, width, 1 - step % 2, -weight);
     }
 }
 
-/// Adds its two neighbours, mirrored at the ends, to every other item from `first`.
-#[inline(always)]
-fn lift(data: &mut [f32], lanes: usize, first: usize, weight: f32) {
-    for start in (first * lanes..data.len()).step_by(2 * lanes) {
+/// Turns two or more samples into a low-pass and a high-pass half, which lets each lift run on whole vectors.
+fn forward_row(row: &mut [f32], spare: &mut Vec<f32>) {
+    row.clone_into(spare);
+    let (low, high) = row.split_at_mut(spare.len().div_ceil(2));
+    // In a row of odd length, the last sample has no partner.
+    low[low.len() - 1] = spare[spare.len() - 1];
+    for ((low, high), pair) in low.iter_mut().zip(&mut *high).zip(spare.as_chunks().0) {
+        [*low, *high] = *pair;
+    }
+    for (step, weight) in LIFTS.into_iter().enumerate() {
+        lift_halves(low, high, 1 - step % 2, weight);
+    }
+    [(low, 1.0 / SCALE), (high, SCALE)].into_iter().for_each(scale);
+}
+
+fn inverse_row(row: &mut [f32], spare: &mut Vec<f32>) {
+    row.clone_into(spare);
+    let (low, high) = spare.split_at_mut(row.len().div_ceil(2));
+    [(&mut *low, SCALE), (&mut *high, 1.0 / SCALE)].into_iter().for_each(scale);
+    for (step, weight) in LIFTS.into_iter().enumerate().rev() {
+        lift_halves(low, high, 1 - step % 2, -weight);
+    }
+    row[row.len() - 1] = low[low.len() - 1];
+    for ((low, high), pair) in low.iter().zip(&*high).zip(row.as_chunks_mut().0) {
+        *pair = [*low, *high];
+    }
+}
+
+/// Adds its two neighbours, mirrored at the ends, to each row whose number has this `parity`.
+fn lift_columns(data: &mut [f32], width: usize, parity: usize, weight: f32) {
+    for start in (parity * width..data.len()).step_by(2 * width) {
         let (before, rest) = data.split_at_mut(start);
-        let (item, after) = rest.split_at_mut(lanes);
-        let previous = if start == 0 { &after[..lanes] } else { &before[start - lanes..] };
-        let next = after.get(..lanes).unwrap_or(previous);
-        for ((value, previous), next) in item.iter_mut().zip(previous).zip(next) {
-            *value += weight * (previous + next);
-        }
+        let (row, after) = rest.split_at_mut(width);
+        let previous = if start == 0 { &after[..width] } else { &before[start - width..] };
+        add(row, previous, after.get(..width).unwrap_or(previous), weight);
     }
 }
 
-#[inline(always)]
-fn scale(data: &mut [f32], lanes: usize, factors: [f32; 2]) {
-    for (at, item) in data.chunks_exact_mut(lanes).enumerate() {
-        item.iter_mut().for_each(|value| *value *= factors[at % 2]);
+/// The same for the samples of one row, of which `low` holds the even ones and `high` the odd.
+fn lift_halves(low: &mut [f32], high: &mut [f32], parity: usize, weight: f32) {
+    let (changed, neighbours) = if parity == 1 {
+        (high, &*low)
+    } else {
+        add(&mut low[..1], high, high, weight);
+        (&mut low[1..], &*high)
+    };
+    let (inner, end) = changed.split_at_mut(neighbours.len() - 1);
+    let last = &neighbours[inner.len()..];
+    add(inner, neighbours, &neighbours[1..], weight);
+    add(end, last, last, weight);
+}
+
+#[inline]
+fn add(values: &mut [f32], previous: &[f32], next: &[f32], weight: f32) {
+    for ((value, previous), next) in values.iter_mut().zip(previous).zip(next) {
+        *value += weight * (previous + next);
     }
+}
+
+#[inline]
+fn scale((values, factor): (&mut [f32], f32)) {
+    values.iter_mut().for_each(|value| *value *= factor);
 }

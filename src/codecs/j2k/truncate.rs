@@ -52,8 +52,7 @@ impl CodedPicture {
             let pyramid = transform::analyse(samples, layout.levels);
             for (at, site) in layout.sites.iter().enumerate().filter(|(_, site)| site.component == index) {
                 let (band, step) = (site.band, layout.step(site.band));
-                let values: Vec<_> = site.positions().map(|at| pyramid[band.resolution][at] / step).collect();
-                let block = block::encode(site, &values);
+                let block = block::encode(site, &pyramid[band.resolution], step);
                 let energy = energies[layout.level(band.resolution)];
                 let weight = weight * energy[band.high.0] * energy[band.high.1] * f64::from(step * step);
                 let cut =
