@@ -1,7 +1,9 @@
 //! JPEG files, for the codecs that write them and for the photos of a scene.
 
 use jpeg_decoder::{Decoder, PixelFormat};
-use jpeg_encoder::{ColorType, Encoder, QuantizationTableType, SamplingFactor};
+use jpeg_encoder::{
+    Encoder, ImageBuffer, JpegColorType, QuantizationTableType, SamplingFactor, rgb_to_ycbcr,
+};
 
 use crate::depth::{Photo, Plane};
 use crate::{Error, Result};
@@ -29,7 +31,7 @@ pub fn quantisation_table(quality: f64) -> [u16; 64] {
 pub fn grey_to_jpeg(samples: &Plane<u8>, table: [u16; 64]) -> Result<Vec<u8>> {
     /// The segment that defines quantisation table 1, and its length. The encoder writes it even without chroma.
     const CHROMA_TABLE: ([u8; 5], usize) = ([0xff, 0xdb, 0, 67, 1], 69);
-    let mut file = write(samples.data(), samples.size(), ColorType::Luma, 50, |encoder| {
+    let mut file = write(Picture::Grey(samples), 50, |encoder| {
         let table = QuantizationTableType::Custom(Box::new(table));
         encoder.set_quantization_tables(table.clone(), table);
     })?;
@@ -42,7 +44,7 @@ pub fn grey_to_jpeg(samples: &Plane<u8>, table: [u16; 64]) -> Result<Vec<u8>> {
 /// A colour JPEG at a `quality` from 0 to 1.
 pub fn photo_to_jpeg(photo: &Photo, quality: f64) -> Result<Vec<u8>> {
     let quality = (100.0 * quality).round().clamp(1.0, 100.0) as u8;
-    write(photo.bytes(), photo.size(), ColorType::Rgba, quality, |encoder| {
+    write(Picture::Colour(photo), quality, |encoder| {
         encoder.set_sampling_factor(SamplingFactor::F_2_2);
         encoder
             .set_quantization_tables(QuantizationTableType::ImageMagick, QuantizationTableType::ImageMagick);
@@ -59,18 +61,57 @@ pub fn photo_from_jpeg(file: &[u8], size: (usize, usize)) -> Result<Photo> {
     Ok(Photo::new(size.0, size.1, samples.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]).collect()))
 }
 
-fn write(
-    samples: &[u8],
-    (width, height): (usize, usize),
-    colour: ColorType,
-    quality: u8,
-    set_up: impl FnOnce(&mut Encoder<&mut Vec<u8>>),
-) -> Result<Vec<u8>> {
+/// The encoder's input. Its own kinds of input would compile it nine times over, 150 KB more of wasm.
+enum Picture<'a> {
+    Grey(&'a Plane<u8>),
+    Colour(&'a Photo),
+}
+
+impl Picture<'_> {
+    /// The limits keep both within 16 bits.
+    fn size(&self) -> (usize, usize) {
+        match self {
+            Self::Grey(samples) => samples.size(),
+            Self::Colour(photo) => photo.size(),
+        }
+    }
+}
+
+impl ImageBuffer for Picture<'_> {
+    fn get_jpeg_color_type(&self) -> JpegColorType {
+        match self {
+            Self::Grey(_) => JpegColorType::Luma,
+            Self::Colour(_) => JpegColorType::Ycbcr,
+        }
+    }
+
+    fn width(&self) -> u16 {
+        self.size().0 as u16
+    }
+
+    fn height(&self) -> u16 {
+        self.size().1 as u16
+    }
+
+    fn fill_buffers(&self, y: u16, [luma, blue, red, _]: &mut [Vec<u8>; 4]) {
+        match self {
+            Self::Grey(samples) => luma.extend_from_slice(samples.row(y.into())),
+            Self::Colour(photo) => {
+                let pixels = || photo.row(y.into()).iter().map(|&[r, g, b, _]| rgb_to_ycbcr(r, g, b));
+                luma.extend(pixels().map(|pixel| pixel.0));
+                blue.extend(pixels().map(|pixel| pixel.1));
+                red.extend(pixels().map(|pixel| pixel.2));
+            }
+        }
+    }
+}
+
+fn write(picture: Picture, quality: u8, set_up: impl FnOnce(&mut Encoder<&mut Vec<u8>>)) -> Result<Vec<u8>> {
     let mut file = Vec::new();
     let mut encoder = Encoder::new(&mut file, quality);
     encoder.set_optimized_huffman_tables(true);
     set_up(&mut encoder);
-    encoder.encode(samples, width as u16, height as u16, colour).map_err(|cause| {
+    encoder.encode_image(picture).map_err(|cause| {
         Error::Unsupported(format!("JPEG cannot hold this picture ({cause}). Scale it down"))
     })?;
     Ok(file)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftDirection, FftPlanner};
+use rustfft::{Fft, FftDirection};
 
 use crate::depth::Plane;
 
@@ -12,13 +12,15 @@ pub type Spectrum = Plane<Complex32>;
 
 /// The grid that holds a map. Sides are even and have no prime factor over 5, where transforms are fast.
 pub fn grid((width, height): (usize, usize)) -> (usize, usize) {
+    let divide_out = |mut rest: usize, prime| {
+        while rest.is_multiple_of(prime) {
+            rest /= prime;
+        }
+        rest
+    };
+    let smooth = |side: &usize| [2, 3, 5].into_iter().fold(*side, divide_out) == 1;
     let pad = |side: usize| {
-        let smooth = |side: &usize| {
-            let divide =
-                |rest: usize, prime| (0..17).fold(rest, |n, _| if n % prime == 0 { n / prime } else { n });
-            [2, 3, 5].into_iter().fold(*side, divide) == 1
-        };
-        (side.next_multiple_of(2)..).step_by(2).find(smooth).expect("some power of two is larger")
+        (side.next_multiple_of(2).max(2)..).step_by(2).find(smooth).expect("some power of two is larger")
     };
     (pad(width), pad(height))
 }
@@ -42,7 +44,11 @@ pub struct Transform {
 
 impl Transform {
     pub fn new(size: (usize, usize)) -> Self {
-        let mut planner = FftPlanner::new();
+        // The general planner would choose the same, but bring the scalar algorithms into the module as well.
+        #[cfg(target_arch = "wasm32")]
+        let mut planner = rustfft::FftPlannerWasmSimd::new().expect("rustfft's feature wasm_simd is on");
+        #[cfg(not(target_arch = "wasm32"))]
+        let mut planner = rustfft::FftPlanner::new();
         Self::planned(size, |length, direction| planner.plan_fft(length, direction))
     }
 
