@@ -1,11 +1,19 @@
 //! Drawing for overlays.
 
+use colorous::Gradient;
+
 use crate::depth::Photo;
 
 /// Small maps are enlarged until their longer side nears this many pixels, about twice what a page shows.
 const COMFORTABLE_SIDE: usize = 2048;
 /// Beyond this, lines would be too thin to see once the page has scaled them down.
 const MOST_ENLARGEMENT: usize = 3;
+
+/// The opaque colour that lies a `share` of the way along `gradient`, or at its nearer end.
+pub fn shade(gradient: Gradient, share: f64) -> [u8; 4] {
+    let colour = gradient.eval_continuous(share.clamp(0.0, 1.0));
+    [colour.r, colour.g, colour.b, 255]
+}
 
 /// A transparent picture, a whole number of times the map's size, to draw thin lines on. Positions are in the
 /// map's pixels, with (0, 0) at the top left corner of the first. What falls outside is left out.

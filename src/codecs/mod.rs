@@ -6,6 +6,8 @@
 mod about;
 mod bound;
 mod drawing;
+#[cfg(test)]
+mod fixtures;
 mod interface;
 mod j2k;
 mod jfif;
@@ -15,6 +17,8 @@ mod pipeline;
 mod rate;
 mod rival;
 mod settings;
+mod sort;
+mod square;
 mod textures;
 
 mod contour;

@@ -1,5 +1,6 @@
-//! Rate control: the search for the quality that fills a budget.
+//! Rate control: what a quality stands for, and the search for the quality that fills a budget.
 
+use super::Shape;
 use crate::Result;
 
 /// A stream that fills this share of its budget ends the search.
@@ -8,6 +9,23 @@ const FULL_ENOUGH: f64 = 0.98;
 const MOST_PASSES: usize = 16;
 /// How much ln(size) is taken to rise from quality 0 to 1, until two passes tell better.
 const USUAL_SLOPE: f64 = 6.0;
+
+/// λ at quality 1: an error of one in one sample is worth 50 bits, which leaves next to none.
+pub const FINEST_LAMBDA: f64 = 0.02;
+/// λ at quality 0, over the squared range and the pixel count. It leaves Middlebury maps a few dozen bytes.
+const COARSEST_LAMBDA: f64 = 5e-5;
+
+/// The value a `share` of the way from `from` to `to`, on a logarithmic scale.
+pub fn geometric(from: f64, to: f64, share: f64) -> f64 {
+    from * libm::pow(to / from, share)
+}
+
+/// The λ of a `quality`, in squared samples a bit, for a codec whose blocks grow large enough to code any map in
+/// a few bytes.
+pub fn lambda(shape: Shape, quality: f64) -> f64 {
+    let range = f64::from(shape.range());
+    geometric(range * range * (COARSEST_LAMBDA * shape.pixels() as f64).max(1.0), FINEST_LAMBDA, quality)
+}
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -37,7 +55,8 @@ pub fn search(
         {
             best = Some(stream);
         }
-        if if fits { size >= FULL_ENOUGH * budget as f64 || quality == 1.0 } else { quality == 0.0 } {
+        let at_end = quality == if fits { 1.0 } else { 0.0 };
+        if at_end || (fits && size >= FULL_ENOUGH * budget as f64) {
             break;
         }
         *(if fits { &mut under } else { &mut over }) = Some(quality);
@@ -66,6 +85,27 @@ pub fn search(
     Ok(best.unwrap_or_default())
 }
 
+/// [`search`] for sizes that jump, as whole-numbered steps make them. If the budget lies inside a jump, `top_up`
+/// gets the highest quality that fits, and may offer a fuller stream by some finer control.
+pub fn search_with_top_up(
+    budget: usize,
+    progress: &dyn Fn(f32),
+    pass: impl Fn(f64) -> Result<Vec<u8>>,
+    top_up: impl FnOnce(f64) -> Option<Result<Vec<u8>>>,
+) -> Result<Vec<u8>> {
+    let mut fitting: Option<f64> = None;
+    let stream = search(budget, 0.5, progress, |quality| {
+        let stream = pass(quality)?;
+        if stream.len() <= budget && fitting.is_none_or(|best| quality > best) {
+            fitting = Some(quality);
+        }
+        Ok(stream)
+    })?;
+    let is_short = (stream.len() as f64) < FULL_ENOUGH * budget as f64;
+    let offer = fitting.filter(|_| is_short).and_then(top_up).transpose()?;
+    Ok(offer.filter(|offer| (stream.len()..=budget).contains(&offer.len())).unwrap_or(stream))
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -90,6 +130,16 @@ mod tests {
         fn stairs_give_the_highest_step_that_fits(budget in 100usize..2_000) {
             prop_assert_eq!(size_found(budget, |quality| 100.0 * (1.0 + 20.0 * quality).floor()), budget / 100 * 100);
         }
+    }
+
+    #[test]
+    fn a_top_up_starts_below_the_jump_and_counts_only_if_it_is_fuller_and_fits() {
+        let stairs = |quality| Ok(vec![0; if quality < 0.6 { 100 } else { 200 }]);
+        let found = [(150, 140), (150, 90), (150, 151), (101, 101), (50, 50)].map(|(budget, offer)| {
+            let top_up = |fitting| (0.5..0.6).contains(&fitting).then(|| Ok(vec![0; offer]));
+            search_with_top_up(budget, &|_| {}, stairs, top_up).unwrap().len()
+        });
+        assert_eq!(found, [140, 100, 100, 100, 100]);
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Pictures of the spectrum, the mask, and what recovery adds.
 
 use super::transform::Spectrum;
+use crate::codecs::drawing::shade;
 use crate::depth::{Photo, Plane};
 
 /// The powers of ten, in levels, at the two ends of the spectrum's colour scale.
@@ -18,8 +19,7 @@ fn unfold(half: &Photo) -> Photo {
 pub fn spectrum(spectrum: &Spectrum) -> Photo {
     unfold(&spectrum.map(|value| {
         let share = (libm::log10f(value.norm_sqr()) / 2.0 - DECADES.0) / (DECADES.1 - DECADES.0);
-        let colour = colorous::INFERNO.eval_continuous(share.clamp(0.0, 1.0).into());
-        [colour.r, colour.g, colour.b, 255]
+        shade(colorous::INFERNO, share.into())
     }))
 }
 

@@ -68,6 +68,8 @@ pub struct Pattern {
 pub struct Frequencies {
     pub grid: (usize, usize),
     pairs: Vec<Pair>,
+    /// By radius, how many pairs lie there.
+    counts: Vec<usize>,
 }
 
 impl Frequencies {
@@ -82,8 +84,17 @@ impl Frequencies {
                 Pair { u: u as u16, v: v as u16, radius: radius as u16 }
             }));
         }
-        pairs.sort_by_key(|pair| pair.radius);
-        Self { grid, pairs }
+        let mut counts = vec![0; usize::from(WHOLE) + 1];
+        pairs.iter().for_each(|pair| counts[usize::from(pair.radius)] += 1);
+        // A counting sort. Pairs of one radius keep their order, which the format depends on.
+        let start = |sum: &mut usize, count: &usize| Some(std::mem::replace(sum, *sum + count));
+        let (mut places, mut sorted) = (counts.iter().scan(0, start).collect::<Vec<_>>(), pairs.clone());
+        for pair in pairs {
+            let place = &mut places[usize::from(pair.radius)];
+            sorted[*place] = pair;
+            *place += 1;
+        }
+        Self { grid, pairs: sorted, counts }
     }
 
     /// The density with the smallest core that is expected to measure a share `rate` of the pairs.
@@ -92,7 +103,8 @@ impl Frequencies {
         let cores: Vec<u16> = (0..WHOLE).collect();
         let core = cores.partition_point(|&core| {
             let chances = Density { core, falloff }.chances();
-            self.pairs.iter().map(|pair| chances[usize::from(pair.radius)]).sum::<u64>() < wanted
+            chances.iter().zip(&self.counts).map(|(chance, &count)| chance * count as u64).sum::<u64>()
+                < wanted
         });
         Density { core: core as u16, falloff }
     }
@@ -122,7 +134,8 @@ impl Frequencies {
         let expected = self.pairs.iter().map(|pair| (*pair, Complex32::from(-chance(pair))));
         let drawn = self.mask(pattern).into_iter().map(|pair| (pair, Complex32::from(1.0 - chance(&pair))));
         let spread = transform.picture(scatter(self.grid, expected.chain(drawn)));
-        spread.data().iter().fold(0.0, |peak, value| value.abs().max(peak))
+        // `f32::max` is a function call in wasm.
+        spread.data().iter().fold(0.0, |peak, value| if value.abs() > peak { value.abs() } else { peak })
     }
 }
 

@@ -114,7 +114,7 @@ impl<'a> Sensor<'a> {
 impl Encoder for Sensor<'_> {
     fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
         let ((least, most), (width, height)) = (BITS_PER_PIXEL, self.frequencies.grid);
-        let bits = least * libm::pow(most / least, quality) * (width * height) as f64;
+        let bits = rate::geometric(least, most, quality) * (width * height) as f64;
         let budget = (bits / 8.0) as usize + SPARE_BYTES;
         self.fill(self.first_plan(budget), budget)
     }

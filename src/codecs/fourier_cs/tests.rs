@@ -6,26 +6,11 @@ use rustfft::num_complex::Complex64;
 
 use super::sampling::{CANDIDATES, Pattern};
 use super::*;
-use crate::codecs::{Settings, Tune};
+use crate::codecs::fixtures::{settings, shape_of, source};
 use crate::depth::Random;
 
-fn shape_of(samples: &Plane<u16>) -> Shape<'static> {
-    let span = samples.data().iter().fold((u16::MAX, 0), |(low, high), &at| (low.min(at), high.max(at)));
-    Shape {
-        width: samples.width(),
-        height: samples.height(),
-        span,
-        missing: None,
-        previous: None,
-        watch: None,
-    }
-}
-
 fn encode(samples: &Plane<u16>, pairs: &[(&str, &str)], budget: usize) -> Vec<u8> {
-    let pairs: Vec<_> = pairs.iter().map(|&(key, value)| (key.into(), value.into())).collect();
-    let settings = &Settings::new(&ABOUT, Tune::Depth, &pairs).unwrap();
-    let source = Source { shape: shape_of(samples), samples, textures: None, settings };
-    FourierCs.encoder(source).unwrap().within(budget, &|_| {}).unwrap()
+    FourierCs.encoder(source(samples, &settings(&ABOUT, pairs))).unwrap().within(budget, &|_| {}).unwrap()
 }
 
 fn largest_error(a: &Plane<u16>, b: &Plane<u16>) -> u16 {

@@ -32,7 +32,8 @@ impl Moments {
     #[inline]
     pub fn fit(&self) -> Fit {
         let ([count, x, xx, v, xv, vv], [y, xy, yy, yv]) = (self.plain.into(), self.by_row.into());
-        let share = 1.0 / count.max(1.0);
+        // `f64::max` is a function call in wasm.
+        let share = if count > 1.0 { 1.0 / count } else { 1.0 };
         let (centroid, mean) = (Vector2::new(x, y) * share, v * share);
         let cross = xy - x * centroid.y;
         Fit {

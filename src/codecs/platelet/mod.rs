@@ -16,17 +16,12 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-use self::model::{Block, Leaf};
+use self::model::{Block, Leaf, tiles};
 use super::drawing::Layer;
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values};
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
 use crate::Result;
 use crate::depth::{Photo, Plane};
 use crate::entropy::{Coder, Reader, Writer};
-
-/// λ at quality 1: an error of one in one sample is worth 50 bits, which leaves next to none.
-const FINEST_LAMBDA: f64 = 0.02;
-/// λ at quality 0, over the squared range and the pixel count. It leaves Middlebury maps a few dozen bytes.
-const COARSEST_LAMBDA: f64 = 5e-5;
 
 const BLOCK_COLOUR: [u8; 4] = [64, 200, 255, 170];
 const LINE_COLOUR: [u8; 4] = [255, 96, 48, 255];
@@ -82,7 +77,7 @@ impl Codec for Platelet {
 
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
         let mut map = Plane::filled(shape.width, shape.height, 0);
-        read_leaves(stream, shape, |block, leaf| leaf.paint(block, shape.span, &mut map))?;
+        read_leaves(stream, shape, &mut |block, leaf| leaf.paint(block, shape.span, &mut map))?;
         Ok(map)
     }
 
@@ -95,7 +90,7 @@ impl Codec for Platelet {
         _: (usize, usize),
     ) -> Result<Photo> {
         let mut layer = Layer::new(shape.width, shape.height);
-        read_leaves(stream, shape, |block, leaf| {
+        read_leaves(stream, shape, &mut |block, leaf| {
             layer.rectangle((block.x, block.y), (block.width, block.height), BLOCK_COLOUR);
             if let Leaf::Divided(line, _) = leaf {
                 let [from, to] =
@@ -109,7 +104,7 @@ impl Codec for Platelet {
     /// Each kind's share of the leaves. A divided leaf counts as two planes if either side is tilted.
     fn statistics(&self, stream: &[u8], shape: Shape) -> Result<Vec<(&'static str, f64)>> {
         let mut counts = [0.0; 4];
-        read_leaves(stream, shape, |_, leaf| {
+        read_leaves(stream, shape, &mut |_, leaf| {
             let (first_kind, surfaces) = match leaf {
                 Leaf::Whole(surface) => (0, [surface; 2]),
                 Leaf::Divided(_, surfaces) => (2, surfaces),
@@ -134,9 +129,7 @@ struct Analysed<'a> {
 
 impl Encoder for Analysed<'_> {
     fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
-        let range = f64::from(self.source.shape.range());
-        let coarsest = range * range * (COARSEST_LAMBDA * self.source.shape.pixels() as f64).max(1.0);
-        let lambda = coarsest * libm::pow(FINEST_LAMBDA / coarsest, quality);
+        let lambda = rate::lambda(self.source.shape, quality);
         let mut writer = Writer::default();
         writer.raw(1, matches!(self.variant, Variant::Paper(_)).into());
         match &self.variant {
@@ -148,13 +141,13 @@ impl Encoder for Analysed<'_> {
 }
 
 /// Shows `visit` every leaf of a stream of either variant. The leaves cover each pixel once.
-fn read_leaves(stream: &[u8], shape: Shape, mut visit: impl FnMut(Block, Leaf)) -> Result<()> {
+fn read_leaves(stream: &[u8], shape: Shape, visit: &mut dyn FnMut(Block, Leaf)) -> Result<()> {
     let mut reader = Reader::new(stream);
     if reader.raw(1, 0) == 1 {
-        return Block::tiles(shape).try_for_each(|tile| paper::read(&mut reader, shape, tile, &mut visit));
+        return tiles(shape).try_for_each(|tile| paper::read(&mut reader, shape, tile, visit));
     }
     let quantiser = quantise::Quantiser { code: reader.raw(u8::BITS, 0) as u8, span: shape.span };
     let mut state = syntax::State::new(quantiser, shape);
-    Block::tiles(shape).for_each(|tile| state.tree(&mut reader, tile, &mut [].iter(), &mut visit));
+    tiles(shape).for_each(|tile| state.tree(&mut reader, tile, &mut [].iter(), visit));
     Ok(())
 }

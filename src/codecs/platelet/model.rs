@@ -1,6 +1,7 @@
 //! Blocks, lines and leaves, and how they paint pixels. All in integers, since the decoder runs on it.
 
 use crate::codecs::Shape;
+use crate::codecs::square::Square;
 use crate::depth::Plane;
 
 /// The map is cut into tiles of 2⁷ = 128 pixels a side, each a quadtree. That keeps time linear in pixels.
@@ -12,41 +13,16 @@ pub const ONE: i64 = 1 << 12;
 /// A slope is at most the widest span in one pixel, which bounds what damaged bytes can add up to.
 const STEEPEST: i64 = ONE << 16;
 
-/// A node of a quadtree: a square of 2^`level` pixels a side, less what lies outside the map.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Block {
-    pub x: usize,
-    pub y: usize,
-    pub width: usize,
-    pub height: usize,
-    pub level: u32,
+/// The paper's word for a node of its quadtree.
+pub type Block = Square;
+
+/// The roots, row by row.
+pub fn tiles(shape: Shape) -> impl Iterator<Item = Block> + use<> {
+    Block::roots((shape.width, shape.height), TILE_LEVEL)
 }
 
+/// What lines need of a block.
 impl Block {
-    /// The roots, row by row.
-    pub fn tiles(shape: Shape) -> impl Iterator<Item = Self> + use<> {
-        Self { x: 0, y: 0, width: shape.width, height: shape.height, level: 0 }.parts(TILE_LEVEL)
-    }
-
-    /// The quarters that hold pixels, row by row.
-    pub fn children(self) -> impl Iterator<Item = Self> {
-        self.parts(self.level - 1)
-    }
-
-    fn parts(self, level: u32) -> impl Iterator<Item = Self> {
-        let side = 1 << level;
-        let (columns, rows) = (self.width.div_ceil(side), self.height.div_ceil(side));
-        (0..rows).flat_map(move |row| {
-            (0..columns).map(move |column| Self {
-                x: self.x + column * side,
-                y: self.y + row * side,
-                width: side.min(self.width - column * side),
-                height: side.min(self.height - row * side),
-                level,
-            })
-        })
-    }
-
     pub fn takes_line(self) -> bool {
         self.level >= LEAST_LINE_LEVEL
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::fit::{Fit, Sums};
-use super::model::{Block, Leaf, Line, ONE, PerBlock, Region, Surface};
+use super::model::{Block, Leaf, Line, ONE, PerBlock, Region, Surface, tiles};
 use super::ransac::{self, Dictionary};
 use crate::codecs::{Shape, Source};
 use crate::depth::Random;
@@ -68,7 +68,7 @@ impl Analysis {
     pub fn new(source: &Source, seed: u64) -> Self {
         let (shape, mut random) = (source.shape, Random(seed));
         let mut dictionaries = BTreeMap::new();
-        let tiles = Block::tiles(shape).map(|tile| {
+        let by_tile = tiles(shape).map(|tile| {
             let sums = Sums::new(source, tile);
             PerBlock::new(tile, |block| {
                 let moments = sums.whole(block);
@@ -91,11 +91,11 @@ impl Analysis {
                 Some((LeafCode::Divided(ends, codes), error(0) + error(1)))
             })
         });
-        Self(tiles.collect())
+        Self(by_tile.collect())
     }
 
     pub fn write(&self, writer: &mut Writer, source: &Source, lambda: f64) {
-        for (tile, divided) in Block::tiles(source.shape).zip(&self.0) {
+        for (tile, divided) in tiles(source.shape).zip(&self.0) {
             TopDown { shape: source.shape, sums: Sums::new(source, tile), divided, lambda }
                 .write(writer, tile);
         }
@@ -146,7 +146,7 @@ pub fn read(
     reader: &mut Reader,
     shape: Shape,
     block: Block,
-    visit: &mut impl FnMut(Block, Leaf),
+    visit: &mut dyn FnMut(Block, Leaf),
 ) -> Result<()> {
     fn bytes<const N: usize>(reader: &mut Reader) -> [u8; N] {
         [(); N].map(|()| reader.raw(PARAMETER_BITS, 0) as u8)

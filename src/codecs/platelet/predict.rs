@@ -2,6 +2,7 @@
 
 use super::model::{Block, Leaf, Line, Surface, TILE_LEVEL};
 use crate::codecs::Shape;
+use crate::codecs::sort::sort_few;
 
 /// The most surfaces that a region may choose from.
 pub const MOST_REFERENCES: usize = 4;
@@ -146,7 +147,7 @@ impl Frontier {
             }
         });
         let found = &mut found[..count];
-        found.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
+        sort_few(found, |(_, weight)| std::cmp::Reverse(weight));
         let contact = found.iter().take(2).filter(|&&(_, weight)| weight >= TOUCH).count();
         let lowest = Surface::flat(self.span.0);
         let mut surfaces = [lowest; MOST_REFERENCES];

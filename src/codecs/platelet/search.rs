@@ -1,7 +1,7 @@
 //! The tuned variant's decisions: the tree is pruned from the bottom up by D + λR, at the real code's prices.
 
 use super::fit::{Fit, Moments, Sums, in_samples, nearby};
-use super::model::{Block, Leaf, Line, ONE, PerBlock, Region, Surface};
+use super::model::{Block, Leaf, Line, ONE, PerBlock, Region, Surface, tiles};
 use super::predict::References;
 use super::quantise::{Change, Quantiser};
 use super::syntax::{Context, Fill, Models, Node, Role, State};
@@ -22,18 +22,18 @@ pub struct Analysis(Vec<PerBlock<[Line; 2]>>);
 
 impl Analysis {
     pub fn new(source: &Source) -> Self {
-        let tiles = Block::tiles(source.shape).map(|tile| {
+        let by_tile = tiles(source.shape).map(|tile| {
             let sums = Sums::new(source, tile);
             PerBlock::new(tile, |block| sums.best_lines(block))
         });
-        Self(tiles.collect())
+        Self(by_tile.collect())
     }
 
     pub fn write(&self, writer: &mut Writer, source: &Source, lambda: f64) {
         let quantiser = Quantiser::with_step(STEP * lambda.sqrt(), source.shape.span);
         writer.raw(u8::BITS, quantiser.code.into());
         let mut state = State::new(quantiser, source.shape);
-        for (tile, lines) in Block::tiles(source.shape).zip(&self.0) {
+        for (tile, lines) in tiles(source.shape).zip(&self.0) {
             let frontier = state.frontier.save(tile);
             let sums = Sums::new(source, tile);
             let mut search = Search { state: &mut state, sums, lines, lambda, nodes: Vec::new() };

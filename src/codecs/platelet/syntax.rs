@@ -186,7 +186,7 @@ impl State {
         coder: &mut impl Coder,
         block: Block,
         nodes: &mut std::slice::Iter<Node>,
-        visit: &mut impl FnMut(Block, Leaf),
+        visit: &mut dyn FnMut(Block, Leaf),
     ) {
         let (node, context) = (nodes.next().copied().unwrap_or_default(), self.context(block));
         if self.models.split(coder, block, context, node.split) {

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::fit::{Sums, dictionary};
 use super::model::{Line, ONE, Region, Surface};
 use super::*;
-use crate::codecs::{Settings, Tune};
+use crate::codecs::{Settings, fixtures};
 use crate::depth::Random;
 use crate::testing::seeded;
 
@@ -18,14 +18,12 @@ struct Case {
 
 impl Case {
     fn new(samples: Plane<u16>, variant: &str) -> Self {
-        let settings = Settings::new(&ABOUT, Tune::Depth, &[("variant".into(), variant.into())]).unwrap();
+        let settings = fixtures::settings(&ABOUT, &[("variant", variant)]);
         Self { samples, missing: None, settings }
     }
 
     fn shape(&self) -> Shape<'_> {
-        let ((width, height), data) = (self.samples.size(), self.samples.data());
-        let span = (*data.iter().min().unwrap(), *data.iter().max().unwrap());
-        Shape { width, height, span, missing: self.missing.as_ref(), previous: None, watch: None }
+        Shape { missing: self.missing.as_ref(), ..fixtures::shape_of(&self.samples) }
     }
 
     fn source(&self) -> Source<'_> {
@@ -88,7 +86,7 @@ proptest! {
         width in 1..200usize, height in 1..140usize, ends: (u16, u16)
     ) {
         let span = (ends.0.min(ends.1), ends.0.max(ends.1));
-        let shape = Shape { width, height, span, missing: None, previous: None, watch: None };
+        let shape = fixtures::shape((width, height), span);
         match Platelet.decode(&stream, shape) {
             Ok(map) => prop_assert!(map.data().iter().all(|sample| (span.0..=span.1).contains(sample))),
             Err(error) => prop_assert!(error.to_string().contains("platelet block")),
@@ -101,7 +99,7 @@ proptest! {
     ) {
         let mut case = Case::new(noise(width, height, 256, seed), "tuned");
         let missing = case.missing.insert(noise(width, height, 5, !seed).map(|draw| draw == 0)).clone();
-        let block = Block::tiles(case.shape()).next().unwrap();
+        let block = tiles(case.shape()).next().unwrap();
         let (line, sums) = (Line::across(block, ends.0.into(), ends.1.into()), Sums::new(&case.source(), block));
         let surface = Surface::through((3, 4), 100 * ONE, slopes);
         let (mut errors, mut pixels) = ([0.0; 2], [0; 2]);
@@ -201,8 +199,7 @@ fn missing_pixels_cost_nothing() {
 /// Old files must keep their meaning. Arbitrary bytes reach far more of the tuned syntax than a map's stream.
 #[test]
 fn fixed_streams_keep_their_samples() {
-    let shape =
-        Shape { width: 150, height: 101, span: (7, 4000), missing: None, previous: None, watch: None };
+    let shape = fixtures::shape((150, 101), (7, 4000));
     let mut checksum = crc32fast::Hasher::new();
     for seed in 0..200 {
         let mut stream = noise(400, 1, 256, seed).map(|byte| byte as u8).into_data();

@@ -10,7 +10,7 @@ use crate::depth::Plane;
 pub const SIDE: usize = 8;
 pub const AREA: usize = SIDE * SIDE;
 /// What JPEG takes from each sample before the transform.
-pub const LEVEL_SHIFT: f64 = 128.0;
+const LEVEL_SHIFT: f64 = 128.0;
 
 /// Pixels or coefficients, indexed by (x, y). A single index then runs row by row, as JPEG's tables do.
 pub type Block = SMatrix<f64, SIDE, SIDE>;
@@ -53,7 +53,27 @@ pub fn cut<T: Copy + Into<f64>>(plane: &Plane<T>, column: usize, row: usize) -> 
     Block::from_fn(|x, y| plane.clamped((column * SIDE + x) as isize, (row * SIDE + y) as isize).into())
 }
 
+/// The same for samples, shifted as JPEG transforms them.
+pub fn cut_shifted(samples: &Plane<u16>, column: usize, row: usize) -> Block {
+    cut(samples, column, row).add_scalar(-LEVEL_SHIFT)
+}
+
+/// Writes shifted `pixels` back as samples, as far as they lie in the plane.
+pub fn paste(pixels: &Block, samples: &mut Plane<u8>, column: usize, row: usize) {
+    for (y, line) in (row * SIDE..samples.height()).zip(pixels.as_slice().chunks(SIDE)) {
+        for (sample, pixel) in samples.row_mut(y)[column * SIDE..].iter_mut().zip(line) {
+            *sample = (pixel + LEVEL_SHIFT + 0.5) as u8;
+        }
+    }
+}
+
 /// A size rounded up to whole blocks.
 pub fn padded((width, height): (usize, usize)) -> (usize, usize) {
     (width.next_multiple_of(SIDE), height.next_multiple_of(SIDE))
+}
+
+/// The same within the 16 bits that a JPEG's header has for a side. The blocks are as many.
+pub fn padded_for_header(size: (usize, usize)) -> (usize, usize) {
+    let (width, height) = padded(size);
+    (width.min(u16::MAX.into()), height.min(u16::MAX.into()))
 }

@@ -16,16 +16,14 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
-use block::{AREA, LEVEL_SHIFT, SIDE};
+use block::{AREA, SIDE};
 use reweight::Reweighting;
 
 use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, jfif, rate};
 use crate::depth::{Photo, Plane};
 use crate::{Error, Result};
 
-/// A file that fills less of its budget has met a jump between two tables, and λ is raised to close the gap.
-const FULL_ENOUGH: f64 = 0.98;
-/// The most by which λ is then multiplied.
+/// The most by which λ is multiplied, to fill a budget that lies between the sizes of two tables.
 const MOST_BOOST: f64 = 16.0;
 
 pub struct SparseJpeg;
@@ -169,17 +167,14 @@ impl Penalised<'_> {
             epsilon: settings.number("epsilon"),
             rounds: settings.whole("rounds"),
         };
-        let (width, height) = self.curvatures.size();
+        let (width, height) = block::padded_for_header(self.source.samples.size());
         let mut sparse = Plane::filled(width, height, 0);
-        for row in 0..height / SIDE {
-            for column in 0..width / SIDE {
-                let truth = block::cut(self.source.samples, column, row).add_scalar(-LEVEL_SHIFT);
+        for row in 0..height.div_ceil(SIDE) {
+            for column in 0..width.div_ceil(SIDE) {
+                let truth = block::cut_shifted(self.source.samples, column, row);
                 let indices = reweighting.sparsify(&truth, block::cut(&self.curvatures, column, row), &steps);
                 // From the centres of their bins, rounding the pixels seldom carries coefficients into others.
-                for (at, pixel) in block::inverse(&indices.component_mul(&steps)).iter().enumerate() {
-                    sparse[(column * SIDE + at % SIDE, row * SIDE + at / SIDE)] =
-                        (pixel + LEVEL_SHIFT + 0.5) as u8;
-                }
+                block::paste(&block::inverse(&indices.component_mul(&steps)), &mut sparse, column, row);
             }
         }
         // The padding was solved for too. Left to itself the JPEG encoder would repeat the border instead.
@@ -195,20 +190,12 @@ impl Encoder for Penalised<'_> {
     }
 
     fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<Vec<u8>> {
-        let mut fitting: Option<f64> = None;
-        let file = rate::search(budget, 0.5, progress, |quality| {
-            let file = self.write(quality, 1.0)?;
-            if file.len() <= budget {
-                fitting = Some(fitting.map_or(quality, |best| best.max(quality)));
-            }
-            Ok(file)
-        })?;
-        let Some(quality) = fitting.filter(|_| (file.len() as f64) < FULL_ENOUGH * budget as f64) else {
-            return Ok(file);
+        let boosted = |quality| {
+            Some(rate::search(budget, 0.1, &|_| {}, |share| {
+                self.write(quality, libm::pow(MOST_BOOST, share))
+            }))
         };
-        let boosted =
-            rate::search(budget, 0.1, &|_| {}, |share| self.write(quality, libm::pow(MOST_BOOST, share)))?;
-        Ok(if (file.len()..=budget).contains(&boosted.len()) { boosted } else { file })
+        rate::search_with_top_up(budget, progress, |quality| self.write(quality, 1.0), boosted)
     }
 
     fn notices(&self) -> Vec<String> {

@@ -53,7 +53,7 @@ fn curvature(textures: &Textures, (x, y): (usize, usize), sample: u16, threshold
 /// A row's brightness between its pixels, and that of its ends beyond them.
 fn between(row: &[f32], x: f32) -> f32 {
     let last = row.len() - 1;
-    let x = x.max(0.0).min(last as f32);
+    let x = x.clamp(0.0, last as f32);
     let left = x as usize;
     row[left] + (x - left as f32) * (row[(left + 1).min(last)] - row[left])
 }

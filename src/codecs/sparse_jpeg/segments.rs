@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::block::{AREA, SIDE};
+use crate::codecs::sort::sort_few;
 use crate::{Error, Result};
 
 /// The start of a grey 8-bit baseline frame, up to its height and width.
@@ -20,7 +21,7 @@ pub fn set_size(file: &mut [u8], (width, height): (usize, usize)) -> Result<()> 
 /// The quantisation table, row by row.
 pub fn table(file: &[u8]) -> Result<[u16; AREA]> {
     let mut zigzag: [usize; AREA] = std::array::from_fn(|index| index);
-    zigzag.sort_by_key(|index| {
+    sort_few(&mut zigzag, |index| {
         let (x, y) = (index % SIDE, index / SIDE);
         (x + y, if (x + y) % 2 == 0 { x } else { y })
     });

@@ -7,18 +7,15 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use super::block::Block;
 use super::solve::Programme;
 use super::*;
-use crate::codecs::{Settings, Textures, Tune};
+use crate::codecs::{Settings, Textures, fixtures};
 use crate::testing::seeded;
 
 fn settings(pairs: &[(&str, &str)]) -> Settings {
-    let pairs: Vec<_> = pairs.iter().map(|&(key, value)| (key.into(), value.into())).collect();
-    Settings::new(&ABOUT, Tune::Depth, &pairs).unwrap()
+    fixtures::settings(&ABOUT, pairs)
 }
 
 fn source<'a>(samples: &'a Plane<u16>, textures: Option<&'a Textures>, settings: &'a Settings) -> Source<'a> {
-    let (width, height) = samples.size();
-    let shape = Shape { width, height, span: (0, 255), missing: None, previous: None, watch: None };
-    Source { shape, samples, textures, settings }
+    Source { shape: fixtures::shape(samples.size(), (0, 255)), samples, textures, settings }
 }
 
 /// Photos in which one level of depth is one pixel to the left.
@@ -184,4 +181,14 @@ fn what_is_lacking_is_named() {
     }
     assert_eq!(overlay(2, &file).unwrap().size(), (20, 12));
     assert!(overlay(2, &file[..30]).is_err());
+}
+
+#[test]
+fn the_longest_side_fits_the_header_despite_its_padding() {
+    let (samples, settings) = (Plane::from_fn(65_535, 1, |x, _| (x / 512) as u16), settings(&[]));
+    let source = source(&samples, None, &settings);
+    let file = SparseJpeg.encoder(source).unwrap().pass(0.9).unwrap();
+    let decoded = SparseJpeg.decode(&file, source.shape).unwrap();
+    assert!(decoded.data().iter().zip(samples.data()).all(|(a, b)| a.abs_diff(*b) <= 1));
+    assert_eq!(SparseJpeg.statistics(&file, source.shape).unwrap()[0], ("flat blocks", 1.0));
 }
