@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use nalgebra::SMatrix;
 
 use super::graph::{Edges, INNER};
+use crate::codecs::sort::sort_few;
 
 /// A 4×4 block, row by row.
 pub type Pixels = [i32; 16];
@@ -55,7 +56,7 @@ pub fn eigenvectors(edges: Edges) -> Vec<[f64; 16]> {
     let Some(eigen) = laplacian.try_symmetric_eigen(f64::EPSILON, MOST_ITERATIONS) else { return Vec::new() };
     let values = eigen.eigenvalues;
     let mut order: [usize; 16] = std::array::from_fn(|at| at);
-    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    sort_few(&mut order, |at| values[at]);
     let mut vectors: Vec<[f64; 16]> = Vec::with_capacity(16);
     for space in order.chunk_by(|&a, &b| values[b] - values[a] < SAME_EIGENVALUE) {
         let first = vectors.len();

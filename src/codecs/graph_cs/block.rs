@@ -5,7 +5,7 @@ use super::basis::{DCT, HADAMARD, Pixels, analyse};
 use super::graph::{EdgeCost, Edges, INNER, each};
 use super::model::{Leaf, MOST_LEVEL, Prediction, Transform};
 use super::predict::beyond;
-use super::search::{Choice, ROUNDING, Search, Target};
+use super::search::{Choice, Search, Target, quantise};
 use super::sensing::MEASUREMENTS;
 
 /// No residual or edge map takes fewer bits than this, so a block that costs less is left as predicted.
@@ -130,7 +130,7 @@ impl Search<'_> {
             _ => (&DCT, 16),
         };
         leaf.levels = analyse(basis, &residual, self.frame.header.step())
-            .map(|steps| ((steps + ROUNDING.copysign(steps)) as i32).clamp(-MOST_LEVEL, MOST_LEVEL));
+            .map(|steps| quantise(steps).clamp(-MOST_LEVEL, MOST_LEVEL));
         leaf.levels[count..].fill(0);
         let mut last_cost = f32::MAX;
         while let Some(last) = leaf.levels.iter().rposition(|&level| level != 0) {

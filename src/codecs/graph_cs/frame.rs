@@ -1,7 +1,7 @@
 //! The picture as it is rebuilt, the same in encoder and decoder, and what a unit can see of it.
 
-use super::basis::{Bases, DCT, Pixels, rescale, synthesise};
-use super::model::{BLOCK, FRACTION, Header, Leaf, Lift, Prediction, TILE, Transform, Unit};
+use super::basis::{Bases, DCT, Pixels, synthesise};
+use super::model::{BLOCK, FRACTION, Header, Leaf, Prediction, TILE, Transform, Unit, size_class};
 use super::{predict, sensing};
 use crate::codecs::Shape;
 use crate::depth::Plane;
@@ -15,7 +15,7 @@ const LEAST_JUMP: i32 = 3 << (FRACTION - 1);
 /// What later units need to know of a block.
 #[derive(Debug, Clone, Copy, Default)]
 struct Cell {
-    level: u8,
+    size_class: u8,
     has_edge_map: bool,
     has_residual: bool,
     inter: bool,
@@ -47,12 +47,12 @@ pub struct Surround {
 impl Surround {
     /// The pixel above column `x`, or the corner for -1.
     pub fn top(&self, x: isize) -> i32 {
-        self.border[(2 * self.unit.side as isize + 1 + x) as usize]
+        self.border[(2 * self.unit.side() as isize + 1 + x) as usize]
     }
 
     /// The pixel left of row `y`, or the corner for -1.
     pub fn left(&self, y: isize) -> i32 {
-        self.border[(2 * self.unit.side as isize - 1 - y) as usize]
+        self.border[(2 * self.unit.side() as isize - 1 - y) as usize]
     }
 }
 
@@ -77,30 +77,62 @@ impl<'a> Frame<'a> {
     }
 
     pub fn tiles(&self) -> impl Iterator<Item = Unit> + use<> {
-        let (width, height) = self.samples.size();
-        Unit { x: 0, y: 0, side: TILE, width, height }.parts(TILE)
+        Unit::roots(self.samples.size(), TILE.ilog2())
+    }
+
+    /// How many pixels are decoded down the unit's left and along its top, of twice its side.
+    fn decoded_reach(&self, unit: Unit) -> (usize, usize) {
+        let (Unit { x, y, .. }, side) = (unit, unit.side());
+        let reach = |next_x, next_y| side << usize::from(coding_order(next_x, next_y) < coding_order(x, y));
+        let left = x.checked_sub(1).map_or(0, |left| reach(left, y + side).min(self.samples.height() - y));
+        let top = y.checked_sub(1).map_or(0, |above| reach(x + side, above).min(self.samples.width() - x));
+        (left, top)
+    }
+
+    /// See [`Surround::border`].
+    fn border(&self, unit: Unit, (left, top): (usize, usize)) -> Vec<i32> {
+        let (Unit { x, y, .. }, length) = (unit, 2 * unit.side());
+        let corner = match (x, y) {
+            (0, 0) => (i32::from(self.shape.span.0) + i32::from(self.shape.span.1)) << (FRACTION - 1),
+            _ => self.samples[(x.saturating_sub(1), y.saturating_sub(1))],
+        };
+        let mut border = vec![corner; 2 * length + 1];
+        if left > 0 {
+            let downwards = border[..length].iter_mut().rev().enumerate();
+            downwards.for_each(|(down, sample)| *sample = self.samples[(x - 1, y + down.min(left - 1))]);
+        }
+        if top > 0 {
+            let (above, onwards) = (&self.samples.row(y - 1)[x..][..top], border[length + 1..].iter_mut());
+            onwards.enumerate().for_each(|(across, sample)| *sample = above[across.min(top - 1)]);
+        }
+        border
+    }
+
+    /// See [`Surround::outer_edges`].
+    fn outer_edges(&self, unit: Unit, (left, top): (usize, usize), jump: i32) -> [u64; 2] {
+        // The decoded pixels are two columns and two rows, and where those cross.
+        let (first_column, first_row) = (if left > 0 { 0 } else { 2 }, if top > 0 { 0 } else { 2 });
+        let mut edges = [0; 2];
+        for row in first_row..(2 + left).min(8) {
+            for column in first_column..if row < 2 { (2 + top).min(8) } else { 2 } {
+                let (x, y) = (unit.x + column - 2, unit.y + row - 2);
+                let cut = |other| (self.samples[(x, y)] - self.samples[other]).abs() > jump;
+                edges[0] |= u64::from(row > first_row && cut((x, y - 1))) << (8 * row + column);
+                edges[1] |= u64::from(column > first_column && cut((x - 1, y))) << (8 * row + column);
+            }
+        }
+        edges
     }
 
     pub fn surround(&self, unit: Unit) -> Surround {
-        let now = coding_order(unit.x, unit.y);
-        let decoded = |across: isize, down: isize| {
-            let (x, y) = (unit.x.checked_add_signed(across)?, unit.y.checked_add_signed(down)?);
-            let inside = x < self.samples.width() && y < self.samples.height();
-            (inside && coding_order(x, y) < now).then(|| self.samples[(x, y)])
-        };
-        let reach = 2 * unit.side as isize;
-        let line = (-reach..=reach).map(|at| if at < 0 { decoded(-1, -1 - at) } else { decoded(at - 1, -1) });
-        let middle = (i32::from(self.shape.span.0) + i32::from(self.shape.span.1)) << (FRACTION - 1);
-        let mut last = line.clone().flatten().next().unwrap_or(middle);
-        let border: Vec<_> = line
-            .map(|sample| {
-                last = sample.unwrap_or(last);
-                last
-            })
-            .collect();
+        let reach = self.decoded_reach(unit);
+        let border = self.border(unit, reach);
         let jump = (self.header.step() * JUMP_EIGHTHS / 8).max(LEAST_JUMP);
-        let entering = [unit.side, 2 * unit.side].map(|from| {
-            border[from..=from + unit.side].windows(2).filter(|pair| (pair[0] - pair[1]).abs() > jump).count()
+        let entering = [unit.side(), 2 * unit.side()].map(|from| {
+            border[from..=from + unit.side()]
+                .windows(2)
+                .filter(|pair| (pair[0] - pair[1]).abs() > jump)
+                .count()
         });
         let (column, row) = (unit.x / BLOCK, unit.y / BLOCK);
         let cells = [
@@ -114,12 +146,12 @@ impl<'a> Frame<'a> {
             border,
             jump,
             entering,
-            finer: cells().filter(|cell| usize::from(cell.level) < unit.level()).count(),
+            finer: cells().filter(|cell| usize::from(cell.size_class) < size_class(unit)).count(),
             edge_maps: cells().filter(|cell| cell.has_edge_map).count(),
             residuals: cells().filter(|cell| cell.has_residual).count(),
             inter: cells().filter(|cell| cell.inter).count(),
             motion: moving.map_or([0; 2], |cell| cell.motion.map(i32::from)),
-            outer_edges: if unit.side == BLOCK { edges_among(decoded, jump) } else { [0; 2] },
+            outer_edges: if unit.side() == BLOCK { self.outer_edges(unit, reach, jump) } else { [0; 2] },
         }
     }
 
@@ -131,16 +163,8 @@ impl<'a> Frame<'a> {
             (Prediction::Inter(motion), Some(previous)) => predict::inter(unit, previous, motion, out),
             _ => out.copy_from_slice(&predict::linked(around, leaf.edges)),
         }
-        let Lift { shape, amount } = leaf.lift;
-        if amount != 0 {
-            let step = Lift::step(shape, unit, self.header.step());
-            let ramp = |grows: bool, at: usize| if grows { at + 1 } else { unit.side } as i64;
-            for (y, row) in out.chunks_mut(unit.width).enumerate() {
-                let height = i64::from(amount) * ramp(shape & 2 != 0, y);
-                for (x, sample) in row.iter_mut().enumerate() {
-                    *sample += rescale(height * ramp(shape & 1 != 0, x), step, 2 * unit.side.ilog2());
-                }
-            }
+        if leaf.lift.amount != 0 {
+            predict::lift(unit, leaf.lift, self.header.step(), out);
         }
         self.clamp(out);
     }
@@ -174,13 +198,15 @@ impl<'a> Frame<'a> {
         }
         let motion = if let Prediction::Inter(motion) = leaf.prediction { Some(motion) } else { None };
         let cell = Cell {
-            level: unit.level() as u8,
+            size_class: size_class(unit) as u8,
             has_edge_map: leaf.has_edge_map(),
             has_residual: leaf.transform != Transform::None || leaf.lift.amount != 0,
             inter: motion.is_some(),
             motion: motion.unwrap_or(around.motion).map(|along| along as i16),
         };
-        unit.parts(BLOCK).for_each(|block| self.cells[(block.x / BLOCK, block.y / BLOCK)] = cell);
+        for row in unit.y / BLOCK..(unit.y + unit.height) / BLOCK {
+            self.cells.row_mut(row)[unit.x / BLOCK..][..unit.width / BLOCK].fill(cell);
+        }
     }
 
     /// The map in whole samples.
@@ -189,16 +215,4 @@ impl<'a> Frame<'a> {
             ((self.samples[(x, y)] + (1 << (FRACTION - 1))) >> FRACTION) as u16
         })
     }
-}
-
-/// See [`Surround::outer_edges`].
-fn edges_among(decoded: impl Fn(isize, isize) -> Option<i32>, jump: i32) -> [u64; 2] {
-    let pixels: [_; 64] = std::array::from_fn(|at| {
-        let (x, y) = (at as isize % 8 - 2, at as isize / 8 - 2);
-        if x < 0 || y < 0 { decoded(x, y) } else { None }
-    });
-    [8, 1].map(|back| {
-        let cut = |&at: &usize| pixels[at].zip(pixels[at - back]).is_some_and(|(a, b)| (a - b).abs() > jump);
-        (back..64).filter(|at| back == 8 || at % 8 != 0).filter(cut).map(|at| 1 << at).sum()
-    })
 }

@@ -1,6 +1,9 @@
 //! A block's graph, the poster's bounds on its coherence, and the greedy search for its edge map.
 
+use wide::u8x16;
+
 use super::basis::{HADAMARD, Pixels};
+use crate::codecs::sort::sort_few;
 
 /// The links of a 4×4 block that are cut. Link 2p joins pixel p to the one above it and link 2p + 1 to the one
 /// on its left, so eight of the 32 lead out of the block. The other 24 are the poster's edge map.
@@ -76,7 +79,8 @@ impl Edges {
 
 fn join(groups: &mut [u8; 16], (a, b): (usize, usize)) {
     let (kept, lost) = (groups[a].min(groups[b]), groups[a].max(groups[b]));
-    *groups = groups.map(|group| if group == lost { kept } else { group });
+    let all = u8x16::new(*groups);
+    *groups = all.simd_eq(u8x16::splat(lost)).select(u8x16::splat(kept), all).to_array();
 }
 
 /// The poster's cost of an edge map: log₂(1 + μ² Σ aᵢⱼ (xᵢ − xⱼ)² / 2Q²) + km.
@@ -102,15 +106,18 @@ impl EdgeCost {
     /// Starts with an edge wherever pixels differ, then visits the edges from the weakest up and removes each
     /// whose removal lowers the cost.
     pub fn search(self, block: &Pixels) -> Edges {
-        let mut order = [(0, 0); 24];
-        for (entry, link) in order.iter_mut().zip(each(INNER)) {
-            *entry = (block[ends(link).0].abs_diff(block[ends(link).1]), link);
+        let (mut order, mut count, mut edges) = ([(0, 0); 24], 0, Edges(0));
+        for link in each(INNER) {
+            let jump = block[ends(link).0].abs_diff(block[ends(link).1]);
+            if jump > 0 {
+                order[count] = (jump, link);
+                count += 1;
+                edges.0 |= 1 << link;
+            }
         }
-        order.sort_unstable();
-        let differing = order.iter().filter(|(jump, _)| *jump > 0);
-        let mut edges = Edges(differing.clone().map(|(_, link)| 1 << link).sum());
+        sort_few(&mut order[..count], |(jump, _)| jump);
         let (mut groups, mut roughness, mut cost) = (edges.groups(), 0.0, 1.0);
-        for &(jump, link) in differing {
+        for &(jump, link) in &order[..count] {
             let (fewer, mut joined) = (Edges(edges.0 ^ 1 << link), groups);
             let rougher = roughness + (jump as f32 / self.step) * (jump as f32 / self.step) / 2.0;
             let mut coherence = PLAIN_COHERENCE;

@@ -22,13 +22,11 @@ use self::basis::Bases;
 use self::frame::Frame;
 use self::model::{BLOCK, Header, Leaf, Prediction, Unit};
 use super::drawing::Layer;
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values};
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
 use crate::Result;
 use crate::depth::{Photo, Plane};
 use crate::entropy::Reader;
 
-/// λ at quality 1, where the step is half a sample.
-const FINEST_LAMBDA: f64 = 0.02;
 /// λ at quality 0, over the squared range. It leaves little but the tiles' mean heights.
 const COARSEST_LAMBDA: f64 = 2.0;
 
@@ -101,7 +99,7 @@ impl Codec for GraphCs {
     }
 
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
-        Ok(read(stream, shape, |_, _| {}))
+        Ok(read(stream, shape, &mut |_, _| {}))
     }
 
     fn overlay(
@@ -114,11 +112,11 @@ impl Codec for GraphCs {
     ) -> Result<Photo> {
         if let Some(draw) = [overlays::draw_edges, overlays::draw_mode].get(index) {
             let mut layer = Layer::new(shape.width, shape.height);
-            read(stream, shape, |unit, leaf| draw(&mut layer, unit, leaf));
+            read(stream, shape, &mut |unit, leaf| draw(&mut layer, unit, leaf));
             return Ok(layer.finish());
         }
         let (corner, mut chosen) = ((x - x % BLOCK, y - y % BLOCK), Leaf::bare(Prediction::Intra(0)));
-        let map = read(stream, shape, |unit, leaf| {
+        let map = read(stream, shape, &mut |unit, leaf| {
             if (unit.x, unit.y) == corner {
                 chosen = *leaf;
             }
@@ -128,7 +126,7 @@ impl Codec for GraphCs {
 
     fn statistics(&self, stream: &[u8], shape: Shape) -> Result<Vec<(&'static str, f64)>> {
         let mut shares = overlays::Shares::default();
-        read(stream, shape, |unit, leaf| shares.count(unit, leaf));
+        read(stream, shape, &mut |unit, leaf| shares.count(unit, leaf));
         Ok(shares.finish())
     }
 }
@@ -142,15 +140,14 @@ struct Passes<'a> {
 impl Encoder for Passes<'_> {
     fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
         let range = f64::from(self.source.shape.range());
-        let coarsest = COARSEST_LAMBDA * range * range;
-        let lambda = coarsest * libm::pow(FINEST_LAMBDA / coarsest, quality);
+        let lambda = rate::geometric(COARSEST_LAMBDA * range * range, rate::FINEST_LAMBDA, quality);
         let system = SYSTEMS[self.source.settings.whole("system")];
         Ok(search::encode(self.source, system, lambda, &mut self.bases).0)
     }
 }
 
 /// Decodes any bytes, and shows `visit` every leaf.
-fn read(stream: &[u8], shape: Shape, mut visit: impl FnMut(Unit, &Leaf)) -> Plane<u16> {
+fn read(stream: &[u8], shape: Shape, visit: &mut dyn FnMut(Unit, &Leaf)) -> Plane<u16> {
     let mut reader = Reader::new(stream);
     let mut frame = Frame::new(shape, syntax::header(&mut reader, Header::default()));
     let (mut models, mut bases) = (syntax::Models::default(), Bases::default());

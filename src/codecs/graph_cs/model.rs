@@ -1,6 +1,7 @@
 //! What a stream says: units, and the leaf that describes each.
 
 use super::graph::Edges;
+use crate::codecs::square::Square;
 
 /// The side of the quadtrees' roots.
 pub const TILE: usize = 64;
@@ -13,34 +14,12 @@ pub const MOST_LEVEL: i32 = (1 << 19) - 1;
 /// The longest motion along an axis, in pixels.
 pub const MOST_MOTION: i32 = 255;
 
-/// A square of the quadtree. Its width and height are clipped to the frame, which is whole blocks.
-#[derive(Debug, Clone, Copy)]
-pub struct Unit {
-    pub x: usize,
-    pub y: usize,
-    pub side: usize,
-    pub width: usize,
-    pub height: usize,
-}
+/// A node of the quadtree. It is clipped to the frame, which is whole blocks.
+pub type Unit = Square;
 
-impl Unit {
-    /// The squares of the given side that cover this unit, row by row.
-    pub fn parts(self, side: usize) -> impl Iterator<Item = Self> {
-        (0..self.height).step_by(side).flat_map(move |down| {
-            (0..self.width).step_by(side).map(move |across| Self {
-                x: self.x + across,
-                y: self.y + down,
-                side,
-                width: side.min(self.width - across),
-                height: side.min(self.height - down),
-            })
-        })
-    }
-
-    /// 0 for a block, up to 4 for a tile.
-    pub fn level(self) -> usize {
-        (self.side / BLOCK).ilog2() as usize
-    }
+/// 0 for a block, up to 4 for a tile.
+pub fn size_class(unit: Unit) -> usize {
+    (unit.level - BLOCK.ilog2()) as usize
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -75,7 +54,7 @@ pub struct Lift {
 impl Lift {
     /// The step that adds about as much energy to the unit whatever the shape.
     pub fn step(shape: usize, unit: Unit, step: i32) -> i32 {
-        (step * [8, 13, 13, 21][shape] / (8 * unit.side as i32)).max(1 << (FRACTION - 1))
+        (step * [8, 13, 13, 21][shape] / (8 * unit.side() as i32)).max(1 << (FRACTION - 1))
     }
 }
 

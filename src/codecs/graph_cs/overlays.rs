@@ -3,7 +3,7 @@
 use super::basis::{Bases, DCT};
 use super::graph::each;
 use super::model::{BLOCK, Leaf, Prediction, Transform, Unit};
-use crate::codecs::drawing::Layer;
+use crate::codecs::drawing::{Layer, shade};
 use crate::depth::{Photo, Plane};
 
 /// The name and colour of each mode.
@@ -82,9 +82,9 @@ pub fn detail(block: &Plane<u16>, leaf: &Leaf) -> Photo {
         }
         let peak = entries.iter().fold(1, |peak, entry| entry.abs().max(peak));
         for (pixel, &entry) in entries.iter().enumerate() {
-            let shade = colorous::RED_BLUE.eval_continuous(0.5 - 0.4 * f64::from(entry) / f64::from(peak));
+            let colour = shade(colorous::RED_BLUE, 0.5 - 0.4 * f64::from(entry) / f64::from(peak));
             let corner = (left + pixel % BLOCK * DOT, top + pixel / BLOCK * DOT);
-            fill(&mut picture, corner, (DOT, DOT), [shade.r, shade.g, shade.b, 255]);
+            fill(&mut picture, corner, (DOT, DOT), colour);
         }
     }
     picture

@@ -1,5 +1,7 @@
 //! The encoder's choices of tree, prediction and lift, each by the least D + λR at the coder's current prices.
 
+use wide::{f32x4, i32x4};
+
 use super::System;
 use super::basis::Bases;
 use super::frame::Frame;
@@ -16,7 +18,12 @@ const LEAST_SPLIT_BITS: f32 = 8.0;
 /// Q over √λ. From 2.2 to 3 it changes sizes on Teddy and Art by under 1 %.
 const STEP_PER_ROOT_LAMBDA: f32 = 2.5;
 /// What is added to a size in steps before it is cut to a whole number. Under a half, it favours cheaper levels.
-pub const ROUNDING: f32 = 0.4;
+const ROUNDING: f32 = 0.4;
+
+/// The level for a value that is counted in steps.
+pub fn quantise(steps: f32) -> i32 {
+    (steps + ROUNDING.copysign(steps)) as i32
+}
 
 /// A leaf and its D + λR.
 #[derive(Clone, Copy)]
@@ -43,16 +50,22 @@ pub struct Target {
 
 impl Target {
     pub fn error(&self, rebuilt: &[i32]) -> f32 {
-        let mut sums = [0.0; 4];
-        let quads = self.samples.as_chunks::<4>().0.iter().zip(rebuilt.as_chunks::<4>().0);
-        for ((wanted, rebuilt), weights) in quads.zip(self.weights.as_chunks::<4>().0) {
-            sums = std::array::from_fn(|at| {
-                let error = (wanted[at] - rebuilt[at]) as f32;
-                sums[at] + weights[at] * error * error
-            });
-        }
-        sums.iter().sum()
+        let squares = self.misses(rebuilt).map(|(miss, weight)| weight * miss * miss);
+        sum(squares.fold(f32x4::ZERO, |sums, squares| sums + squares))
     }
+
+    /// What `rebuilt` lacks, and the weights, four pixels at a time.
+    fn misses(&self, rebuilt: &[i32]) -> impl Iterator<Item = (f32x4, f32x4)> {
+        let pairs = self.samples.as_chunks().0.iter().zip(rebuilt.as_chunks().0);
+        pairs.zip(self.weights.as_chunks().0).map(|((&wanted, &rebuilt), &weights)| {
+            ((i32x4::new(wanted) - i32x4::new(rebuilt)).round_float(), f32x4::new(weights))
+        })
+    }
+}
+
+/// Adds in a fixed order, which `reduce_add` does not.
+fn sum(lanes: f32x4) -> f32 {
+    lanes.to_array().iter().sum()
 }
 
 pub struct Search<'a> {
@@ -89,7 +102,7 @@ impl Search<'_> {
     fn tree(&mut self, unit: Unit, hint: [i32; 2], nodes: &mut Vec<Node>) -> f32 {
         let target = self.target(unit);
         let (mut best, hint) = self.best_prediction(&target, hint);
-        if unit.side == BLOCK {
+        if unit.side() == BLOCK {
             best = self.best_block(&target, best);
         } else {
             let [whole, mut cost] = [false, true].map(|split| {
@@ -101,7 +114,7 @@ impl Search<'_> {
             if best.cost > self.lambda * LEAST_SPLIT_BITS {
                 let start = nodes.len();
                 nodes.push(None);
-                for part in unit.parts(unit.side / 2) {
+                for part in unit.children() {
                     if cost < best.cost {
                         cost += self.tree(part, hint, nodes);
                     }
@@ -119,18 +132,26 @@ impl Search<'_> {
 
     fn target(&self, unit: Unit) -> Target {
         let Source { shape, samples, .. } = self.source;
-        let window = samples.window(unit.x, unit.y, unit.width, unit.height);
-        let weights = Plane::from_fn(unit.width, unit.height, |across, down| {
-            let (x, y) = (unit.x + across, unit.y + down);
-            let counts =
-                x < shape.width && y < shape.height && !shape.missing.is_some_and(|gaps| gaps[(x, y)]);
-            f32::from(u8::from(counts))
-        });
-        Target {
-            site: Site::new(&self.frame, unit),
-            samples: window.map(|sample| i32::from(sample) << FRACTION).into_data(),
-            weights: weights.into_data(),
+        let (mut wanted, mut weights) =
+            (vec![0; unit.width * unit.height], vec![0.0; unit.width * unit.height]);
+        let inside = unit.x..shape.width.min(unit.x + unit.width);
+        let rows = wanted.chunks_mut(unit.width).zip(weights.chunks_mut(unit.width));
+        for (y, (wanted, weights)) in (unit.y..).zip(rows) {
+            let row = &samples.row(y.min(shape.height - 1))[inside.clone()];
+            let (own, beyond) = wanted.split_at_mut(row.len());
+            own.iter_mut().zip(row).for_each(|(wanted, &sample)| *wanted = i32::from(sample) << FRACTION);
+            beyond.fill(own[own.len() - 1]);
+            match shape.missing {
+                _ if y >= shape.height => {}
+                None => weights[..row.len()].fill(1.0),
+                Some(missing) => {
+                    for (weight, &missing) in weights.iter_mut().zip(&missing.row(y)[inside.clone()]) {
+                        *weight = if missing { 0.0 } else { 1.0 };
+                    }
+                }
+            }
         }
+        Target { site: Site::new(&self.frame, unit), samples: wanted, weights }
     }
 
     /// λR of a leaf.
@@ -160,8 +181,8 @@ impl Search<'_> {
             let slanted = matches!(prediction, Prediction::Intra(SMOOTH_RULES..));
             let promising = !slanted || choice.cost < best.cost;
             best.improve(choice);
-            if around.unit.side > BLOCK && promising {
-                for lift in self.lifts(target, &rebuilt, best.cost) {
+            if around.unit.side() > BLOCK && promising {
+                for lift in self.lifts(target, &rebuilt, best.cost).into_iter().flatten() {
                     best.improve(self.try_bare(
                         target,
                         Leaf { lift, ..choice.leaf },
@@ -175,34 +196,32 @@ impl Search<'_> {
     }
 
     /// The least-squares lifts of a prediction that might bring its cost under `limit`.
-    fn lifts(&self, target: &Target, predicted: &[i32], limit: f32) -> Vec<Lift> {
+    fn lifts(&self, target: &Target, predicted: &[i32], limit: f32) -> [Option<Lift>; 4] {
         let unit = target.site.around.unit;
-        let (mut fits, mut energies) = ([0.0; 4], [0.0; 4]);
-        let rows = target.samples.chunks(unit.width).zip(predicted.chunks(unit.width));
-        let pitch = 1.0 / unit.side as f32;
-        for (y, ((wanted, predicted), weights)) in (1u8..).zip(rows.zip(target.weights.chunks(unit.width))) {
-            let (mut fit, mut energy) = ([0.0; 2], [0.0; 2]);
-            for (x, ((wanted, predicted), weight)) in (1u8..).zip(wanted.iter().zip(predicted).zip(weights)) {
-                let (error, ramp) = (weight * (wanted - predicted) as f32, f32::from(x) * pitch);
-                fit = [fit[0] + error, fit[1] + error * ramp];
-                energy = [energy[0] + weight, energy[1] + weight * ramp * ramp];
+        let (mut fits, mut energies) = ([f32x4::ZERO; 4], [f32x4::ZERO; 4]);
+        let pitch = 1.0 / unit.side() as f32;
+        let first = f32x4::new([1.0, 2.0, 3.0, 4.0]) * pitch;
+        let (mut across, mut down, mut column) = (first, f32x4::splat(pitch), 0);
+        for (miss, weight) in target.misses(predicted) {
+            for (shape, ramp) in [f32x4::ONE, across, down, across * down].into_iter().enumerate() {
+                fits[shape] += weight * ramp * miss;
+                energies[shape] += weight * ramp * ramp;
             }
-            for (shape, ramp) in
-                [1.0, 1.0, f32::from(y) * pitch, f32::from(y) * pitch].into_iter().enumerate()
-            {
-                fits[shape] += fit[shape % 2] * ramp;
-                energies[shape] += energy[shape % 2] * ramp * ramp;
+            (across, column) = (across + 4.0 * pitch, column + 4);
+            if column == unit.width {
+                (across, down, column) = (first, down + pitch, 0);
             }
         }
+        let (fits, energies) = (fits.map(sum), energies.map(sum));
         // A lift's shape, sign and size take at least three bits.
         let least_gain = target.error(predicted) + 3.0 * self.lambda - limit;
         let lift = |shape: usize| {
-            let height = fits[shape] / energies[shape].max(f32::MIN_POSITIVE);
+            let height = if energies[shape] > 0.0 { fits[shape] / energies[shape] } else { 0.0 };
             let steps = height / Lift::step(shape, unit, self.frame.header.step()) as f32;
-            let amount = (steps + ROUNDING.copysign(steps)) as i32;
+            let amount = quantise(steps);
             (amount != 0 && height * fits[shape] > least_gain).then_some(Lift { shape, amount })
         };
-        (0..4).filter_map(lift).collect()
+        std::array::from_fn(lift)
     }
 
     /// Descends from the likeliest vectors, in strides that halve.
@@ -217,7 +236,8 @@ impl Search<'_> {
         };
         let mut best =
             [around.motion, hint, [0; 2]].into_iter().filter(&mut better).fold(hint, |_, found| found);
-        for stride in [16, 8, 4, 2, 1, 1].into_iter().filter(|&stride| stride <= around.unit.side as i32 / 2)
+        for stride in
+            [16, 8, 4, 2, 1, 1].into_iter().filter(|&stride| stride <= around.unit.side() as i32 / 2)
         {
             let ring = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, 1], [1, -1], [-1, -1]].map(|way| {
                 [0, 1].map(|axis| (best[axis] + stride * way[axis]).clamp(-MOST_MOTION, MOST_MOTION))

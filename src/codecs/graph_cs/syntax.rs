@@ -3,7 +3,9 @@
 use super::basis::Bases;
 use super::frame::{Frame, Surround};
 use super::graph::{Edges, INNER, each};
-use super::model::{BLOCK, Header, Leaf, Lift, MOST_LEVEL, MOST_MOTION, Prediction, Transform, Unit};
+use super::model::{
+    BLOCK, Header, Leaf, Lift, MOST_LEVEL, MOST_MOTION, Prediction, Transform, Unit, size_class,
+};
 use super::predict::INTRA_RULES;
 use super::sensing::MEASUREMENTS;
 use crate::entropy::mixing::{BLANK, Mixer, opinion};
@@ -22,6 +24,12 @@ pub fn header(coder: &mut impl Coder, header: Header) -> Header {
         sensing: coder.raw(1, header.sensing.into()) == 1,
         step_code: coder.raw(u8::BITS, header.step_code.into()) as u8,
     }
+}
+
+/// Codes a number that is not zero: its size, then its sign raw.
+fn nonzero(coder: &mut impl Coder, sizes: &mut Unsigned, value: i32) -> i32 {
+    let size = sizes.code(coder, value.unsigned_abs().saturating_sub(1)) as i32 + 1;
+    if coder.raw(1, (value < 0).into()) == 1 { -size } else { size }
 }
 
 /// One kind of decision, under four contexts of at most `CONTEXTS` values each.
@@ -121,8 +129,7 @@ impl LevelModel {
             let at_end = at + 1 == levels.len();
             if at_end || coder.bit(&mut self.nonzero[class][at], level != 0) {
                 let model = &mut self.size[if at < flat { usize::from(at > 0) } else { 2 }];
-                let size = model.code(coder, level.unsigned_abs().saturating_sub(1)) as i32 + 1;
-                coded[at] = size.min(MOST_LEVEL) * if coder.raw(1, (level < 0).into()) == 1 { -1 } else { 1 };
+                coded[at] = nonzero(coder, model, level).clamp(-MOST_LEVEL, MOST_LEVEL);
                 let last = levels[at + 1..].iter().all(|&level| level == 0);
                 if at_end || coder.bit(&mut self.last[class][at], last) {
                     break;
@@ -155,7 +162,7 @@ pub struct Models {
 /// Four views of what surrounds a unit, for a decision of the given `kind`, which is below 5.
 fn contexts(around: &Surround, kind: usize) -> [usize; 4] {
     let [left, top] = around.entering.map(|count| count.min(2));
-    let side = around.unit.side;
+    let side = around.unit.side();
     let steepest = |line: &[i32]| {
         let most = line.windows(2).fold(0, |most, pair| (pair[0] - pair[1]).abs().max(most));
         ((4 * most / around.jump + 1).ilog2() as usize).min(6)
@@ -181,19 +188,19 @@ pub struct Site {
 impl Site {
     pub fn new(frame: &Frame, unit: Unit) -> Self {
         let around = frame.surround(unit);
-        Self { contexts: contexts(&around, unit.level()), around }
+        Self { contexts: contexts(&around, size_class(unit)), around }
     }
 }
 
 impl Models {
     pub fn split(&mut self, coder: &mut impl Coder, site: &Site, split: bool) -> bool {
-        site.around.unit.side > BLOCK && self.split.code(coder, site.contexts, split)
+        site.around.unit.side() > BLOCK && self.split.code(coder, site.contexts, split)
     }
 
     pub fn leaf(&mut self, coder: &mut impl Coder, frame: &Frame, site: &Site, leaf: &Leaf) -> Leaf {
         let around = &site.around;
         let mut coded = Leaf::bare(self.prediction(coder, frame, site, leaf.prediction));
-        if around.unit.side > BLOCK {
+        if around.unit.side() > BLOCK {
             coded.lift = self.lift(coder, around, coded.prediction, leaf.lift);
             return coded;
         }
@@ -234,30 +241,30 @@ impl Models {
         site: &Site,
         given: Prediction,
     ) -> Prediction {
-        let (around, level) = (&site.around, site.around.unit.level());
+        let (around, class) = (&site.around, size_class(site.around.unit));
         let (motion, rule) = match given {
             Prediction::Inter(motion) => (Some(motion), 0),
             Prediction::Intra(rule) => (None, rule),
             Prediction::Linked => (None, 0),
         };
-        if frame.shape.previous.is_some() && coder.bit(&mut self.inter[level][around.inter], motion.is_some())
+        if frame.shape.previous.is_some() && coder.bit(&mut self.inter[class][around.inter], motion.is_some())
         {
             let (wanted, mut coded) = (motion.unwrap_or_default(), around.motion);
-            if coder.bit(&mut self.moved[level], wanted != coded) {
+            if coder.bit(&mut self.moved[class], wanted != coded) {
                 for ((along, wanted), model) in coded.iter_mut().zip(wanted).zip(&mut self.motion) {
                     *along = (*along + model.code(coder, wanted - *along)).clamp(-MOST_MOTION, MOST_MOTION);
                 }
             }
             return Prediction::Inter(coded);
         }
-        if level == 0
+        if class == 0
             && frame.header.graphs
             && self.linked.code(coder, site.contexts, given == Prediction::Linked)
         {
             return Prediction::Linked;
         }
         let sides = usize::from(around.entering[0] > 0) + 2 * usize::from(around.entering[1] > 0);
-        Prediction::Intra(self.rule[sides][usize::from(level > 0)].code(coder, rule))
+        Prediction::Intra(self.rule[sides][usize::from(class > 0)].code(coder, rule))
     }
 
     fn lift(
@@ -271,13 +278,11 @@ impl Models {
             Prediction::Intra(_) => usize::from(around.entering != [0; 2]),
             _ => 2,
         };
-        if !coder.bit(&mut self.lifted[around.unit.level()][kind], lift.amount != 0) {
+        if !coder.bit(&mut self.lifted[size_class(around.unit)][kind], lift.amount != 0) {
             return Lift::default();
         }
         let shape = self.lift_shape[kind.min(1)].code(coder, lift.shape);
-        let size =
-            self.lift_size[shape.min(1)].code(coder, lift.amount.unsigned_abs().saturating_sub(1)) as i32 + 1;
-        Lift { shape, amount: if coder.raw(1, (lift.amount < 0).into()) == 1 { -size } else { size } }
+        Lift { shape, amount: nonzero(coder, &mut self.lift_size[shape.min(1)], lift.amount) }
     }
 
     /// Codes a tile's `nodes`, of which a reader has none, and paints it. Returns its leaves.
@@ -294,7 +299,7 @@ impl Models {
             let (site, node) = (Site::new(frame, unit), nodes.next().copied().flatten());
             if self.split(coder, &site, node.is_none()) {
                 let first = waiting.len();
-                waiting.extend(unit.parts(unit.side / 2));
+                waiting.extend(unit.children());
                 waiting[first..].reverse();
             } else {
                 let leaf = self.leaf(coder, frame, &site, &node.unwrap_or(Leaf::bare(Prediction::Linked)));

@@ -4,7 +4,7 @@ use super::basis::{Basis, DCT, HADAMARD, PRECISION, analyse, eigenvectors, synth
 use super::graph::{EdgeCost, Edges, INNER, each, ends};
 use super::model::Transform;
 use super::*;
-use crate::codecs::{Settings, Tune};
+use crate::codecs::fixtures;
 use crate::depth::Random;
 use crate::testing::seeded;
 
@@ -120,11 +120,11 @@ fn moving_disc(time: usize) -> Plane<u16> {
 }
 
 fn shape_of(previous: Option<&Plane<u16>>) -> Shape<'_> {
-    Shape { width: 70, height: 45, span: (1000, 3089), missing: None, previous, watch: None }
+    Shape { previous, ..fixtures::shape((70, 45), (1000, 3089)) }
 }
 
 fn code(samples: &Plane<u16>, previous: Option<&Plane<u16>>, system: System) -> (Vec<u8>, Plane<u16>) {
-    let settings = Settings::new(&ABOUT, Tune::Depth, &[]).unwrap();
+    let settings = fixtures::settings(&ABOUT, &[]);
     let source = Source { shape: shape_of(previous), samples, textures: None, settings: &settings };
     search::encode(source, system, 150.0, &mut Bases::default())
 }
@@ -135,7 +135,7 @@ fn thirty_predicted_frames_decode_to_the_encoders_own_pictures() {
     let (mut bytes, mut transforms) = (0, Vec::new());
     for time in 1..=30 {
         let (stream, rebuilt) = code(&moving_disc(time), Some(&previous), SYSTEMS[time % 4]);
-        previous = read(&stream, shape_of(Some(&previous)), |_, leaf| transforms.push(leaf.transform));
+        previous = read(&stream, shape_of(Some(&previous)), &mut |_, leaf| transforms.push(leaf.transform));
         assert_eq!(previous, rebuilt, "frame {time}");
         bytes += stream.len();
     }
@@ -151,13 +151,31 @@ fn each_system_keeps_to_its_tools() {
     assert!(used(System::Graph, "graph transform") && !used(System::Graph, "measured"));
 }
 
+/// Old files must keep their meaning. Arbitrary bytes reach far more predictions and lifts than a map's stream.
+#[test]
+fn fixed_streams_keep_their_samples() {
+    let (mut random, mut checksum) = (Random(2), crc32fast::Hasher::new());
+    for span in [(7, 300), (0, u16::MAX)].repeat(40) {
+        let stream: Vec<_> = (0..400).map(|_| random.next() as u8).collect();
+        let shape = fixtures::shape((1 + random.below(150), 1 + random.below(150)), span);
+        checksum.update(
+            &read(&stream, shape, &mut |_, _| {})
+                .data()
+                .iter()
+                .flat_map(|sample| sample.to_le_bytes())
+                .collect::<Vec<_>>(),
+        );
+    }
+    assert_eq!(checksum.finalize(), 2_712_091_379);
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
     fn any_bytes_decode_within_the_span(stream in prop::collection::vec(prop_oneof![any::<u8>(), Just(255)], 0..400), predicted: bool) {
         let previous = moving_disc(0);
-        let map = read(&stream, shape_of(predicted.then_some(&previous)), |_, _| {});
+        let map = read(&stream, shape_of(predicted.then_some(&previous)), &mut |_, _| {});
         prop_assert!(map.data().iter().all(|sample| (1000..=3089).contains(sample)));
     }
 
