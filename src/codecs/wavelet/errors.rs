@@ -2,18 +2,20 @@
 
 use wide::f32x8;
 
-use super::super::Source;
+use crate::codecs::Source;
 use crate::depth::Plane;
 
 /// The side of a tile. A row of it is one vector.
 pub const TILE: usize = 8;
 pub const LANES: usize = 8;
+/// A label is one byte.
+pub const MOST_LABELS: usize = 256;
 
 /// The paper's E⁽⁰⁾. A *label* is a disparity's index, from 0.
 pub trait Errors {
     fn size(&self) -> (usize, usize);
 
-    /// How many labels there are, from 1 to 256.
+    /// How many labels there are, from 1 to [`MOST_LABELS`].
     fn labels(&self) -> usize;
 
     /// Writes the errors of the tile whose top left pixel is `corner`. Those of its pixel `(x, y)` start at

@@ -1,16 +1,15 @@
 //! Coded disparity from photos alone.
 
-use super::super::{CodedMap, Settings};
+use super::errors::MOST_LABELS;
 use super::matching::Matching;
 use super::range::disparity_range;
 use super::stream::Tuning;
 use super::transform::Steps;
 use super::{ABOUT, stream};
 use crate::Result;
+use crate::codecs::{CodedMap, Settings};
 use crate::depth::{MapInfo, Meaning, NumberType, Photo, Quantisation};
 
-/// The most disparities that are told apart.
-const MOST_LABELS: f32 = 256.0;
 /// Disparities move the farthest view by half pixels if that takes no more labels than this.
 const MOST_HALF_PIXELS: f32 = 64.0;
 /// If the largest disparity is under this share of the size of the most negative one, left and right are swapped.
@@ -55,7 +54,11 @@ impl<'a> Estimator<'a> {
         let pixels = (high - low) / pixel;
         // Rounding both ends outwards adds up to two labels to the one of the range's start.
         let step = pixel
-            * if 2.0 * pixels <= MOST_HALF_PIXELS { 0.5 } else { (pixels / (MOST_LABELS - 3.0)).max(1.0) };
+            * if 2.0 * pixels <= MOST_HALF_PIXELS {
+                0.5
+            } else {
+                (pixels / (MOST_LABELS - 3) as f32).max(1.0)
+            };
         let (first, last) = ((low / step).floor() as i32, (high / step).ceil() as i32);
         let disparities: Vec<_> = (first..=last).map(|count| count as f32 * step).collect();
 

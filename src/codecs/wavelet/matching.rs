@@ -47,7 +47,9 @@ impl Matching {
     /// `disparities` holds each label's, in pixels for one baseline. Differences count up to `outlier`.
     pub fn new(reference: &Photo, others: &[(&Photo, f32)], disparities: &[f32], outlier: f32) -> Self {
         let witness = |&(photo, baselines): &(&Photo, f32)| {
-            let shifts = disparities.iter().map(|disparity| -baselines * disparity);
+            // Any larger shift is out of sight too.
+            let most = (photo.width() + MARGIN) as f32;
+            let shifts = disparities.iter().map(|disparity| (-baselines * disparity).clamp(-most, most));
             let shifts = shifts.map(|shift| (shift.floor() as isize, shift - shift.floor())).collect();
             Witness { channels: Channels::new(photo), shifts }
         };
@@ -87,8 +89,7 @@ impl Errors for Matching {
             for witness in &self.witnesses {
                 let rows = witness.channels.0.each_ref().map(|plane| plane.row(top + y));
                 for (sum, &(whole, rest)) in sums.iter_mut().zip(&witness.shifts) {
-                    let start =
-                        ((left + MARGIN) as isize).saturating_add(whole).clamp(0, last_start) as usize;
+                    let start = ((left + MARGIN) as isize + whole).clamp(0, last_start) as usize;
                     let next = start + usize::from(rest > 0.0);
                     let mut error = f32x8::ZERO;
                     for (row, own) in rows.iter().zip(own) {

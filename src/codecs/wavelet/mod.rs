@@ -1,14 +1,15 @@
 //! Wavelet disparity: the map whose error plus rate is least, found exactly by dynamic programming.
 //!
 //! The integer Haar (S) transform makes a tree of a map (`transform`), so the best of all maps can be found node by
-//! node (`programme`) for any error that adds up over pixels. With the mismatch between photos as that error
-//! (`matching`, `estimator`), coding the map also estimates it; with the distance to a given map (`errors`), it is a
-//! plain codec. After Maitre, Shinagawa and Do, "Rate-distortion optimal depth maps in the wavelet domain for
+//! node (`programme`, `min_plus`) for any error that adds up over pixels. With the mismatch between photos as that
+//! error (`matching`, `estimator`), coding the map also estimates it; with the distance to a given map (`errors`), it
+//! is a plain codec. After Maitre, Shinagawa and Do, "Rate-distortion optimal depth maps in the wavelet domain for
 //! free-viewpoint rendering", 2007. docs/codecs/wavelet.md gives the bitstream.
 
 mod errors;
 mod estimator;
 mod matching;
+mod min_plus;
 mod programme;
 mod quadtree;
 mod range;
@@ -28,10 +29,6 @@ use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Sourc
 use crate::Result;
 use crate::depth::{Photo, Plane};
 
-/// λ at quality 1, where no error is worth the bits that it saves.
-const FINEST_LAMBDA: f64 = 0.02;
-/// λ at quality 0, over the squared range and the pixel count. It leaves Middlebury maps a few dozen bytes.
-const COARSEST_LAMBDA: f64 = 5e-5;
 /// A single pixel's step over √λ, for wavelet details and for quadtree leaves: the best of a few on Teddy and Cones.
 const STEP_OVER_ROOT_LAMBDA: [f32; 2] = [6.0, 2.5];
 /// About what the range coder spends more on a detail of twice the size.
@@ -101,12 +98,12 @@ impl Codec for Wavelet {
     }
 
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
-        Ok(read(stream, shape, |_, _, _| {}).map(|label| shape.span.0 + u16::from(label)))
+        Ok(read(stream, shape, &mut |_, _, _| {}).map(|label| shape.span.0 + u16::from(label)))
     }
 
     fn overlay(&self, _: usize, stream: &[u8], shape: Shape, _: Option<Source>, _: Point) -> Result<Photo> {
         let mut layer = Layer::new(shape.width, shape.height);
-        read(stream, shape, |part, (x, y), (width, height)| {
+        read(stream, shape, &mut |part, (x, y), (width, height)| {
             let Part::Detail(level) = part else {
                 return layer.rectangle((x, y), (width, height), LEAF_COLOUR);
             };
@@ -123,7 +120,7 @@ impl Codec for Wavelet {
     /// The share of the details that are not zero, or the leaves for each pixel.
     fn statistics(&self, stream: &[u8], shape: Shape) -> Result<Vec<(&'static str, f64)>> {
         let (mut name, mut count) = ("non-zero details", 0.0);
-        read(stream, shape, |part, _, _| {
+        read(stream, shape, &mut |part, _, _| {
             count += 1.0;
             if matches!(part, Part::Leaf) {
                 name = "leaves per pixel";
@@ -133,7 +130,7 @@ impl Codec for Wavelet {
     }
 }
 
-fn read(stream: &[u8], shape: Shape, visit: impl FnMut(Part, Point, Point)) -> Plane<u8> {
+fn read(stream: &[u8], shape: Shape, visit: &mut dyn FnMut(Part, Point, Point)) -> Plane<u8> {
     let labels = usize::from(shape.span.1 - shape.span.0) + 1;
     stream::read(stream, ((shape.width, shape.height), labels), visit)
 }
@@ -145,19 +142,14 @@ struct Given<'a> {
 }
 
 impl Given<'_> {
-    fn lambda(&self, quality: f64) -> f32 {
-        let range = f64::from(self.source.shape.range());
-        let coarsest = range * range * (COARSEST_LAMBDA * self.source.shape.pixels() as f64).max(1.0);
-        (coarsest * libm::pow(FINEST_LAMBDA / coarsest, quality)) as f32
-    }
-
     /// The stream at the λ of `quality`, with the steps of `step_quality`.
     fn write(&self, quality: f64, step_quality: f64) -> Vec<u8> {
-        let settings = self.source.settings;
-        let step = STEP_OVER_ROOT_LAMBDA[settings.whole("model")] * self.lambda(step_quality).sqrt();
+        let Source { shape, settings, .. } = self.source;
+        let lambda = |quality| rate::lambda(shape, quality) as f32;
+        let step = STEP_OVER_ROOT_LAMBDA[settings.whole("model")] * lambda(step_quality).sqrt();
         let steps = Steps((step as u32).min((1 << Steps::BITS) - 1));
         let tuning = Tuning { steps, bits_per_doubling: BITS_PER_DOUBLING };
-        stream::write(&self.errors, settings, self.lambda(quality), tuning, &|_| {})
+        stream::write(&self.errors, settings, lambda(quality), tuning, &|_| {})
     }
 }
 
@@ -168,18 +160,10 @@ impl Encoder for Given<'_> {
 
     /// Steps are whole numbers, so sizes jump. A budget inside a jump is filled by moving λ alone.
     fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<Vec<u8>> {
-        let mut fitting: f64 = 0.0;
-        let first = rate::search(budget, 0.5, progress, |quality| {
-            let stream = self.write(quality, quality);
-            if stream.len() <= budget {
-                fitting = fitting.max(quality);
-            }
-            Ok(stream)
-        })?;
-        if first.len() >= budget - budget / 50 || fitting == 1.0 {
-            return Ok(first);
-        }
-        let second = rate::search(budget, fitting, &|_| {}, |quality| Ok(self.write(quality, fitting)))?;
-        Ok(if (first.len()..=budget).contains(&second.len()) { second } else { first })
+        let with_steps_of = |fitting| {
+            let pass = |quality| Ok(self.write(quality, fitting));
+            (fitting < 1.0).then(|| rate::search(budget, fitting, &|_| {}, pass))
+        };
+        rate::search_with_top_up(budget, progress, |quality| Ok(self.write(quality, quality)), with_steps_of)
     }
 }

@@ -3,7 +3,8 @@
 //! Only the costs of tiles and larger nodes are kept. On the way down a tile is solved again unless it is flat,
 //! and each node's best detail is found again for the one label that matters, so the paper's H is never stored.
 
-use super::errors::{Errors, LANES, TILE, load};
+use super::errors::{Errors, LANES, TILE};
+use super::min_plus::{Details, MinPlus};
 use super::transform::{Point, Steps, children, extent, grid, root_level, synthesise};
 use crate::depth::Plane;
 
@@ -27,52 +28,13 @@ impl Prices {
     }
 }
 
-/// Eq. 12. Lowers each `best[m]` to the least `first[a] + second[b]` plus price, over the `a` and `b` whose
-/// low-pass is `m` and whose distance is among `details`, where prices do not fall. Each row has `LANES`
-/// infinities after its last label.
-pub fn min_plus(
-    first: &[f32],
-    second: &[f32],
-    details: impl Iterator<Item = (usize, f32)>,
-    best: &mut [f32],
-) {
-    let labels = best.len() - LANES;
-    let mut gap = None;
-    for (tried, (size, price)) in details.enumerate() {
-        // The bound costs as much as a few details, so it waits until there are more than that.
-        if tried >= 4 && price > *gap.get_or_insert_with(|| most_to_gain(first, second, &best[..labels])) {
-            return;
-        }
-        // Details of either sign pair the same two labels, `size` apart, and have the same low-pass.
-        let length = (labels - size).next_multiple_of(LANES);
-        let [first_low, first_high, second_low, second_high] =
-            [first, &first[size..], second, &second[size..]].map(|row| row[..length].as_chunks::<LANES>().0);
-        let best = best[size / 2..][..length].as_chunks_mut::<LANES>().0;
-        let lows = first_low.iter().zip(second_low);
-        for ((best, (a, b)), (c, d)) in best.iter_mut().zip(lows).zip(first_high.iter().zip(second_high)) {
-            let pair = (load(c, 0) + load(b, 0)).fast_min(load(a, 0) + load(d, 0));
-            *best = (pair + price).fast_min(load(best, 0)).to_array();
-        }
-    }
-}
-
-/// No detail that costs more than this lowers any of `best`.
-fn most_to_gain(first: &[f32], second: &[f32], best: &[f32]) -> f32 {
-    let least = |row: &[f32]| {
-        let lanes =
-            row.as_chunks::<LANES>().0.iter().map(|chunk| load(chunk, 0)).reduce(|a, b| a.fast_min(b));
-        lanes.map_or(0.0, |lanes| lanes.to_array().into_iter().fold(f32::INFINITY, f32::min))
-    };
-    best.iter().fold(0.0, |most: f32, &cost| if cost > most { cost } else { most })
-        - least(first)
-        - least(second)
-}
-
 /// The nodes of one level. Each has a row of `stride` costs, by label.
 struct Level {
     size: Point,
     /// Nodes from one row of the grid to the next.
     pitch: usize,
+    /// What details are multiples of.
+    step: usize,
     /// The least cost of the subtree: the paper's E⁽ʲ⁾.
     best: Vec<f32>,
     /// The error if all its pixels take the label.
@@ -87,6 +49,7 @@ struct Tree<'a> {
     labels: usize,
     stride: usize,
     prices: &'a Prices,
+    min_plus: MinPlus,
 }
 
 impl Level {
@@ -102,9 +65,11 @@ impl<'a> Tree<'a> {
             let size = grid(size, level);
             let costs = vec![f32::INFINITY; size.0 * size.1 * stride];
             let flat = if level == 0 { Vec::new() } else { costs.clone() };
-            Level { size, pitch: size.0, best: costs, flat, wanted: vec![(0, 0); size.0 * size.1] }
+            let step = prices.steps.at(level) as usize;
+            Level { size, pitch: size.0, step, best: costs, flat, wanted: vec![(0, 0); size.0 * size.1] }
         };
-        Self { base, levels: (base..=top).map(level).collect(), labels, stride, prices }
+        let levels = (base..=top).map(level).collect();
+        Self { base, levels, labels, stride, prices, min_plus: MinPlus::new(labels) }
     }
 
     /// Makes this tile's tree that of the tile at `corner`.
@@ -120,15 +85,15 @@ impl<'a> Tree<'a> {
     }
 
     /// The sizes that a detail of `level` may have, with their prices.
-    fn details(&self, level: usize, (low, high): (u8, u8)) -> impl Iterator<Item = (usize, f32)> + use<'a> {
-        let step = self.prices.steps.at(level) as usize;
+    fn details(&self, level: usize, (low, high): (u8, u8)) -> Details<'a> {
+        let step = self.levels[level - self.base].step;
         let widest = (usize::from(high - low) + step / 2).min(self.labels - 1);
-        (0..=widest).step_by(step).zip(self.prices.detail.iter().copied())
+        Details { step, prices: &self.prices.detail[..=widest / step] }
     }
 
     /// The bottom-up pass.
     fn ascend(&mut self) {
-        let stride = self.stride;
+        let (stride, flat_price) = (self.stride, self.prices.flat);
         let row = |node: usize| node * stride..(node + 1) * stride;
         for at in 1..self.levels.len() {
             let level = self.base + at;
@@ -152,9 +117,9 @@ impl<'a> Tree<'a> {
                 let halves = flat_below[row(a)].iter().zip(&flat_below[row(b)]);
                 for ((best, flat), (first, second)) in best.iter_mut().zip(flat).zip(halves) {
                     *flat = first + second;
-                    *best = *flat + self.prices.flat;
+                    *best = *flat + flat_price;
                 }
-                min_plus(&below.best[row(a)], &below.best[row(b)], details, best);
+                self.min_plus.lower(&below.best[row(a)], &below.best[row(b)], details, best);
             }
         }
     }
@@ -182,7 +147,7 @@ impl<'a> Tree<'a> {
             costs.get(label as usize).copied().unwrap_or(f32::INFINITY)
         };
         let mut choice = (f32::INFINITY, (label.into(), label.into()));
-        for (size, price) in self.details(level, nodes.wanted[nodes.index(point)]) {
+        for (size, price) in self.details(level, nodes.wanted[nodes.index(point)]).sizes() {
             for (a, b) in [size as i32, -(size as i32)].map(|detail| synthesise(label.into(), detail)) {
                 let total = cost(first, a) + cost(second, b) + price;
                 if total < choice.0 {

@@ -4,6 +4,7 @@
 
 use super::errors::{Errors, TILE};
 use super::transform::{Point, Steps};
+use crate::codecs::square::Square;
 use crate::depth::Plane;
 use crate::entropy::{Bit, Coder, Pricer, Signed, Writer};
 
@@ -47,54 +48,40 @@ impl Quadtree {
         let tile = vec![0.0; TILE * TILE * self.labels];
         let sums = vec![vec![0.0; self.labels]; ROOT + 1];
         let mut search = Search { errors, lambda, tile, sums, changes: Vec::new() };
-        for corner in self.roots() {
-            progress(corner.1 as f32 / self.cells.height() as f32);
+        for root in self.roots() {
+            progress(root.y as f32 / self.cells.height() as f32);
             search.changes = (0..=ROOT).map(|scale| self.change_prices(scale)).collect();
-            search.prune(&mut self, corner, ROOT);
-            self.code(writer, corner, ROOT, &mut |_, _| {});
+            search.prune(&mut self, root);
+            self.code(writer, root, &mut |_| {});
         }
     }
 
-    /// Reads a map. `visit` sees the corner and side of each leaf.
-    pub fn read(mut self, reader: &mut impl Coder, mut visit: impl FnMut(Point, usize)) -> Plane<u8> {
-        self.roots().for_each(|corner| self.code(reader, corner, ROOT, &mut visit));
+    /// Reads a map. `visit` sees each leaf.
+    pub fn read(mut self, reader: &mut impl Coder, visit: &mut dyn FnMut(Square)) -> Plane<u8> {
+        self.roots().for_each(|root| self.code(reader, root, visit));
         self.cells.map(|cell| cell.label)
     }
 
-    fn roots(&self) -> impl Iterator<Item = Point> + use<> {
-        let (width, height) = self.cells.size();
-        (0..height).step_by(1 << ROOT).flat_map(move |y| (0..width).step_by(1 << ROOT).map(move |x| (x, y)))
-    }
-
-    fn quarters(&self, (x, y): Point, scale: usize) -> impl Iterator<Item = Point> + use<> {
-        let (half, (width, height)) = (1 << (scale - 1), self.cells.size());
-        let corners = [(x, y), (x + half, y), (x, y + half), (x + half, y + half)];
-        corners.into_iter().filter(move |&(x, y)| x < width && y < height)
+    fn roots(&self) -> impl Iterator<Item = Square> + use<> {
+        Square::roots(self.cells.size(), ROOT as u32)
     }
 
     /// The cells to the left of a block's corner and above it. At the border, one stands in for the other.
-    fn neighbours(&self, (x, y): Point) -> [Cell; 2] {
+    fn neighbours(&self, Square { x, y, .. }: Square) -> [Cell; 2] {
         let left = x.checked_sub(1).map(|x| self.cells[(x, y)]);
         let above = y.checked_sub(1).map(|y| self.cells[(x, y)]);
         [left.or(above), above.or(left)].map(Option::unwrap_or_default)
     }
 
-    fn code(
-        &mut self,
-        coder: &mut impl Coder,
-        corner: Point,
-        scale: usize,
-        visit: &mut impl FnMut(Point, usize),
-    ) {
-        let (cell, neighbours) = (self.cells[corner], self.neighbours(corner));
+    fn code(&mut self, coder: &mut impl Coder, block: Square, visit: &mut dyn FnMut(Square)) {
+        let (cell, neighbours, scale) =
+            (self.cells[(block.x, block.y)], self.neighbours(block), block.level as usize);
         if self.split(coder, neighbours, scale, usize::from(cell.scale) < scale) {
-            return self
-                .quarters(corner, scale)
-                .for_each(|corner| self.code(coder, corner, scale - 1, visit));
+            return block.children().for_each(|child| self.code(coder, child, visit));
         }
         let label = self.leaf(coder, neighbours, scale, cell.label);
-        self.paint(corner, scale, label);
-        visit(corner, 1 << scale);
+        self.paint(block, label);
+        visit(block);
     }
 
     fn split(&mut self, coder: &mut impl Coder, neighbours: [Cell; 2], scale: usize, split: bool) -> bool {
@@ -130,11 +117,8 @@ impl Quadtree {
         (-most..=most).map(price).collect()
     }
 
-    fn paint(&mut self, (left, top): Point, scale: usize, label: u8) {
-        let (side, (width, height)) = (1 << scale, self.cells.size());
-        for y in top..height.min(top + side) {
-            self.cells.row_mut(y)[left..width.min(left + side)].fill(Cell { label, scale: scale as u8 });
-        }
+    fn paint(&mut self, block: Square, label: u8) {
+        block.fill(&mut self.cells, Cell { label, scale: block.level as u8 });
     }
 }
 
@@ -156,29 +140,29 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Paints the best tree for a block, and returns its cost.
-    fn prune(&mut self, tree: &mut Quadtree, corner: Point, scale: usize) -> f32 {
-        let (labels, neighbours) = (tree.labels, tree.neighbours(corner));
-        if 1 << scale == TILE {
-            self.errors.fill(corner, &mut self.tile, labels);
+    fn prune(&mut self, tree: &mut Quadtree, block: Square) -> f32 {
+        let (labels, neighbours, scale) = (tree.labels, tree.neighbours(block), block.level as usize);
+        if block.side() == TILE {
+            self.errors.fill((block.x, block.y), &mut self.tile, labels);
         }
         let [whole, split] = [false, true]
             .map(|split| self.lambda * bits(|pricer| tree.split(pricer, neighbours, scale, split)));
         let mut as_quarters = f32::INFINITY;
         if scale == 0 {
-            let pixel = corner.1 % TILE * TILE + corner.0 % TILE;
+            let pixel = block.y % TILE * TILE + block.x % TILE;
             self.sums[0].copy_from_slice(&self.tile[pixel * labels..][..labels]);
         } else {
             as_quarters = split;
             self.sums[scale].fill(0.0);
-            for corner in tree.quarters(corner, scale) {
-                as_quarters += self.prune(tree, corner, scale - 1);
+            for child in block.children() {
+                as_quarters += self.prune(tree, child);
                 let (finer, coarser) = self.sums.split_at_mut(scale);
                 coarser[0].iter_mut().zip(&finer[scale - 1]).for_each(|(sum, error)| *sum += error);
             }
         }
         let (as_leaf, label) = self.best_leaf(tree, neighbours, scale);
         if whole + as_leaf <= as_quarters {
-            tree.paint(corner, scale, label);
+            tree.paint(block, label);
         }
         as_quarters.min(whole + as_leaf)
     }

@@ -1,11 +1,11 @@
 //! From an error matrix and a slope λ to a stream of either model, and back.
 
-use super::super::Settings;
 use super::errors::Errors;
 use super::programme::{Prices, solve};
 use super::quadtree::Quadtree;
 use super::syntax;
 use super::transform::{Point, Steps, extent, pyramid};
+use crate::codecs::Settings;
 use crate::depth::Plane;
 use crate::entropy::{Coder, Reader, Writer};
 
@@ -65,11 +65,11 @@ pub enum Part {
 }
 
 /// Reads the labels of any bytes. `visit` sees each part, with the corner and size of its block.
-pub fn read(stream: &[u8], shape: (Point, usize), mut visit: impl FnMut(Part, Point, Point)) -> Plane<u8> {
+pub fn read(stream: &[u8], shape: (Point, usize), visit: &mut dyn FnMut(Part, Point, Point)) -> Plane<u8> {
     let mut reader = Reader::new(stream);
     match header(&mut reader, false, None) {
         (true, steps) => Quadtree::new(shape, steps)
-            .read(&mut reader, |corner, side| visit(Part::Leaf, corner, (side, side))),
+            .read(&mut reader, &mut |leaf| visit(Part::Leaf, (leaf.x, leaf.y), (leaf.side(), leaf.side()))),
         (false, steps) => {
             syntax::code(&mut reader, shape, steps.unwrap_or(Steps::FINEST), None, |level, (x, y), detail| {
                 let (width, height) = extent(level);

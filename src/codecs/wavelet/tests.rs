@@ -1,10 +1,11 @@
 use proptest::prelude::*;
 
 use super::errors::{Errors, LANES, TILE};
-use super::programme::{Prices, min_plus, solve};
+use super::min_plus::{Details, MinPlus};
+use super::programme::{Prices, solve};
 use super::transform::{Point, Steps, analyse, synthesise};
 use super::{ABOUT, stream, syntax};
-use crate::codecs::{Settings, Tune};
+use crate::codecs::fixtures::settings;
 use crate::depth::Plane;
 use crate::entropy::{Reader, Writer};
 use crate::testing::seeded;
@@ -138,6 +139,25 @@ proptest! {
     }
 
     #[test]
+    fn passing_over_groups_of_sizes_loses_nothing(
+        table in tables((Just((2, 1)), prop_oneof![17..=256usize, Just(256)])), widest in 16..300usize, rise in 0..9u8
+    ) {
+        let labels = table.labels;
+        let prices: Vec<_> = (0..labels.min(widest)).map(|size| f32::from(rise) * size.isqrt() as f32).collect();
+        let [first, second]: [Vec<_>; 2] = [0, 1].map(|x| {
+            (0..labels).map(|label| table.error((x, 0), label)).chain([f32::INFINITY; LANES]).collect()
+        });
+        let mut expected = vec![f32::INFINITY; labels + LANES];
+        let mut best = expected.clone();
+        for (a, b) in (0..labels * labels).map(|at| (at / labels, at % labels)) {
+            let price = prices.get(a.abs_diff(b)).unwrap_or(&f32::INFINITY);
+            expected[(a + b) / 2] = expected[(a + b) / 2].min(first[a] + second[b] + price);
+        }
+        MinPlus::new(labels).lower(&first, &second, Details { step: 1, prices: &prices }, &mut best);
+        prop_assert_eq!(best, expected);
+    }
+
+    #[test]
     fn the_map_that_was_found_is_the_one_that_is_read(
         table in tables(((1..20usize, 1..20usize), prop_oneof![1..20usize, Just(256)])),
         prices in prices(),
@@ -150,10 +170,9 @@ proptest! {
     #[test]
     fn when_bits_are_free_every_coder_gives_each_pixel_its_best(table in tables(((1..80usize, 1..12usize), 1..9usize))) {
         for (model, variant) in [("wavelet", "tuned"), ("wavelet", "paper"), ("quadtree", "tuned"), ("quadtree", "paper")] {
-            let pairs = [("model".into(), model.into()), ("variant".into(), variant.into())];
-            let settings = Settings::new(&ABOUT, Tune::Depth, &pairs).unwrap();
+            let settings = settings(&ABOUT, &[("model", model), ("variant", variant)]);
             let bytes = stream::write(&table, &settings, 0.001, stream::Tuning { steps: Steps::FINEST, bits_per_doubling: 1.5 }, &|_| {});
-            let map = stream::read(&bytes, (table.size, table.labels), |_, _, _| {});
+            let map = stream::read(&bytes, (table.size, table.labels), &mut |_, _, _| {});
             for (errors, &label) in table.errors.chunks(table.labels).zip(map.data()) {
                 prop_assert_eq!(errors.get(usize::from(label)), errors.iter().min(), "{} {}", model, variant);
             }
@@ -162,7 +181,7 @@ proptest! {
 
     #[test]
     fn any_bytes_give_labels_in_range(bytes in prop::collection::vec(any::<u8>(), 0..200), labels in 1..=256usize) {
-        let map = stream::read(&bytes, ((70, 37), labels), |_, _, _| {});
+        let map = stream::read(&bytes, ((70, 37), labels), &mut |_, _, _| {});
         prop_assert!(map.data().iter().all(|&label| usize::from(label) < labels));
     }
 
@@ -179,7 +198,8 @@ fn the_minimum_of_the_papers_figure_2() {
     let (first, second) = ([5u8, 8, 0, 12, 20], [10u8, 15, 8, 0, 14]);
     let row = |errors: [u8; 5]| [&errors.map(f32::from)[..], &[f32::INFINITY; LANES]].concat();
     let mut best = [f32::INFINITY; 5 + LANES];
-    min_plus(&row(first), &row(second), (0..5).map(|size| (size, size as f32)), &mut best);
+    let details = Details { step: 1, prices: &[0.0, 1.0, 2.0, 3.0, 4.0] };
+    MinPlus::new(5).lower(&row(first), &row(second), details, &mut best);
     assert_eq!(best[..5], [15.0, 8.0, 1.0, 12.0, 34.0]);
     let table = Table { size: (2, 1), labels: 5, errors: [first, second].concat() };
     assert_eq!(solve(&table, &Prices::laplace(1.0), &|_| {}).data(), [2, 3]);
