@@ -23,8 +23,7 @@ pub struct Moments {
 
 impl Moments {
     #[inline]
-    fn add(&mut self, y: usize, row: RowSums) {
-        let y = y as f64;
+    fn add(&mut self, y: f64, row: RowSums) {
         self.plain += row;
         self.by_row += SVector::from([row[0], row[1], row[0] * y, row[3]]) * y;
     }
@@ -126,9 +125,11 @@ impl Sums {
     #[inline]
     fn leading(&self, block: Block, length: impl Fn(usize) -> usize) -> Moments {
         let mut moments = Moments::default();
+        let pitch = self.tile.width + 1;
+        let (mut start, mut y) = ((block.y - self.tile.y) * pitch + block.x - self.tile.x, block.y as f64);
         for row in 0..block.height {
-            let start = (block.y + row - self.tile.y) * (self.tile.width + 1) + block.x - self.tile.x;
-            moments.add(block.y + row, self.prefixes[start + length(row)] - self.prefixes[start]);
+            moments.add(y, self.prefixes[start + length(row)] - self.prefixes[start]);
+            (start, y) = (start + pitch, y + 1.0);
         }
         moments
     }
@@ -138,6 +139,7 @@ impl Sums {
     }
 
     /// Both sides of `line`, given the `whole` block's moments.
+    #[inline]
     pub fn sides(&self, block: Block, whole: &Moments, line: Line) -> [Fit; 2] {
         let first = self.leading(block, line.cuts(block));
         [first.fit(), Moments { plain: whole.plain - first.plain, by_row: whole.by_row - first.by_row }.fit()]
@@ -156,13 +158,13 @@ impl Sums {
         };
         let stride = block.perimeter().div_ceil(COARSE_CORNERS[usize::from(block.level > 3)]);
         let mut best = [(f64::INFINITY, Line(0, 0)); 2];
-        for line in dictionary(block, stride) {
+        dictionary(block, stride).for_each(|line| {
             for (best, error) in best.iter_mut().zip(errors(line)) {
                 if error < best.0 {
                     *best = (error, line);
                 }
             }
-        }
+        });
         Some([0, 1].map(|kind| refine(block, best[kind], stride / 2, |line| errors(line)[kind])))
     }
 }
