@@ -11,7 +11,7 @@ const groups = {
     ensureLinters();
     runTool("biome", ["ci"]);
     run("cargo", ["fmt", "--check"]);
-    run("rustfmt", ["--check", "--edition=2024", "scripts/bindgen/src/main.rs", "fuzz/fuzz_targets/read.rs"]);
+    run("rustfmt", ["--check", "--edition=2024", "scripts/bindgen/bindgen.rs", ".fuzz/fuzz_targets/read.rs"]);
     run("cargo", ["clippy", "--all-targets", "--all-features", "--", "-D", "warnings"]);
   },
   rust() {

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ensureNodeModules, ensureWasmToolchain, WASM_TARGET } from "./install.mjs";
-import { exe, output, root, run, runTool, say } from "./shell.mjs";
+import { output, root, run, runTool, say } from "./shell.mjs";
 
 export const MODULES_FOLDER = join(root, "target/pkg");
 
@@ -39,10 +39,14 @@ function build(name, quick) {
   const env = { ...toolchain.env, RUSTFLAGS: simd ? "-C target-feature=+simd128" : "" };
   run(toolchain.cargo, ["rustc", ...what, ...how, "--", ...flags], env);
 
-  const helper = join(root, "target/bindgen");
-  run("cargo", ["build", "--manifest-path", "scripts/bindgen/Cargo.toml", "--target-dir", helper]);
+  const helper = [
+    "--manifest-path",
+    "scripts/bindgen/Cargo.toml",
+    "--target-dir",
+    join(root, "target/bindgen"),
+  ];
   const compiled = join(folder, WASM_TARGET, "release/depthlab.wasm");
-  run(join(helper, `debug/depthlab-bindgen${exe}`), [compiled, MODULES_FOLDER, name]);
+  run("cargo", ["run", ...helper, "--example", "bindgen", "--", compiled, MODULES_FOLDER, name]);
 
   if (quick) return;
   const module = join(MODULES_FOLDER, `${name}_bg.wasm`);

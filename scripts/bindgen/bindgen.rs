@@ -7,7 +7,7 @@ use wasm_bindgen_cli_support::Bindgen;
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     let [module, folder, name] = arguments.as_slice() else {
-        return Err("usage: depthlab-bindgen MODULE.wasm OUTPUT_FOLDER NAME".into());
+        return Err("usage: bindgen MODULE.wasm OUTPUT_FOLDER NAME".into());
     };
     Bindgen::new()
         .input_path(module)
