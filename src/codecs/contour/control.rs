@@ -1,9 +1,10 @@
 //! Choosing the mode, and meeting a size.
 
-use super::surface::SurfaceEncoder;
+use super::surface::{Pass, SurfaceEncoder};
 use super::{decode, predictive};
 use crate::Result;
-use crate::codecs::{Encoder, Source, Tune, rate};
+use crate::codecs::{Encoder, Shape, Source, Tune, rate};
+use crate::depth::Plane;
 
 /// √λ at quality 0, as a share of the span, and just below quality 1, in samples.
 const COARSEST: f32 = 1.0;
@@ -48,35 +49,37 @@ impl<'a> Control<'a> {
         8.0 * bytes as f32 / self.source.shape.pixels() as f32
     }
 
-    /// The squared error of `stream`.
-    fn error(&self, stream: &[u8]) -> Result<f64> {
-        let shape = self.source.shape;
-        let decoded = decode(stream, shape)?;
-        let pairs = decoded.data().iter().zip(self.source.samples.data()).enumerate();
-        let known = pairs.filter(|(index, _)| shape.missing.is_none_or(|missing| !missing.data()[*index]));
-        Ok(known
-            .map(|(_, (&got, &wanted))| f64::from(got.clamp(shape.span.0, shape.span.1).abs_diff(wanted)))
-            .map(|error| error * error)
-            .sum())
+    /// The squared error of what a `stream` is `decoded` to, plus `lambda` times its bits.
+    fn cost(&self, stream: &[u8], decoded: &Plane<u16>, lambda: f32) -> f64 {
+        let Shape { span: (low, high), missing, .. } = self.source.shape;
+        let squares = decoded.data().iter().zip(self.source.samples.data());
+        let squares =
+            squares.map(|(&got, &wanted)| u64::from(got.max(low).min(high).abs_diff(wanted)).pow(2));
+        let error: u64 = match missing {
+            Some(missing) => {
+                squares.zip(missing.data()).map(|(square, &gap)| if gap { 0 } else { square }).sum()
+            }
+            None => squares.sum(),
+        };
+        error as f64 + f64::from(lambda) * 8.0 * stream.len() as f64
     }
 
-    /// The index of the stream with the least error plus `lambda` times its bits.
-    fn cheapest(&self, streams: &[Vec<u8>], lambda: f32) -> Result<usize> {
-        let costs = streams
-            .iter()
-            .map(|stream| Ok(self.error(stream)? + f64::from(lambda) * 8.0 * stream.len() as f64));
-        let costs = costs.collect::<Result<Vec<_>>>()?;
-        Ok((0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0))
-    }
-
-    /// The way of making surfaces that does best at `lambda`, or that did when first asked.
-    fn surface(&mut self, lambda: f32) -> Result<&mut SurfaceEncoder<'a>> {
-        if self.surfaces.len() > 1 {
-            let streams = self.surfaces.iter_mut().map(|way| way.pass(lambda)).collect::<Result<Vec<_>>>()?;
-            let best = self.cheapest(&streams, lambda)?;
-            self.surfaces = vec![self.surfaces.swap_remove(best)];
+    /// A pass at `lambda` by the way of making surfaces that does best there, or that did when first asked.
+    fn surface(&mut self, lambda: f32) -> Result<Pass> {
+        let mut ways = std::mem::take(&mut self.surfaces).into_iter();
+        let mut best = ways.next().expect("every map has a way");
+        let mut pass = best.pass(lambda)?;
+        let cost = |pass: &Pass| self.cost(&pass.stream, &pass.samples(self.source.shape), lambda);
+        let mut least = None;
+        for mut way in ways {
+            let other = way.pass(lambda)?;
+            let its_cost = cost(&other);
+            if its_cost < *least.get_or_insert_with(|| cost(&pass)) {
+                (best, pass, least) = (way, other, Some(its_cost));
+            }
         }
-        Ok(&mut self.surfaces[0])
+        self.surfaces = vec![best];
+        Ok(pass)
     }
 
     fn surface_within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<Vec<u8>> {
@@ -88,9 +91,7 @@ impl<'a> Control<'a> {
         loop {
             pass += 1;
             root = root.clamp(finest, coarsest);
-            let surface = self.surface(root * root)?;
-            let contours = surface.contours(root * root)?;
-            let stream = surface.finish(&contours, root * root);
+            let Pass { stream, contours, .. } = self.surface(root * root)?;
             progress(1.0 - libm::powf(0.6, pass as f32));
             let excess = libm::logf(stream.len().max(1) as f32 / (0.99 * budget.max(1) as f32));
             let is_stuck = root == if excess > 0.0 { coarsest } else { finest };
@@ -104,7 +105,7 @@ impl<'a> Control<'a> {
                 let scaled = |quality: f64| root * libm::powf(16.0, 1.0 - 2.0 * quality as f32);
                 let first = 0.5 - f64::from(excess).clamp(-0.3, 0.3);
                 let stream = rate::search(budget, first, &|_| {}, |quality| {
-                    Ok(surface.finish(&contours, scaled(quality).powi(2)))
+                    Ok(self.surfaces[0].finish(&contours, scaled(quality).powi(2)))
                 })?;
                 if stream.len() <= budget || is_stuck {
                     return Ok(stream);
@@ -126,13 +127,18 @@ impl Encoder for Control<'_> {
             return Ok(predictive::encode(&self.source, 0.0));
         }
         let root = self.root(quality);
-        let mut streams = vec![self.surface(root * root)?.pass(root * root)?];
+        let (pass, lambda) = (self.surface(root * root)?, root * root);
         let is_for_view = self.source.settings.tune == Tune::View && root > 1.0;
-        if !is_for_view && (self.bits_per_pixel(streams[0].len()) > PREDICTION_FROM || root < 1.0) {
-            streams.push(predictive::encode(&self.source, (BOUND * root - 0.5).max(0.0)));
-            return Ok(streams.swap_remove(self.cheapest(&streams, root * root)?));
+        if !is_for_view && (self.bits_per_pixel(pass.stream.len()) > PREDICTION_FROM || root < 1.0) {
+            let (stream, samples) =
+                predictive::encode_with_samples(&self.source, (BOUND * root - 0.5).max(0.0));
+            if self.cost(&stream, &samples, lambda)
+                < self.cost(&pass.stream, &pass.samples(self.source.shape), lambda)
+            {
+                return Ok(stream);
+            }
         }
-        Ok(streams.swap_remove(0))
+        Ok(pass.stream)
     }
 
     fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<Vec<u8>> {
@@ -154,7 +160,13 @@ impl Encoder for Control<'_> {
         let bounded = |quality: f64| {
             Ok(predictive::encode(&self.source, ((libm::pow(widest, 1.0 - quality) - 1.0) / 2.0) as f32))
         };
-        let mut streams = vec![surface, rate::search(budget, 0.8, &|_| {}, bounded)?];
-        Ok(streams.swap_remove(if streams[1].len() > budget { 0 } else { self.cheapest(&streams, 0.0)? }))
+        let predicted = rate::search(budget, 0.8, &|_| {}, bounded)?;
+        let error =
+            |stream| decode(stream, self.source.shape).map(|samples| self.cost(stream, &samples, 0.0));
+        Ok(if predicted.len() <= budget && error(&predicted)? < error(&surface)? {
+            predicted
+        } else {
+            surface
+        })
     }
 }

@@ -21,7 +21,7 @@ use crate::entropy::{Coder, Reader, Writer};
 use crate::{Error, Result};
 
 /// The first byte of a stream whose ranks are modelled. No other mode's first byte is as high.
-pub const MODELLED: u8 = 128;
+const MODELLED: u8 = 128;
 /// The first byte of a stream whose ranks are stored, for noise.
 const STORED: u8 = 129;
 
@@ -35,6 +35,17 @@ pub fn encode(source: &Source, bound: f32) -> Vec<u8> {
 
 /// As [`encode`], and no sample decodes to `reserved`, which must not occur.
 pub fn encode_avoiding(source: &Source, bound: f32, reserved: Option<u16>) -> Vec<u8> {
+    shortest(source, bound, reserved).0
+}
+
+/// As [`encode`], with what the stream decodes to where there is data.
+pub fn encode_with_samples(source: &Source, bound: f32) -> (Vec<u8>, Plane<u16>) {
+    let (stream, levels) = shortest(source, bound, None);
+    (stream, source.samples.map(|sample| levels.values[usize::from(levels.rank(sample))]))
+}
+
+/// The shortest stream of those worth trying, and its levels.
+fn shortest(source: &Source, bound: f32, reserved: Option<u16>) -> (Vec<u8>, Levels) {
     let histogram = Histogram::of(source);
     let write = |mode, levels: &Levels| {
         let mut writer = Writer::default();
@@ -44,15 +55,15 @@ pub fn encode_avoiding(source: &Source, bound: f32, reserved: Option<u16>) -> Ve
         [vec![mode], writer.finish()].concat()
     };
     let (occurring, grid) = (histogram.levels(bound, reserved), histogram.grid(bound, reserved));
-    let mut streams = vec![write(MODELLED, &occurring)];
+    let stream = write(MODELLED, &occurring);
     let (count, pixels) = (occurring.values.len(), histogram.pixels());
-    if count * PIXELS_FOR_A_SURE_LEVEL > pixels && count < grid.values.len() {
-        streams.push(write(MODELLED, &grid));
+    let is_sparse = count * PIXELS_FOR_A_SURE_LEVEL > pixels && count < grid.values.len();
+    let is_noise = 8 * stream.len() as u64 > pixels as u64 * u64::from(grid.values.len().ilog2());
+    let on_grid = [is_sparse.then(|| write(MODELLED, &grid)), is_noise.then(|| write(STORED, &grid))];
+    match on_grid.into_iter().flatten().min_by_key(Vec::len) {
+        Some(shorter) if shorter.len() < stream.len() => (shorter, grid),
+        _ => (stream, occurring),
     }
-    if 8 * streams[0].len() as u64 > pixels as u64 * u64::from(grid.values.len().ilog2()) {
-        streams.push(write(STORED, &grid));
-    }
-    streams.into_iter().min_by_key(Vec::len).unwrap_or_default()
 }
 
 pub fn decode(stream: &[u8], shape: Shape) -> Result<Plane<u16>> {

@@ -8,28 +8,37 @@ use wide::f32x4;
 pub struct Moments([f32x4; 3]);
 
 impl Moments {
-    pub fn basis(position: f32) -> [f32; 3] {
-        [(1.0 - position) * (1.0 - position), position * (1.0 - position), position * position]
+    /// The three terms at one `position`.
+    pub fn basis(position: f32) -> f32x4 {
+        f32x4::new([
+            (1.0 - position) * (1.0 - position),
+            position * (1.0 - position),
+            position * position,
+            0.0,
+        ])
     }
 
-    /// Adds a row of pixels at `v`, whose own sums are in the lanes of `row`.
+    /// Adds a row of pixels that has the terms `v`, and whose own sums are in the lanes of `row`.
     #[inline]
-    pub fn add_row(&mut self, row: f32x4, v: [f32; 3]) {
-        self.0.iter_mut().zip(v).for_each(|(sum, v)| *sum += row * f32x4::splat(v));
+    pub fn add_row(&mut self, row: f32x4, v: f32x4) {
+        self.0.iter_mut().zip(v.as_array()).for_each(|(sum, &v)| *sum += row * v);
     }
 
     /// Adds a piece of the level below, which lies in `quadrant` of the cell.
     #[inline]
     pub fn add_child(&mut self, child: &Self, quadrant: u8) {
-        const HALVES: [[[f32; 4]; 3]; 2] = [
-            [[1.0, 0.0, 0.0, 0.0], [1.0, 0.5, 0.0, 0.0], [0.25, 0.25, 0.25, 0.0]],
-            [[0.25, 0.25, 0.25, 0.0], [0.0, 0.5, 1.0, 0.0], [0.0, 0.0, 1.0, 0.0]],
-        ];
-        let (across, down) =
-            (HALVES[usize::from(quadrant & 1)].map(f32x4::from), HALVES[usize::from(quadrant >> 1)]);
-        for (row, [a, b, c, _]) in child.0.iter().zip(down) {
-            let [left, middle, right, _] = row.to_array().map(f32x4::splat);
-            self.add_row(left * across[0] + middle * across[1] + right * across[2], [a, b, c]);
+        /// What each term of the first and of the second half adds to the three terms of the whole.
+        static HALVES: [[f32x4; 3]; 2] = {
+            let quarters = f32x4::new([0.25, 0.25, 0.25, 0.0]);
+            [
+                [f32x4::new([1.0, 0.0, 0.0, 0.0]), f32x4::new([1.0, 0.5, 0.0, 0.0]), quarters],
+                [quarters, f32x4::new([0.0, 0.5, 1.0, 0.0]), f32x4::new([0.0, 0.0, 1.0, 0.0])],
+            ]
+        };
+        let (across, down) = (&HALVES[usize::from(quadrant & 1)], &HALVES[usize::from(quadrant >> 1 & 1)]);
+        for (row, &v) in child.0.iter().zip(down) {
+            let [left, middle, right, _] = row.to_array();
+            self.add_row(across[0] * left + across[1] * middle + across[2] * right, v);
         }
     }
 

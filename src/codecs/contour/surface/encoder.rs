@@ -1,12 +1,16 @@
 //! One pass of the lossy encoder, in two halves: the contours, and a surface between them.
 
-use super::atoms::Basis;
+use super::atoms::{Basis, Coefficients};
 use super::cracks::Cracks;
 use super::fit::{Fit, Projection};
 use super::goal::Goal;
+use super::network::Network;
+use super::prices::Prices;
 use super::profiles::Fringe;
 use super::pyramid::Pyramid;
+use super::samples::Surface;
 use super::straighten::Straightener;
+use super::view::Sensitivity;
 use super::{
     Header, Ledger, MOST_PIXELS_IN_SMALL_CELLS, Models, heights, outline, select, sharpen, shrink, specks,
     step_of, view,
@@ -28,8 +32,8 @@ const SPECK_JUMP: f32 = 0.55;
 const BEAM: usize = 6;
 /// The step of an atom of norm 1, in √λ.
 const STEP: f32 = 3.3;
-/// λ's multiples in the fit's sweeps. Starting high places the atoms that matter most first.
-const HEATS: [f32; 6] = [8.0, 4.0, 2.0, 1.3, 1.0, 1.0];
+/// λ's multiples in the sweeps of the first fit and of the second. Starting high places the atoms that matter most first.
+const HEATS: [[f32; 3]; 2] = [[8.0, 4.0, 2.0], [1.3, 1.0, 1.0]];
 /// For the view, steps are finer and contours are straightened less by this factor: the weights are only a guess.
 const CAUTION: f32 = 0.7;
 /// Below these √λ in 255ths of the span, cells of 2 and of 4 pixels pay. Soft edges need them three times as early.
@@ -52,6 +56,7 @@ pub struct SurfaceEncoder<'a> {
     /// The mean squared error of shrinking the map two and three times, if that is worth a thought.
     shrinking: Vec<f32>,
     prepared: Option<Prepared<'a>>,
+    prices: Prices,
     pub(super) models: Models,
 }
 
@@ -65,14 +70,88 @@ struct Prepared<'a> {
     blank: Cracks,
 }
 
-/// The first half of a stream.
+/// The first half of a stream, and all about the second that does not depend on λ.
 pub struct Contours {
+    header: Header,
     writer: Writer,
     pub(super) models: Models,
     basis: Basis,
     fringe: Option<Fringe>,
-    /// The goal's weights with dropped specks left out, unless all pixels weigh the same.
-    weights: Option<Plane<f32>>,
+    projection: Projection,
+}
+
+/// A whole stream, and what it was made of.
+pub struct Pass {
+    pub stream: Vec<u8>,
+    pub contours: Contours,
+    surface: Surface,
+}
+
+impl Pass {
+    /// What the stream decodes to.
+    pub fn samples(&self, shape: Shape) -> Plane<u16> {
+        self.surface.samples(self.contours.header, &self.contours.basis.pyramid, shape)
+    }
+}
+
+impl Prepared<'_> {
+    /// The share of λ and of steps that is used.
+    fn caution(&self) -> f32 {
+        if self.goal.view.is_some() { CAUTION } else { 1.0 }
+    }
+
+    /// The cracks that pay at `lambda`, and the heights that they were found in. `unit` is one 255th of the span.
+    fn find_cracks(&self, lambda: f32, unit: f32, noise: f32) -> (Cracks, Plane<f32>) {
+        let is_soft = self.header.is_soft;
+        let mut jump = noise
+            + if is_soft { SOFT_JUMP.0 * lambda.sqrt() + SOFT_JUMP.1 * unit } else { JUMP * lambda.sqrt() };
+        loop {
+            let lambda = if is_soft { lambda.max(2.0 * jump * jump) } else { lambda };
+            let plain = specks::without_specks(&self.goal, lambda, (SPECK_JUMP * jump).max(1.5));
+            let cracks = select::select(&self.goal, &plain, &self.blank, jump);
+            if cracks.count() <= self.blank.limit() {
+                return (cracks, plain);
+            }
+            // This is noise, not outlines.
+            jump = 2.0 * jump.max(1.0);
+        }
+    }
+
+    /// The side of the finest cells that pay at `lambda`.
+    fn finest(&self, lambda: f32, unit: f32) -> usize {
+        let fineness = lambda.sqrt() / unit / if self.header.is_soft { 3.0 } else { 1.0 };
+        if fineness < FINE.0 && self.blank.width * self.blank.height <= MOST_PIXELS_IN_SMALL_CELLS {
+            2
+        } else if fineness < FINE.1 {
+            4
+        } else {
+            8
+        }
+    }
+
+    /// The goal in the light of a first fit, if that changes it: pixels far from the surface weigh less in a view, and
+    /// what profiles will add is left to them.
+    fn revised(&self, contours: &Contours, coefficients: &Coefficients, lambda: f32) -> Option<Projection> {
+        if self.soft.is_none() && self.goal.view.is_none() {
+            return None;
+        }
+        let mut surface = contours.basis.surface(coefficients);
+        let weights = self.goal.weights_at(&surface);
+        let mut heights = &self.goal.heights;
+        if let Some((fringe, soft)) = contours.fringe.as_ref().zip(self.soft.as_ref()) {
+            let mut softened = surface.clone();
+            fringe.code(
+                &mut Counter::default(),
+                &mut softened,
+                coefficients.step,
+                Some((&soft.heights, lambda)),
+            );
+            let missed = soft.heights.data().iter().zip(softened.data()).map(|(wanted, got)| wanted - got);
+            surface.data_mut().iter_mut().zip(missed).for_each(|(height, missed)| *height += missed);
+            heights = &surface;
+        }
+        Some(Projection::new(&contours.basis, heights, weights.as_ref()))
+    }
 }
 
 impl<'a> SurfaceEncoder<'a> {
@@ -95,6 +174,7 @@ impl<'a> SurfaceEncoder<'a> {
                 noise: 0.0,
                 shrinking: Vec::new(),
                 prepared: None,
+                prices: Prices::new(),
                 models: Models::trained(),
             }
         };
@@ -119,6 +199,7 @@ impl<'a> SurfaceEncoder<'a> {
             .collect()
     }
 
+    /// One 255th of the span, and at least one sample.
     fn unit(&self) -> f32 {
         (f32::from(self.shape.range()) / 255.0).max(1.0)
     }
@@ -138,8 +219,10 @@ impl<'a> SurfaceEncoder<'a> {
             self.textures.map(|textures| view::sensitivity(self.samples, textures, self.shape.span));
         if shrink > 1 {
             heights = shrink::shrunk(&heights, shrink).0;
-            view = view
-                .map(|(weights, limits)| (shrink::means(&weights, shrink), shrink::means(&limits, shrink)));
+            view = view.map(|Sensitivity { weights, limits }| Sensitivity {
+                weights: shrink::means(&weights, shrink),
+                limits: shrink::means(&limits, shrink),
+            });
         }
         let mut goal = Goal { heights, missing: self.shape.missing, range, view };
         let soft = header.is_soft.then(|| {
@@ -149,113 +232,87 @@ impl<'a> SurfaceEncoder<'a> {
         Prepared { header, goal, soft, blank: header.blank(&self.shape) }
     }
 
-    /// The whole stream.
-    pub fn pass(&mut self, lambda: f32) -> Result<Vec<u8>> {
+    pub fn pass(&mut self, lambda: f32) -> Result<Pass> {
         let contours = self.contours(lambda)?;
-        Ok(self.finish(&contours, lambda))
+        let (stream, surface) = self.finish_with(&mut contours.models.heights.clone(), &contours, lambda);
+        Ok(Pass { stream, contours, surface })
     }
 
     /// Chooses and codes the contours.
-    pub fn contours(&mut self, lambda: f32) -> Result<Contours> {
-        let allowed = SHRINKING_ERROR * lambda.sqrt() * self.unit();
+    pub(super) fn contours(&mut self, lambda: f32) -> Result<Contours> {
+        let unit = self.unit();
+        let allowed = SHRINKING_ERROR * lambda.sqrt() * unit;
         let shrink = 1 + self.shrinking.iter().take_while(|&&error| error < allowed).count();
         let kept = self.prepared.take().filter(|prepared| prepared.header.shrink == shrink);
-        let (prepared, unit) = (kept.unwrap_or_else(|| self.prepare(shrink)), self.unit());
-        let Prepared { header, goal, soft, blank } = self.prepared.insert(prepared);
-        let (lambda, pixels) = (lambda / (shrink * shrink) as f32, blank.width * blank.height);
-        let mut jump = if soft.is_some() {
-            SOFT_JUMP.0 * lambda.sqrt() + SOFT_JUMP.1 * unit
-        } else {
-            JUMP * lambda.sqrt()
-        };
-        jump += self.noise;
-        let (cracks, plain) = loop {
-            let plain = specks::without_specks(
-                goal,
-                if soft.is_some() { lambda.max(2.0 * jump * jump) } else { lambda },
-                (SPECK_JUMP * jump).max(1.5),
-            );
-            let mut cracks = select::select(goal, &plain, blank, jump);
-            // Straightening lengthens no chain, so the limit holds after it too.
-            if cracks.count() <= blank.limit() {
-                Straightener::new(
-                    soft.as_ref().unwrap_or(goal),
-                    &plain,
-                    &self.models.turns,
-                    lambda * if goal.view.is_some() { CAUTION } else { 1.0 },
-                    BEAM * self.effort,
-                )
-                .run(&mut cracks);
-                break (cracks, plain);
-            }
-            // This is noise, not outlines.
-            jump = 2.0 * jump.max(1.0);
-        };
-        let fineness = lambda.sqrt() / unit / if soft.is_some() { 3.0 } else { 1.0 };
-        let may_be_small = fineness < FINE.0 && pixels <= MOST_PIXELS_IN_SMALL_CELLS;
-        let finest = if may_be_small {
-            2
-        } else if fineness < FINE.1 {
-            4
-        } else {
-            8
-        };
+        let prepared = kept.unwrap_or_else(|| self.prepare(shrink));
+        let prepared = &*self.prepared.insert(prepared);
+        let (Prepared { goal, soft, blank, .. }, lambda) = (prepared, lambda / (shrink * shrink) as f32);
+
+        let (mut cracks, plain) = prepared.find_cracks(lambda, unit, self.noise);
+        // Straightening lengthens no chain, so the limit on cracks holds after it too.
+        let (truth, beam) = (soft.as_ref().unwrap_or(goal), BEAM * self.effort);
+        Straightener::new(
+            truth,
+            &plain,
+            &self.models.turns,
+            &mut self.prices,
+            lambda * prepared.caution(),
+            beam,
+        )
+        .run(&mut cracks);
+        // Dropped specks weigh less in a view.
+        let weights = goal.weights_at(&plain);
+        drop(plain);
+
         let (mut writer, mut models) = (Writer::default(), self.models.clone());
-        Header { finest, ..*header }.code(&mut writer, &self.shape);
+        let header = Header { finest: prepared.finest(lambda, unit), ..prepared.header }
+            .code(&mut writer, &self.shape);
         outline::code(&mut writer, &mut models.turns, blank, Some(&cracks), &mut Ledger::default())?;
-        let (basis, fringe) = (
-            Basis::new(Pyramid::new(&cracks, goal.missing, finest)),
-            soft.as_ref().map(|_| Fringe::new(&cracks)),
-        );
-        Ok(Contours { writer, models, basis, fringe, weights: goal.weights_at(&plain) })
+        let basis = Basis::new(Pyramid::new(&cracks, goal.missing, header.finest));
+        let projection = Projection::new(&basis, &goal.heights, weights.as_ref());
+        Ok(Contours {
+            header,
+            writer,
+            models,
+            basis,
+            fringe: header.is_soft.then(|| Fringe::new(&cracks)),
+            projection,
+        })
     }
 
-    /// The whole stream: the `contours` that were made last, and a surface fitted between them.
+    /// Another stream with the `contours` that were made last, and a new surface between them.
     pub fn finish(&self, contours: &Contours, lambda: f32) -> Vec<u8> {
-        self.finish_with(&mut contours.models.clone(), contours, lambda)
+        self.finish_with(&mut contours.models.heights.clone(), contours, lambda).0
     }
 
-    pub(super) fn finish_with(&self, models: &mut Models, contours: &Contours, lambda: f32) -> Vec<u8> {
-        let Some(Prepared { header, goal, soft, .. }) = &self.prepared else { return Vec::new() };
-        let (basis, lambda, mut writer) =
-            (&contours.basis, lambda / (header.shrink * header.shrink) as f32, contours.writer.clone());
-        let wanted = STEP * lambda.sqrt() * if goal.view.is_some() { CAUTION } else { 1.0 };
+    pub(super) fn finish_with(
+        &self,
+        network: &mut Network,
+        contours: &Contours,
+        lambda: f32,
+    ) -> (Vec<u8>, Surface) {
+        let prepared = self.prepared.as_ref().expect("making contours prepares the map");
+        let (Contours { header, basis, .. }, mut writer) = (contours, contours.writer.clone());
+        let (lambda, range) = (lambda / (header.shrink * header.shrink) as f32, prepared.goal.range);
+        let wanted = STEP * lambda.sqrt() * prepared.caution();
         let code = (0..1023).find(|&code| step_of(code) >= wanted).unwrap_or(1023);
         let mut coefficients = basis.zero(step_of(writer.raw(10, code)));
-        let soft = contours.fringe.as_ref().zip(soft.as_ref().map(|soft| (&soft.heights, lambda)));
-        let sweeps = HEATS.map(|heat| std::iter::repeat_n(heat * lambda, self.effort));
-        let mut projection = Projection::new(basis, &goal.heights, contours.weights.as_ref());
-        for (half, sweeps) in sweeps.chunks(3).enumerate() {
-            if half > 0 && (soft.is_some() || goal.view.is_some()) {
-                // Now that there is a surface, pixels far from it weigh less, and what profiles will add is left to them.
-                let mut surface = basis.surface(&coefficients);
-                let weights = goal.weights_at(&surface);
-                if let Some((fringe, soft)) = soft {
-                    let mut softened = surface.clone();
-                    fringe.code(&mut Counter::default(), &mut softened, coefficients.step, Some(soft));
-                    let missed = soft.0.data().iter().zip(softened.data()).map(|(wanted, got)| wanted - got);
-                    surface.data_mut().iter_mut().zip(missed).for_each(|(height, missed)| *height += missed);
-                }
-                projection = Projection::new(
-                    basis,
-                    if soft.is_some() { &surface } else { &goal.heights },
-                    weights.as_ref(),
-                );
-            }
-            Fit { basis, projection: &projection, range: goal.range }
-                .run(&mut coefficients, sweeps.iter().cloned().flatten());
-        }
-        heights::code(
-            &mut writer,
-            &mut models.heights,
-            basis,
-            &mut coefficients,
-            goal.range,
-            &mut Ledger::default(),
-        );
-        if let Some((fringe, soft)) = soft {
-            fringe.code(&mut writer, &mut basis.surface(&coefficients), coefficients.step, Some(soft));
-        }
-        writer.finish()
+        let fit = |projection, coefficients: &mut Coefficients, heats: [f32; 3]| {
+            let lambdas = heats.into_iter().flat_map(|heat| std::iter::repeat_n(heat * lambda, self.effort));
+            Fit { basis, projection, range }.run(coefficients, lambdas);
+        };
+        fit(&contours.projection, &mut coefficients, HEATS[0]);
+        let revised = prepared.revised(contours, &coefficients, lambda);
+        fit(revised.as_ref().unwrap_or(&contours.projection), &mut coefficients, HEATS[1]);
+
+        heights::code(&mut writer, network, basis, &mut coefficients, range, &mut Ledger::default());
+        let surface = if let Some((fringe, soft)) = contours.fringe.as_ref().zip(prepared.soft.as_ref()) {
+            let mut heights = basis.surface(&coefficients);
+            fringe.code(&mut writer, &mut heights, coefficients.step, Some((&soft.heights, lambda)));
+            Surface::Soft(heights)
+        } else {
+            Surface::Sharp(basis.values(&coefficients))
+        };
+        (writer.finish(), surface)
     }
 }

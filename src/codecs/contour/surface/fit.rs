@@ -45,19 +45,20 @@ impl Projection {
         let squares = positions.map(Moments::basis);
         pyramid.for_runs(|piece, y, xs| {
             let (mut sum, mut right, mut row) = (0.0, 0.0, f32x4::ZERO);
-            for x in xs {
-                let mut height = heights.row(y)[x];
-                if let Some(weight) = weights.map(|weights| weights.row(y)[x]) {
-                    let [a, b, c] = squares[x & within];
-                    (height, row) =
-                        (height * weight, row + f32x4::from([a, b, c, 0.0]) * f32x4::splat(weight));
+            let (heights, first) = (&heights.row(y)[xs.clone()], xs.start & within);
+            let mut add = |height: f32, u: f32| (sum, right) = (sum + height, right + height * u);
+            if let Some(weights) = weights {
+                for (at, (height, &weight)) in (first..).zip(heights.iter().zip(&weights.row(y)[xs])) {
+                    add(height * weight, positions[at]);
+                    row += squares[at] * weight;
                 }
-                (sum, right) = (sum + height, right + height * positions[x & within]);
+                base[piece].add_row(row, squares[y & within]);
+            } else {
+                heights.iter().zip(&positions[first..]).for_each(|(&height, &u)| add(height, u));
             }
             let v = positions[y & within];
             products[piece] +=
                 f32x4::from([sum - right, right, sum - right, right]) * f32x4::from([1.0 - v, 1.0 - v, v, v]);
-            base.get_mut(piece).into_iter().for_each(|moments| moments.add_row(row, squares[y & within]));
         });
         let mut levels = vec![base];
         for (index, pair) in pyramid.levels.windows(2).enumerate().filter(|_| weights.is_some()) {

@@ -1,5 +1,6 @@
 //! What the encoder aims at: the map's heights, and what an error costs at each pixel.
 
+use super::view::Sensitivity;
 use crate::depth::Plane;
 
 pub struct Goal<'a> {
@@ -7,8 +8,8 @@ pub struct Goal<'a> {
     pub heights: Plane<f32>,
     pub missing: Option<&'a Plane<bool>>,
     pub range: u32,
-    /// What a squared error weighs at each pixel, and the most that any error costs there. Without them, 1 and no limit.
-    pub view: Option<(Plane<f32>, Plane<f32>)>,
+    /// Without it, every squared error weighs 1.
+    pub view: Option<Sensitivity>,
 }
 
 impl Goal<'_> {
@@ -19,7 +20,7 @@ impl Goal<'_> {
             return 0.0;
         }
         let error = self.heights.data()[index] - height;
-        self.view.as_ref().map_or(error * error, |(weights, limits)| {
+        self.view.as_ref().map_or(error * error, |Sensitivity { weights, limits }| {
             let (plain, limit) = (weights.data()[index] * error * error, limits.data()[index]);
             plain * limit / (plain + limit)
         })
@@ -27,7 +28,7 @@ impl Goal<'_> {
 
     /// Weights under which least squares has the loss's slope at `heights`, unless all pixels weigh the same.
     pub fn weights_at(&self, heights: &Plane<f32>) -> Option<Plane<f32>> {
-        let (weights, limits) = self.view.as_ref()?;
+        let Sensitivity { weights, limits } = self.view.as_ref()?;
         let mut index = 0;
         Some(heights.map(|height| {
             let (weight, limit, error) =
@@ -40,7 +41,7 @@ impl Goal<'_> {
 
     #[inline]
     pub fn weight(&self, index: usize) -> f32 {
-        self.view.as_ref().map_or(1.0, |(weights, _)| weights.data()[index])
+        self.view.as_ref().map_or(1.0, |view| view.weights.data()[index])
     }
 
     #[inline]

@@ -17,8 +17,10 @@ mod heights;
 mod level;
 mod network;
 mod outline;
+mod prices;
 mod profiles;
 mod pyramid;
+mod samples;
 mod select;
 mod sets;
 mod sharpen;
@@ -32,15 +34,14 @@ mod trail;
 pub mod training;
 mod view;
 
-pub use encoder::SurfaceEncoder;
-
-use wide::f32x4;
+pub use encoder::{Pass, SurfaceEncoder};
 
 use atoms::Basis;
 use cracks::{Cracks, EAST, SOUTH};
 use network::Network;
 use profiles::Fringe;
 use pyramid::Pyramid;
+use samples::Surface;
 
 use crate::codecs::Shape;
 use crate::depth::Plane;
@@ -140,28 +141,11 @@ fn step_of(code: u32) -> f32 {
     (48 + code % 48) as f32 * (1u32 << (code / 48)) as f32 / 192.0
 }
 
-/// `value as u16`, in steps that the compiler turns into SIMD.
-#[inline]
-fn truncated(value: f32) -> u16 {
-    /// Adding this rounds to a whole number, and leaves that in the low bits.
-    const SHIFT: f32 = (1 << 23) as f32;
-    let value = if value > 0.0 { value } else { 0.0 };
-    let value = if value < 65535.0 { value } else { 65535.0 };
-    let rounded = value + SHIFT;
-    (rounded.to_bits() - u32::from(rounded - SHIFT > value)) as u16
-}
-
-/// The heights at the size that they are coded at.
-enum Surface {
-    /// The corner values of the finest pieces. Sharp edges never need a whole plane of heights.
-    Sharp(Pyramid, Vec<f32x4>),
-    Soft(Plane<f32>),
-}
-
 /// All that a stream holds.
 pub struct Reading {
     header: Header,
     cracks: Cracks,
+    pyramid: Pyramid,
     surface: Surface,
     ledger: Ledger,
     /// The shares of the bits that go to cracks, heights and profiles.
@@ -192,43 +176,22 @@ impl Reading {
             &mut ledger,
         );
         let (values, after_heights) = (basis.values(&coefficients), reader.spent());
+        let Basis { pyramid, atoms } = basis;
+        drop(atoms);
         let surface = if header.is_soft {
-            let mut heights = basis.pyramid.paint(&values);
-            drop((basis, values));
+            let mut heights = pyramid.paint(&values);
             Fringe::new(&cracks).code(&mut reader, &mut heights, coefficients.step, None);
             Surface::Soft(heights)
         } else {
-            Surface::Sharp(basis.pyramid, values)
+            Surface::Sharp(values)
         };
         let shares = [after_cracks, after_heights - after_cracks, reader.spent() - after_heights]
             .map(|bits| bits / reader.spent());
-        Ok(Self { header, cracks, surface, ledger, shares })
+        Ok(Self { header, cracks, pyramid, surface, ledger, shares })
     }
 
-    pub fn samples(self, shape: Shape) -> Plane<u16> {
-        let (shrink, base) = (self.header.shrink, self.header.scale(&shape).0 + 0.5);
-        let previous = shape.previous.filter(|_| self.header.is_change);
-        let (mut samples, mut y) = (Plane::filled(shape.width, shape.height, 0), 0);
-        let mut take = |heights: &[f32]| {
-            let row = samples.row_mut(y).iter_mut().zip(heights);
-            match previous {
-                None => row.for_each(|(sample, height)| *sample = truncated(height + base)),
-                Some(previous) => row.zip(previous.row(y)).for_each(|((sample, height), &before)| {
-                    *sample = truncated(height + f32::from(before) + base)
-                }),
-            }
-            y += 1;
-        };
-        let size = (shape.width, shape.height);
-        match self.surface {
-            Surface::Sharp(pyramid, values) if shrink == 1 => pyramid.paint_rows(&values, &mut take),
-            Surface::Sharp(pyramid, values) => {
-                shrink::enlarge(&pyramid.paint(&values), shrink, size, &mut take)
-            }
-            Surface::Soft(heights) if shrink == 1 => (0..shape.height).for_each(|y| take(heights.row(y))),
-            Surface::Soft(heights) => shrink::enlarge(&heights, shrink, size, &mut take),
-        }
-        samples
+    pub fn samples(&self, shape: Shape) -> Plane<u16> {
+        self.surface.samples(self.header, &self.pyramid, shape)
     }
 
     /// The two ends of every crack, as corners of the map's pixels.

@@ -143,7 +143,7 @@ impl Fringe {
         let (mut start, mut rest, mut width, mut offset) = (0, &self.pixels[..], 2, 0.0);
         for &(end, is_first) in &self.stretches {
             let pixels;
-            (pixels, rest) = rest.split_at(rest.partition_point(|pixel| pixel.crack < end));
+            (pixels, rest) = rest.split_at(rest.iter().take_while(|pixel| pixel.crack < end).count());
             let energy = jumps[std::mem::replace(&mut start, end) as usize..end as usize]
                 .iter()
                 .fold(0.0, |sum, jump| sum + jump * jump);

@@ -197,8 +197,7 @@ fn finest_level(cracks: &Cracks, missing: Option<&Plane<bool>>, size: usize) -> 
     // The sums along each possible row. At these sizes every sum is exact, so their order does not matter.
     let mut rows = [f32x4::ZERO; 256];
     for bits in 1..1usize << size {
-        let [a, b, c] = basis[bits.trailing_zeros() as usize];
-        rows[bits] = rows[bits & (bits - 1)] + f32x4::from([a, b, c, 0.0]);
+        rows[bits] = rows[bits & (bits - 1)] + basis[bits.trailing_zeros() as usize];
     }
     let moments = |pixels: Pixels| {
         let mut sum = Moments::default();

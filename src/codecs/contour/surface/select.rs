@@ -10,6 +10,8 @@ const WEAK: f32 = 0.5;
 const FREE_END: f32 = 9.0;
 /// The share of a jump's worth that does not depend on its pixels' weights, since a missing crack harms a wide band.
 const UNWEIGHTED: f32 = 0.6;
+/// Smooth parts of a row are passed over this many pixels at a time.
+const SKIPPED: usize = 32;
 
 /// The cracks of `heights` that are worth coding, where one with a jump of `jump` just pays for itself.
 pub fn select(goal: &Goal, heights: &Plane<f32>, blank: &Cracks, jump: f32) -> Cracks {
@@ -32,15 +34,19 @@ pub fn select(goal: &Goal, heights: &Plane<f32>, blank: &Cracks, jump: f32) -> C
     for (direction, before, first) in [(SOUTH, 1, (1, 0)), (EAST, width, (0, 1))] {
         for y in first.1..height {
             let (start, end) = (y * width + first.0, (y + 1) * width);
-            for (index, _) in (start..end)
-                .zip(data[start..end].iter().zip(&data[start - before..]))
-                .filter(|(_, (a, b))| (**a - **b).abs() > least)
-            {
-                let (corner, strength) =
-                    (blank.corner(index - y * width, y), strength((index - before, index)));
-                if strength > WEAK && !blank.is_settled(corner, direction) {
-                    candidates.mark(corner, direction, 1);
-                    chosen.mark(corner, direction, (strength > 1.0).into());
+            for start in (start..end).step_by(SKIPPED) {
+                let own = &data[start..end.min(start + SKIPPED)];
+                let jumps = own.iter().zip(&data[start - before..]).map(|(a, b)| (a - b).abs() > least);
+                if !jumps.clone().fold(false, |any, jumps| any | jumps) {
+                    continue;
+                }
+                for (index, _) in (start..).zip(jumps).filter(|&(_, jumps)| jumps) {
+                    let (corner, strength) =
+                        (blank.corner(index - y * width, y), strength((index - before, index)));
+                    if strength > WEAK && !blank.is_settled(corner, direction) {
+                        candidates.mark(corner, direction, 1);
+                        chosen.mark(corner, direction, (strength > 1.0).into());
+                    }
                 }
             }
         }

@@ -36,10 +36,10 @@ impl Sets {
         self.0[a.max(b) as usize] = a.min(b);
     }
 
-    /// Puts `item`, which is still alone, in the set of the `earlier` one.
+    /// Adds an item that is alone.
     #[inline]
-    pub fn adopt(&mut self, earlier: u32, item: u32) {
-        self.0[item as usize] = self.0[earlier as usize];
+    pub fn push(&mut self) {
+        self.0.push(self.0.len() as u32);
     }
 
     /// Each item's set, where sets are numbered in the order of their first items, and how many sets there are.

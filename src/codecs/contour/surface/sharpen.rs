@@ -1,5 +1,7 @@
 //! Soft edges made sharp, so that contours can be found in them. Estimated depth is full of such edges.
 
+use wide::f32x4;
+
 use crate::depth::Plane;
 
 /// How far from a pixel its edge is followed, in pixels.
@@ -29,59 +31,85 @@ fn smoothed(plane: &Plane<f32>) -> Plane<f32> {
     result
 }
 
-/// The levels to either side of the edge that pixel `(x, y)` lies on, if it does. The edge is followed along the row
-/// or the column, whichever is steeper in `smooth`.
+/// The levels to either side of the edge that the middle of `line` lies on, if it does. The line runs uphill.
 #[inline]
-fn levels(map: &Plane<f32>, smooth: &Plane<f32>, (x, y): (usize, usize), unit: f32) -> Option<(f32, f32)> {
+fn levels(line: &[f32; 2 * REACH + 1]) -> Option<(f32, f32)> {
+    let rises: [f32; 2 * REACH] = std::array::from_fn(|at| line[at + 1] - line[at]);
+    let mut steepest = if rises[REACH] > rises[REACH - 1] { REACH } else { REACH - 1 };
+    while steepest > 0 && rises[steepest - 1] > rises[steepest] {
+        steepest -= 1;
+    }
+    while steepest + 1 < rises.len() && rises[steepest + 1] > rises[steepest] {
+        steepest += 1;
+    }
+    let tail = f32x4::splat(TAIL * rises[steepest]);
+    let quads = rises.as_chunks::<4>().0.iter();
+    let flat = quads.rfold(0, |all, &quad| all << 4 | f32x4::from(quad).simd_le(tail).to_bitmask());
+    let foot = (flat & ((1 << steepest) - 1)).checked_ilog2()? as usize + 1;
+    // Without a flat place above, this lies out of reach.
+    let top = steepest + 1 + (flat >> (steepest + 1)).trailing_zeros() as usize;
+    ((foot..=top).contains(&REACH) && top - foot < REACH).then(|| (line[foot], line[top]))
+}
+
+/// Calls `visit(x, foot, top)` for each pixel of row `y` that lies on an edge, with the levels to either side. The
+/// edge is followed along the row or the column, whichever is steeper in `smooth`, if that rises by over `least`.
+#[inline]
+fn for_edges(
+    map: &Plane<f32>,
+    smooth: &Plane<f32>,
+    y: usize,
+    least: f32,
+    mut visit: impl FnMut(usize, f32, f32),
+) {
     let (width, height) = map.size();
-    let across = smooth[((x + 1).min(width - 1), y)] - smooth[(x.saturating_sub(1), y)];
-    let down = smooth[(x, (y + 1).min(height - 1))] - smooth[(x, y.saturating_sub(1))];
-    if across.abs().max(down.abs()) <= unit {
-        return None;
+    let (above, own, below) =
+        (smooth.row(y.saturating_sub(1)), smooth.row(y), smooth.row((y + 1).min(height - 1)));
+    // The border repeats.
+    let row: Vec<f32> =
+        (0..width + 2 * REACH).map(|at| map.row(y)[at.saturating_sub(REACH).min(width - 1)]).collect();
+    let rows: [&[f32]; 2 * REACH + 1] =
+        std::array::from_fn(|at| map.row((y + at).saturating_sub(REACH).min(height - 1)));
+    for x in 0..width {
+        let (across, down) = (own[(x + 1).min(width - 1)] - own[x.saturating_sub(1)], below[x] - above[x]);
+        if across.abs() <= least && down.abs() <= least {
+            continue;
+        }
+        let (mut line, slope) = if across.abs() > down.abs() {
+            (std::array::from_fn(|at| row[x..x + 2 * REACH + 1][at]), across)
+        } else {
+            (rows.map(|row| row[x]), down)
+        };
+        if slope < 0.0 {
+            line.reverse();
+        }
+        if let Some((foot, top)) = levels(&line) {
+            visit(x, foot, top);
+        }
     }
-    let (dx, dy) =
-        if across.abs() > down.abs() { (across.signum() as isize, 0) } else { (0, down.signum() as isize) };
-    let line = |at: usize| {
-        map.clamped(
-            x as isize + dx * (at as isize - REACH as isize),
-            y as isize + dy * (at as isize - REACH as isize),
-        )
-    };
-    let rise = |at: usize| line(at + 1) - line(at);
-    let mut steepest = if rise(REACH) > rise(REACH - 1) { REACH } else { REACH - 1 };
-    while let Some(next) = [steepest.wrapping_sub(1), steepest + 1]
-        .into_iter()
-        .find(|&at| at < 2 * REACH && rise(at) > rise(steepest))
-    {
-        steepest = next;
-    }
-    let flat = TAIL * rise(steepest);
-    let (foot, top) = (
-        (0..steepest).rfind(|&at| rise(at) <= flat)? + 1,
-        (steepest + 1..2 * REACH).find(|&at| rise(at) <= flat)?,
-    );
-    ((foot..=top).contains(&REACH) && top - foot < REACH).then(|| (line(foot), line(top)))
 }
 
 /// `soft` with each pixel on an edge moved to the nearer of the levels to either side. `unit` is one 255th of the span.
 pub fn sharpened(soft: &Plane<f32>, unit: f32) -> Plane<f32> {
-    let smooth = smoothed(soft);
-    Plane::from_fn(soft.width(), soft.height(), |x, y| {
-        let own = soft[(x, y)];
-        levels(soft, &smooth, (x, y), unit)
-            .map_or(own, |(foot, top)| if own - foot < top - own { foot } else { top })
-    })
+    let (smooth, mut sharp) = (smoothed(soft), soft.clone());
+    for y in 0..soft.height() {
+        let row = sharp.row_mut(y);
+        for_edges(soft, &smooth, y, unit, |x, foot, top| {
+            row[x] = if row[x] - foot < top - row[x] { foot } else { top }
+        });
+    }
+    sharp
 }
 
 /// The share of the pixels on the map's clear edges that are part of the way up.
 pub fn softness(map: &Plane<f32>, unit: f32) -> f32 {
     let (mut all, mut between) = (0u32, 0u32);
-    let pixels = (0..map.height()).step_by(5).flat_map(|y| (0..map.width()).map(move |x| (x, y)));
-    for (at, (foot, top)) in pixels.filter_map(|at| Some((at, levels(map, map, at, 4.0 * unit)?))) {
-        if top - foot > 12.0 * unit {
-            all += 1;
-            between += u32::from((map[at] - foot).min(top - map[at]) > 0.1 * (top - foot));
-        }
+    for y in (0..map.height()).step_by(5) {
+        for_edges(map, map, y, 4.0 * unit, |x, foot, top| {
+            if top - foot > 12.0 * unit {
+                all += 1;
+                between += u32::from((map[(x, y)] - foot).min(top - map[(x, y)]) > 0.1 * (top - foot));
+            }
+        });
     }
     between as f32 / all.max(1) as f32
 }
@@ -93,6 +121,9 @@ pub fn roughness(map: &Plane<f32>) -> f32 {
         .flat_map(|y| map.row(y).windows(3))
         .map(|three| (three[0] - 2.0 * three[1] + three[2]).abs())
         .collect();
-    bends.sort_unstable_by(f32::total_cmp);
-    bends.get(bends.len() * 9 / 10).map_or(0.0, |bend| (bend - 2.0).max(0.0))
+    if bends.is_empty() {
+        return 0.0;
+    }
+    let decile = bends.len() * 9 / 10;
+    (*bends.select_nth_unstable_by(decile, f32::total_cmp).1 - 2.0).max(0.0)
 }

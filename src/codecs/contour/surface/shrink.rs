@@ -56,11 +56,19 @@ fn taps(at: usize, factor: usize) -> (usize, [f32; 4]) {
 /// The mean of each block of `factor` × `factor` pixels.
 pub fn means(large: &Plane<f32>, factor: usize) -> Plane<f32> {
     let (width, height) = large.size();
-    Plane::from_fn(width.div_ceil(factor), height.div_ceil(factor), |x, y| {
-        let (xs, ys) = (x * factor..width.min((x + 1) * factor), y * factor..height.min((y + 1) * factor));
-        ys.clone().map(|y| large.row(y)[xs.clone()].iter().sum::<f32>()).sum::<f32>()
-            / (xs.len() * ys.len()) as f32
-    })
+    let mut small = Plane::filled(width.div_ceil(factor), height.div_ceil(factor), 0.0);
+    for y in 0..small.height() {
+        let (sums, ys) = (small.row_mut(y), y * factor..height.min((y + 1) * factor));
+        for row in ys.clone().map(|y| large.row(y)) {
+            sums.iter_mut()
+                .zip(row.chunks(factor))
+                .for_each(|(sum, block)| *sum += block.iter().sum::<f32>());
+        }
+        sums.iter_mut()
+            .enumerate()
+            .for_each(|(x, sum)| *sum /= (factor.min(width - x * factor) * ys.len()) as f32);
+    }
+    small
 }
 
 /// A small map that enlarges to nearly `large`, and the mean squared error of that.

@@ -1,52 +1,77 @@
 //! Merging small regions into a neighbour, where their outline would cost more than it saves.
 
+use std::ops::Range;
+
 use super::goal::Goal;
 use super::sets::Sets;
 use crate::depth::Plane;
 
 /// Larger regions are always worth their outline at the jumps that make a crack.
-const LARGEST: usize = 400;
+const LARGEST: u32 = 400;
 /// What a small region costs: for each crack, and for its start and its constant.
 const BITS_A_CRACK: f32 = 1.3;
 const BITS_A_REGION: f32 = 12.0;
+
+/// The runs of pixels along the rows that no jump above `jump` parts, and which of them hang together.
+fn runs(goal: &Goal, jump: f32) -> (Vec<Range<u32>>, Sets) {
+    let (heights, width) = (goal.heights.data(), goal.heights.width());
+    // Whether each pixel from `start` on is joined to the one that lies `back` before it.
+    let compare = |joined: &mut [bool], start: usize, back: usize| {
+        let pairs = heights[start..].iter().zip(&heights[start - back..]);
+        joined.iter_mut().zip(pairs).for_each(|(joined, (a, b))| *joined = (a - b).abs() <= jump);
+        if let Some(missing) = goal.missing.map(Plane::data) {
+            let pairs = missing[start..].iter().zip(&missing[start - back..]);
+            joined.iter_mut().zip(pairs).for_each(|(joined, (a, b))| *joined &= a == b);
+        }
+    };
+    let (mut runs, mut sets): (Vec<Range<u32>>, _) = (Vec::new(), Sets::default());
+    let (mut left, mut up, mut above) = (vec![false; width], vec![false; width], 0);
+    for start in (0..heights.len()).step_by(width) {
+        compare(&mut left[1..], start + 1, 1);
+        if start > 0 {
+            compare(&mut up, start, width);
+        }
+        let mut x = 0;
+        while x < width {
+            let end = x + 1 + left[x + 1..].iter().take_while(|&&joined| joined).count();
+            runs.push((start + x) as u32..(start + end) as u32);
+            sets.push();
+            while start > 0 && x < end {
+                let end_above = runs[above].end as usize + width - start;
+                if up[x..end.min(end_above)].contains(&true) {
+                    sets.join(above as u32, runs.len() as u32 - 1);
+                }
+                above += usize::from(end_above <= end);
+                x = end_above;
+            }
+            x = end;
+        }
+    }
+    (runs, sets)
+}
 
 /// The heights with such regions painted over. Regions are parted by jumps above `jump`.
 pub fn without_specks(goal: &Goal, lambda: f32, jump: f32) -> Plane<f32> {
     let mut heights = goal.heights.clone();
     let (width, count) = (heights.width(), heights.data().len());
-    let mut sets = Sets::new(count);
-    let joins = |a: usize, b: usize| {
-        (heights.data()[a] - heights.data()[b]).abs() <= jump && goal.is_missing(a) == goal.is_missing(b)
-    };
-    for start in (0..count).step_by(width) {
-        let mut was_joined_up = false;
-        for index in start..start + width {
-            let is_joined_left = index > start && joins(index, index - 1);
-            if is_joined_left {
-                sets.adopt(index as u32 - 1, index as u32);
-            }
-            let is_joined_up = start > 0 && joins(index, index - width);
-            // Three sides of a square imply the fourth.
-            if is_joined_up && !(is_joined_left && was_joined_up && joins(index - width, index - width - 1)) {
-                sets.join(index as u32, (index - width) as u32);
-            }
-            was_joined_up = is_joined_up;
-        }
+    let (runs, sets) = runs(goal, jump);
+    let (regions, region_count) = sets.numbered();
+    let (mut areas, mut labels) = (vec![0; region_count], Vec::with_capacity(count));
+    for (run, &region) in runs.iter().zip(&regions) {
+        areas[region as usize] += run.end - run.start;
+        labels.resize(run.end as usize, region);
     }
-    let (mut labels, regions) = sets.numbered();
-    let mut areas = vec![0u32; regions];
-    labels.chunk_by(|a, b| a == b).for_each(|run| areas[run[0] as usize] += run.len() as u32);
-    let area = |index: usize| areas[labels[index] as usize] as usize;
-    let mut small: Vec<_> = (0..count)
-        .filter(|&index| area(index) <= LARGEST && !goal.is_missing(index))
-        .map(|index| (area(index) as u32, labels[index], index as u32))
+    let mut small: Vec<_> = (runs.into_iter().zip(regions))
+        .map(|(run, region)| (areas[region as usize], region, run.start, run.end))
+        .filter(|&(area, _, start, _)| area <= LARGEST && !goal.is_missing(start as usize))
         .collect();
     small.sort_unstable();
 
     // By neighbouring region: its label, the cracks shared with it, and the sum of its heights along them.
     let mut neighbours: Vec<(u32, f32, f32)> = Vec::new();
     for region in small.chunk_by(|a, b| a.1 == b.1) {
-        let (label, pixels) = (region[0].1, region.iter().map(|&(_, _, index)| index as usize));
+        let (area, label, ..) = region[0];
+        let pixels = region.iter().flat_map(|&(.., start, end)| start as usize..end as usize);
         neighbours.clear();
         for index in pixels.clone() {
             let x = index % width;
@@ -67,7 +92,7 @@ pub fn without_specks(goal: &Goal, lambda: f32, jump: f32) -> Plane<f32> {
                 }
             }
         }
-        let mean = pixels.clone().map(|index| heights.data()[index]).sum::<f32>() / region.len() as f32;
+        let mean = pixels.clone().map(|index| heights.data()[index]).sum::<f32>() / area as f32;
         let loss = |height| pixels.clone().map(|index| goal.loss(index, height)).sum::<f32>();
         let options = neighbours.iter().take(16).map(|&(other, shared, sum)| {
             (loss(sum / shared) - lambda * BITS_A_CRACK * shared, other, sum / shared)

@@ -6,13 +6,13 @@
 
 use super::cracks::{Chain, Cracks, STEPS, opposite};
 use super::goal::Goal;
-use super::network::{Features, Network};
-use super::trail::{SAME_SIDE, STRAIGHT, Trail};
+use super::network::Network;
+use super::prices::Prices;
+use super::trail::Trail;
 use crate::depth::Plane;
-use crate::entropy::{Coder, Pricer};
 
 /// How far a path may stray from the original, in pixels. Two is slower and no better.
-const REACH: isize = 1;
+const REACH: i32 = 1;
 /// Paths this many bits behind the best are dropped.
 const MARGIN: f32 = 8.0;
 /// The bits that a step is taken to cost in catching up.
@@ -20,22 +20,85 @@ const LAG: f32 = 0.8;
 /// Of paths that end in one place and agree in these bits, their last six steps, only the best is kept.
 const ALIKE: u64 = 0xfff;
 
+/// A place on the lattice of corners, or the way from one to another.
+type Point = (i32, i32);
+
+fn step_of(direction: u8) -> Point {
+    let (x, y) = STEPS[usize::from(direction & 3)];
+    (x as i32, y as i32)
+}
+
 #[derive(Clone, Copy)]
 struct Path {
     /// Its end, from the original's corner.
-    offset: (isize, isize),
+    offset: Point,
     trail: Trail,
     cost: f32,
     /// What the pixels from the right side and from the left have added to the cost since it left the original.
     swept: [f32; 2],
-    /// The cost, plus a guess at what it takes to catch up with the original.
-    rank: f32,
     /// Its last step's place in the log.
     last: u32,
     /// The last of the original's corners that it touched.
-    passed: usize,
+    passed: u32,
     /// A step that is not in the log yet.
     step: Option<u8>,
+}
+
+impl Path {
+    /// Whether it ends on the original's corner number `at`.
+    fn is_home(&self, at: u32) -> bool {
+        self.offset == (0, 0) && self.passed == at
+    }
+
+    /// What alike paths share.
+    fn likeness(&self) -> u64 {
+        let place = (self.offset.0 + REACH) << 4 | (self.offset.1 + REACH);
+        u64::from(self.passed) << 32 | (place as u64) << 24 | self.trail.steps & ALIKE
+    }
+}
+
+/// The paths offered for one step of the original.
+#[derive(Default)]
+struct Offers {
+    paths: Vec<Path>,
+    /// By path.
+    likenesses: Vec<u64>,
+    /// By path, its cost plus a guess at what it takes to catch up with the original, and its index.
+    ranks: Vec<(f32, u32)>,
+    /// The least of those.
+    best: f32,
+}
+
+impl Offers {
+    #[inline]
+    fn add(&mut self, path: Path, rank: f32) {
+        self.best = if rank < self.best { rank } else { self.best };
+        let likeness = path.likeness();
+        match self.likenesses.iter().position(|&other| other == likeness) {
+            Some(at) if path.cost < self.paths[at].cost => (self.paths[at], self.ranks[at].0) = (path, rank),
+            Some(_) => {}
+            None => {
+                self.ranks.push((rank, self.paths.len() as u32));
+                self.likenesses.push(likeness);
+                self.paths.push(path);
+            }
+        }
+    }
+}
+
+/// One step of the original.
+struct Stride<'a> {
+    cracks: &'a Cracks,
+    /// All the original's corners, and the number of the one that the step ends at.
+    corners: &'a [usize],
+    at: u32,
+    /// Where that one lies.
+    end: Point,
+    step: Point,
+    /// Where the next few steps lead from there.
+    ahead: Point,
+    /// The heights to its left and right.
+    sides: (f32, f32),
 }
 
 pub struct Straightener<'a> {
@@ -43,15 +106,15 @@ pub struct Straightener<'a> {
     /// The heights to either side of the original contours.
     sides: &'a Plane<f32>,
     network: &'a Network,
+    prices: &'a mut Prices,
     lambda: f32,
-    /// The bits of going straight, to the same side and to the other, by the last 17 steps.
-    prices: Vec<(u64, [f32; 3])>,
-    /// What it costs to move a pixel from the right side to the left, for pixels near the search, with their indices.
-    flips: [(usize, f32); 256],
-    /// Every step taken, with the place of the one before.
-    log: Vec<(u32, u8)>,
     /// How many paths are kept.
     beam: usize,
+    /// What it costs to move a pixel from the right side to the left, for pixels near the search, with their indices.
+    flips: [(u32, f32); 256],
+    /// Every step taken, with the place of the one before.
+    log: Vec<(u32, u8)>,
+    offers: Offers,
 }
 
 impl<'a> Straightener<'a> {
@@ -59,6 +122,7 @@ impl<'a> Straightener<'a> {
         goal: &'a Goal<'a>,
         sides: &'a Plane<f32>,
         network: &'a Network,
+        prices: &'a mut Prices,
         lambda: f32,
         beam: usize,
     ) -> Self {
@@ -66,145 +130,132 @@ impl<'a> Straightener<'a> {
             goal,
             sides,
             network,
+            prices,
             lambda,
-            prices: vec![(u64::MAX, [0.0; 3]); 1 << 14],
+            beam,
             flips: [(0, 0.0); 256],
             log: Vec::new(),
-            beam,
+            offers: Offers::default(),
         }
     }
 
     pub fn run(&mut self, cracks: &mut Cracks) {
         for chain in cracks.chains().into_iter().filter(|chain| chain.directions.len() > 2) {
-            let better = Chain { start: chain.start, directions: self.search(cracks, &chain) };
-            for (chain, crack) in [(&chain, false), (&better, true)] {
+            let Some(directions) = self.search(cracks, &chain) else { continue };
+            for (chain, crack) in [(&chain, false), (&Chain { start: chain.start, directions }, true)] {
                 cracks.edges(chain).for_each(|(corner, direction)| cracks.set(corner, direction, crack));
             }
         }
     }
 
-    fn search(&mut self, cracks: &Cracks, chain: &Chain) -> Vec<u8> {
-        let mut corners: Vec<usize> = cracks.edges(chain).map(|(corner, _)| corner).collect();
-        corners.extend(
-            corners.last().zip(chain.directions.last()).map(|(&corner, &to)| cracks.step(corner, to)),
-        );
-        let stride = cracks.stride() as isize;
-        self.flips.fill((usize::MAX, 0.0));
+    /// The directions of the best path between the ends of `chain`.
+    fn search(&mut self, cracks: &Cracks, chain: &Chain) -> Option<Vec<u8>> {
+        let mut corners = vec![chain.start];
+        corners.extend(cracks.edges(chain).map(|(corner, direction)| cracks.step(corner, direction)));
+        self.flips.fill((u32::MAX, 0.0));
         self.log.clear();
         self.log.push((0, 0));
         let trail = Trail { length: u8::MAX, ..Trail::new(chain.directions[0]) };
-        let mut paths = vec![Path {
-            offset: (0, 0),
-            trail,
-            cost: 0.0,
-            swept: [0.0; 2],
-            rank: 0.0,
-            last: 0,
-            passed: 0,
-            step: None,
-        }];
-        let mut next: Vec<Path> = Vec::new();
+        let mut paths =
+            vec![Path { offset: (0, 0), trail, cost: 0.0, swept: [0.0; 2], last: 0, passed: 0, step: None }];
         let (x, y) = cracks.position(chain.start);
-        let (mut x, mut y) = (x as isize, y as isize);
+        let (mut end, mut last) = ((x as i32, y as i32), 0);
         for (at, &direction) in chain.directions.iter().enumerate() {
-            let (left, right) = cracks.sides(corners[at], direction);
+            let ((left, right), step) = (cracks.sides(corners[at], direction), step_of(direction));
             let sides = (self.sides.data()[left], self.sides.data()[right]);
-            let (across, down) = STEPS[usize::from(direction)];
-            (x, y) = (x + across, y + down);
-            let ahead = chain.directions[at + 1..].iter().take(4).map(|&to| STEPS[usize::from(to)]);
+            let ahead = chain.directions[at + 1..].iter().take(4).map(|&to| step_of(to));
             let ahead = ahead.fold((0, 0), |sum, step| (sum.0 + step.0, sum.1 + step.1));
-            let lambda = self.lambda;
-            let mut offer = |mut path: Path| {
-                if path.offset == (0, 0) {
-                    // A gain can only be a pixel taken for one of the other side, as behind a thin object.
-                    path.cost -= 2.0 * (path.swept[0].min(0.0) + path.swept[1].min(0.0));
-                    path.swept = [0.0; 2];
-                }
-                path.rank = path.cost
-                    + lambda
-                        * LAG
-                        * ((ahead.0 - path.offset.0).abs() + (ahead.1 - path.offset.1).abs()) as f32;
-                match next.iter_mut().find(|other| {
-                    (other.offset, other.passed) == (path.offset, path.passed)
-                        && (other.trail.steps ^ path.trail.steps) & ALIKE == 0
-                }) {
-                    Some(other) if path.cost < other.cost => *other = path,
-                    Some(_) => {}
-                    None => next.push(path),
-                }
-            };
-            for path in &paths {
-                let offset = (path.offset.0 - across, path.offset.1 - down);
-                let mut path = Path { offset, step: None, ..*path };
-                if down != 0 {
-                    self.sweep(&mut path, -down, sides, offset.0, |along| (x + along, y - down.max(0)));
-                }
-                if offset.0.abs().max(offset.1.abs()) <= REACH {
-                    offer(path);
-                }
-                let from = corners[at + 1].wrapping_add_signed(offset.0 + offset.1 * stride);
-                let ways = [path.trail.heading(), path.trail.same_side(), opposite(path.trail.same_side())];
-                for (way, bits) in ways.into_iter().zip(self.price(path.trail)) {
-                    let step = STEPS[usize::from(way)];
-                    let (moved, to) = ((offset.0 + step.0, offset.1 + step.1), cracks.step(from, way));
-                    if moved.0.abs().max(moved.1.abs()) > REACH || cracks.is_settled(from, way) {
-                        continue;
-                    }
-                    // Touching the original only in its own order keeps a path from winding round a pixel twice.
-                    let later = corners.get(path.passed + 1..corners.len().min(at + 7)).unwrap_or_default();
-                    let mut passed = path.passed;
-                    if cracks.corners[to] != 0 {
-                        let skipped = later
-                            .iter()
-                            .position(|&corner| corner == to)
-                            .filter(|_| to != chain.start || passed > 0);
-                        let Some(skipped) = skipped else { continue };
-                        passed += 1 + skipped;
-                    }
-                    let cost = path.cost + lambda * bits;
-                    let mut path = Path {
-                        offset: moved,
-                        trail: path.trail.then(way),
-                        cost,
-                        passed,
-                        step: Some(way),
-                        ..path
-                    };
-                    if step.0 != 0 {
-                        self.sweep(&mut path, step.0, sides, offset.1, |along| {
-                            (x + offset.0 + step.0.min(0), y + along)
-                        });
-                    }
-                    offer(path);
-                }
-            }
-            next.sort_unstable_by(|a, b| a.rank.total_cmp(&b.rank));
-            // The best path that is on the original always stays, so that one reaches the end.
-            let Some(home) = next.iter().position(|path| path.offset == (0, 0) && path.passed == at + 1)
-            else {
-                return chain.directions.clone();
-            };
-            let worst = next[0].rank + lambda * MARGIN;
-            paths.clear();
-            for (place, path) in next.drain(..).enumerate() {
-                if place == home || (place < self.beam && path.rank < worst) {
-                    self.log.extend(path.step.map(|step| (path.last, step)));
-                    paths.push(Path {
-                        last: path.step.map_or(path.last, |_| self.log.len() as u32 - 1),
-                        ..path
-                    });
-                }
-            }
+            end = (end.0 + step.0, end.1 + step.1);
+            let stride = Stride { cracks, corners: &corners, at: at as u32 + 1, end, step, ahead, sides };
+            self.offers.best = f32::INFINITY;
+            paths.drain(..).for_each(|path| self.extend(path, &stride));
+            last = self.keep_best(&mut paths, stride.at)?;
         }
-        let last = paths
-            .iter()
-            .find(|path| path.offset == (0, 0) && path.passed + 1 == corners.len())
-            .map_or(0, |path| path.last);
         let places = std::iter::successors(Some(last), |&place| Some(self.log[place as usize].0));
         let mut directions: Vec<u8> =
             places.take_while(|&place| place != 0).map(|place| self.log[place as usize].1).collect();
         directions.reverse();
-        directions
+        Some(directions)
+    }
+
+    /// Offers each way for `path` to go on while the original takes a `stride`: by waiting, or by one step.
+    #[inline]
+    fn extend(&mut self, path: Path, stride: &Stride) {
+        let &Stride { cracks, corners, at, end: (x, y), step: (across, down), sides, .. } = stride;
+        let offset = (path.offset.0 - across, path.offset.1 - down);
+        let is_in_reach = |(x, y): Point| x.abs().max(y.abs()) <= REACH;
+        let mut path = Path { offset, step: None, ..path };
+        if down != 0 {
+            self.sweep(&mut path, -down, sides, offset.0, |along| (x + along, y - down.max(0)));
+        }
+        if is_in_reach(offset) {
+            self.offer(path, stride);
+        }
+        let from = corners[at as usize]
+            .wrapping_add_signed(offset.0 as isize + offset.1 as isize * cracks.stride() as isize);
+        let ways = [path.trail.heading(), path.trail.same_side(), opposite(path.trail.same_side())];
+        for (way, bits) in ways.into_iter().zip(self.prices.of(self.network, path.trail)) {
+            let step = step_of(way);
+            let (moved, to) = ((offset.0 + step.0, offset.1 + step.1), cracks.step(from, way));
+            if !is_in_reach(moved) || cracks.is_settled(from, way) {
+                continue;
+            }
+            // Touching the original only in its own order keeps a path from winding round a pixel twice.
+            let mut passed = path.passed;
+            if cracks.corners[to] != 0 {
+                let later =
+                    corners.get(passed as usize + 1..corners.len().min(at as usize + 6)).unwrap_or_default();
+                let skipped =
+                    later.iter().position(|&corner| corner == to).filter(|_| to != corners[0] || passed > 0);
+                let Some(skipped) = skipped else { continue };
+                passed += 1 + skipped as u32;
+            }
+            let (trail, cost) = (path.trail.then(way), path.cost + self.lambda * bits);
+            let mut path = Path { offset: moved, trail, cost, passed, step: Some(way), ..path };
+            if step.0 != 0 {
+                self.sweep(&mut path, step.0, sides, offset.1, |along| {
+                    (x + offset.0 + step.0.min(0), y + along)
+                });
+            }
+            self.offer(path, stride);
+        }
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, mut path: Path, &Stride { at, ahead, .. }: &Stride) {
+        if path.offset == (0, 0) {
+            // A gain can only be a pixel taken for one of the other side, as behind a thin object.
+            path.cost -= 2.0 * (path.swept[0].min(0.0) + path.swept[1].min(0.0));
+            path.swept = [0.0; 2];
+        }
+        let behind = (ahead.0 - path.offset.0).abs() + (ahead.1 - path.offset.1).abs();
+        let rank = path.cost + self.lambda * LAG * behind as f32;
+        if rank < self.offers.best + self.lambda * MARGIN || path.is_home(at) {
+            self.offers.add(path, rank);
+        }
+    }
+
+    /// Moves the best offers to `paths`. The best that ends on the original's corner number `at` always stays, so that
+    /// one reaches the end. Returns its place in the log.
+    fn keep_best(&mut self, paths: &mut Vec<Path>, at: u32) -> Option<u32> {
+        let Offers { paths: offered, likenesses, ranks, best } = &mut self.offers;
+        let (worst, mut home) = (*best + self.lambda * MARGIN, None);
+        ranks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (place, (rank, index)) in ranks.drain(..).enumerate() {
+            let mut path = offered[index as usize];
+            let is_home = home.is_none() && path.is_home(at);
+            if is_home || (place < self.beam && rank < worst) {
+                if let Some(step) = path.step {
+                    self.log.push((path.last, step));
+                    path.last = self.log.len() as u32 - 1;
+                }
+                home = if is_home { Some(path.last) } else { home };
+                paths.push(path);
+            }
+        }
+        offered.clear();
+        likenesses.clear();
+        home
     }
 
     /// Adds to `path` the flips of `pixel(along)` from 0 to `length`, as an integral with this `sign`.
@@ -212,45 +263,26 @@ impl<'a> Straightener<'a> {
     fn sweep(
         &mut self,
         path: &mut Path,
-        sign: isize,
+        sign: i32,
         (left, right): (f32, f32),
-        length: isize,
-        pixel: impl Fn(isize) -> (isize, isize),
+        length: i32,
+        pixel: impl Fn(i32) -> Point,
     ) {
         let (width, height) = self.sides.size();
-        for (x, y) in (length.min(0)..length.max(0))
-            .map(pixel)
-            .map(|(x, y)| (x as usize, y as usize))
-            .filter(|&(x, y)| x < width && y < height)
-        {
+        let pixels = (length.min(0)..length.max(0)).map(pixel).map(|(x, y)| (x as usize, y as usize));
+        for (x, y) in pixels.filter(|&(x, y)| x < width && y < height) {
             // A pixel keeps the cost it first had, or sweeping it forth and back would leave a remainder.
             let (index, known) = (y * width + x, &mut self.flips[y % 16 * 16 + x % 16]);
-            if known.0 != index {
-                *known = (index, self.goal.loss(index, left) - self.goal.loss(index, right));
+            if known.0 != index as u32 {
+                *known = (index as u32, self.goal.loss(index, left) - self.goal.loss(index, right));
             }
             let cost = known.1 * (sign * length.signum()) as f32;
             path.cost += cost;
-            path.swept[usize::from(known.1 < 0.0)] += cost;
-        }
-    }
-
-    #[inline]
-    fn price(&mut self, trail: Trail) -> [f32; 3] {
-        let key = (trail.steps & ((1 << 34) - 1)) << 1 | u64::from(trail.mirrored);
-        let known = &mut self.prices[(key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 50) as usize];
-        if known.0 != key {
-            let mut features = Features::NONE;
-            trail.describe_recent(&mut features);
-            let event = self.network.begin(&features);
-            let [straight, same] = [STRAIGHT, SAME_SIDE].map(|output| self.network.chance(&event, output));
-            let bits = |chance, bit| {
-                let mut pricer = Pricer::default();
-                pricer.code(chance, bit);
-                pricer.bits
+            path.swept = if known.1 < 0.0 {
+                [path.swept[0], path.swept[1] + cost]
+            } else {
+                [path.swept[0] + cost, path.swept[1]]
             };
-            let turn = bits(straight, false);
-            *known = (key, [bits(straight, true), turn + bits(same, true), turn + bits(same, false)]);
         }
-        known.1
     }
 }

@@ -97,10 +97,11 @@ fn ways(map: &Plane<u16>, lambda: f32) -> Vec<(usize, f32)> {
         watch: None,
     };
     let measure = |mut encoder: SurfaceEncoder| {
-        let stream = encoder.pass(lambda).unwrap();
-        let decoded = Reading::new(&stream, shape, false).unwrap().samples(shape);
+        let pass = encoder.pass(lambda).unwrap();
+        let decoded = Reading::new(&pass.stream, shape, false).unwrap().samples(shape);
+        assert!(pass.samples(shape) == decoded, "the encoder judges its ways by what a decoder gets");
         let errors = decoded.data().iter().zip(map.data()).map(|(a, b)| f32::from(a.abs_diff(*b)).powi(2));
-        (stream.len(), errors.sum::<f32>() / map.data().len() as f32)
+        (pass.stream.len(), errors.sum::<f32>() / map.data().len() as f32)
     };
     SurfaceEncoder::candidates(map, shape, None, 1).into_iter().map(measure).collect()
 }

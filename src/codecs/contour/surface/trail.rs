@@ -58,7 +58,7 @@ impl Trail {
 
     /// The steps before the newest, as turns from the heading: 0 the same, 1 to the same side, 2 back, 3 the other side.
     #[inline]
-    fn relative(self) -> u64 {
+    pub fn relative(self) -> u64 {
         let back = u64::from(self.heading().wrapping_neg() & 3) * LOW_BITS;
         let turned = ((self.steps & LOW_BITS) + (back & LOW_BITS)) ^ ((self.steps ^ back) & !LOW_BITS);
         (if self.mirrored { turned ^ (turned & LOW_BITS) << 1 } else { turned }) >> 2

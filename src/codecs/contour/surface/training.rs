@@ -69,7 +69,7 @@ fn collect(map: &Plane<u16>, masked: bool, lambda: f32, weights: &[u8]) -> Resul
     (encoder.models.turns.examples, encoder.models.heights.examples) = (Some(Vec::new()), Some(Vec::new()));
     let contours = encoder.contours(lambda)?;
     let mut models = contours.models.clone();
-    encoder.finish_with(&mut models, &contours, lambda);
+    encoder.finish_with(&mut models.heights, &contours, lambda);
     Ok(models)
 }
 

@@ -17,8 +17,16 @@ const LEAST_CONTRAST: f32 = 30.0;
 /// What is left of the cost at a pixel that is hidden half way to the other camera.
 const HIDDEN: f32 = 0.27;
 
-/// The weight of a squared error at each pixel, with a mean of 1, and on that scale the most that an error costs.
-pub fn sensitivity(samples: &Plane<u16>, textures: &Textures, span: (u16, u16)) -> (Plane<f32>, Plane<f32>) {
+/// What an error costs at each pixel.
+#[derive(Clone)]
+pub struct Sensitivity {
+    /// The weight of a squared error, with a mean of 1.
+    pub weights: Plane<f32>,
+    /// On that scale, the most that any error costs.
+    pub limits: Plane<f32>,
+}
+
+pub fn sensitivity(samples: &Plane<u16>, textures: &Textures, span: (u16, u16)) -> Sensitivity {
     let (width, height) = samples.size();
     let photo = &textures.own;
     let contrast = |reaches: &[isize]| {
@@ -52,5 +60,8 @@ pub fn sensitivity(samples: &Plane<u16>, textures: &Textures, span: (u16, u16)) 
     }
     let mean = weights.data().iter().map(|&weight| f64::from(weight)).sum::<f64>() / (width * height) as f64;
     let scale = 1.0 / (mean as f32).max(1e-20);
-    (weights.map(|weight| (weight * scale).max(1e-4)), limits.map(|limit| limit * scale))
+    Sensitivity {
+        weights: weights.map(|weight| (weight * scale).max(1e-4)),
+        limits: limits.map(|limit| limit * scale),
+    }
 }
