@@ -1,11 +1,9 @@
 //! Soft edges made sharp, so that contours can be found in them. Estimated depth is full of such edges.
 
-use wide::f32x4;
-
 use crate::depth::Plane;
 
 /// How far from a pixel its edge is followed, in pixels.
-const REACH: usize = 14;
+const REACH: isize = 14;
 /// An edge ends where its slope falls to this share of the steepest.
 const TAIL: f32 = 0.18;
 
@@ -31,24 +29,22 @@ fn smoothed(plane: &Plane<f32>) -> Plane<f32> {
     result
 }
 
-/// The levels to either side of the edge that the middle of `line` lies on, if it does. The line runs uphill.
-#[inline]
-fn levels(line: &[f32; 2 * REACH + 1]) -> Option<(f32, f32)> {
-    let rises: [f32; 2 * REACH] = std::array::from_fn(|at| line[at + 1] - line[at]);
-    let mut steepest = if rises[REACH] > rises[REACH - 1] { REACH } else { REACH - 1 };
-    while steepest > 0 && rises[steepest - 1] > rises[steepest] {
+/// The levels to either side of the edge that `line(0)` lies on, if it does. The line runs uphill.
+#[inline(always)]
+fn levels(line: impl Fn(isize) -> f32) -> Option<(f32, f32)> {
+    let rise = |at: isize| line(at + 1) - line(at);
+    let mut steepest = if rise(0) > rise(-1) { 0 } else { -1 };
+    while steepest > -REACH && rise(steepest - 1) > rise(steepest) {
         steepest -= 1;
     }
-    while steepest + 1 < rises.len() && rises[steepest + 1] > rises[steepest] {
+    while steepest + 1 < REACH && rise(steepest + 1) > rise(steepest) {
         steepest += 1;
     }
-    let tail = f32x4::splat(TAIL * rises[steepest]);
-    let quads = rises.as_chunks::<4>().0.iter();
-    let flat = quads.rfold(0, |all, &quad| all << 4 | f32x4::from(quad).simd_le(tail).to_bitmask());
-    let foot = (flat & ((1 << steepest) - 1)).checked_ilog2()? as usize + 1;
-    // Without a flat place above, this lies out of reach.
-    let top = steepest + 1 + (flat >> (steepest + 1)).trailing_zeros() as usize;
-    ((foot..=top).contains(&REACH) && top - foot < REACH).then(|| (line[foot], line[top]))
+    let flat = TAIL * rise(steepest);
+    // An edge is less than `REACH` wide, so neither search need go further.
+    let foot = (steepest.max(-1) + 1 - REACH..steepest).rfind(|&at| rise(at) <= flat)? + 1;
+    let top = (steepest + 1..REACH + foot.min(0)).find(|&at| rise(at) <= flat)?;
+    (foot <= 0 && top >= 0).then(|| (line(foot), line(top)))
 }
 
 /// Calls `visit(x, foot, top)` for each pixel of row `y` that lies on an edge, with the levels to either side. The
@@ -64,25 +60,21 @@ fn for_edges(
     let (width, height) = map.size();
     let (above, own, below) =
         (smooth.row(y.saturating_sub(1)), smooth.row(y), smooth.row((y + 1).min(height - 1)));
-    // The border repeats.
-    let row: Vec<f32> =
-        (0..width + 2 * REACH).map(|at| map.row(y)[at.saturating_sub(REACH).min(width - 1)]).collect();
-    let rows: [&[f32]; 2 * REACH + 1] =
-        std::array::from_fn(|at| map.row((y + at).saturating_sub(REACH).min(height - 1)));
     for x in 0..width {
         let (across, down) = (own[(x + 1).min(width - 1)] - own[x.saturating_sub(1)], below[x] - above[x]);
         if across.abs() <= least && down.abs() <= least {
             continue;
         }
-        let (mut line, slope) = if across.abs() > down.abs() {
-            (std::array::from_fn(|at| row[x..x + 2 * REACH + 1][at]), across)
+        let (first, pitch, own, count, slope) = if across.abs() > down.abs() {
+            (y * width, 1, x, width, across)
         } else {
-            (rows.map(|row| row[x]), down)
+            (x, width, y, height, down)
         };
-        if slope < 0.0 {
-            line.reverse();
-        }
-        if let Some((foot, top)) = levels(&line) {
+        let (uphill, data) = (if slope < 0.0 { -1 } else { 1 }, &map.data()[first..]);
+        // The border repeats.
+        let line =
+            |at: isize| data[(own as isize + uphill * at).max(0).min(count as isize - 1) as usize * pitch];
+        if let Some((foot, top)) = levels(line) {
             visit(x, foot, top);
         }
     }
