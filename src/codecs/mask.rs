@@ -8,7 +8,7 @@ use crate::entropy::{Bit, Coder, Reader, Writer};
 const LEARNING_RATE: f32 = 0.015;
 /// The weight that each context starts with.
 const FIRST_WEIGHT: f32 = 0.35;
-/// Where each context's models start, in one table: they have 4, 10, 16 and 13 bits.
+/// Where each context's models start, in one table, and where the last one's end. They have 4, 10, 16 and 13 bits.
 const TABLES: [usize; 5] = [0, 16, 16 + 1024, 16 + 1024 + 65_536, 16 + 1024 + 65_536 + 8192];
 
 pub fn encode(missing: &Plane<bool>, previous: Option<&Plane<bool>>) -> Vec<u8> {
@@ -25,6 +25,7 @@ pub fn decode(stream: &[u8], width: usize, height: usize, previous: Option<&Plan
 
 fn code(coder: &mut impl Coder, missing: &mut Plane<bool>, previous: Option<&Plane<bool>>) {
     let (width, height) = missing.size();
+    // Where all neighbours agree, one model does.
     let mut calm = [Bit::default(); 4];
     let (mut models, mut mixer) = (vec![BLANK; TABLES[4]], Mixer::new(FIRST_WEIGHT));
     let logistic = Logistic::tables();

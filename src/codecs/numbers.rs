@@ -133,14 +133,21 @@ fn resampled(info: MapInfo, q: Quantisation, exact: &Raster, missing: Option<&Pl
     DepthMap::assemble(info, samples, missing.cloned())
 }
 
-fn known<'a>(map: &'a DepthMap, exact: &'a Raster) -> impl Iterator<Item = f64> + Clone + 'a {
-    exact.values().enumerate().filter(|&(index, _)| !map.is_missing(index)).map(|(_, value)| value)
+/// The indices of the pixels that have data.
+fn known_pixels(map: &DepthMap) -> impl Iterator<Item = usize> + Clone + '_ {
+    (0..map.info().pixels()).filter(|&index| !map.is_missing(index))
 }
 
+fn known<'a>(map: &'a DepthMap, exact: &'a Raster) -> impl Iterator<Item = f64> + Clone + 'a {
+    known_pixels(map).map(|index| exact.value(index))
+}
+
+/// How many bits `number` has.
 fn length(number: u64) -> u32 {
     u64::BITS - number.leading_zeros()
 }
 
+/// [`Coder::raw`] for up to 64 bits.
 fn code_bits(coder: &mut impl Coder, count: u32, bits: u64) -> u64 {
     let high = coder.raw(count.saturating_sub(32), (bits >> 32) as u32);
     u64::from(high) << 32 | u64::from(coder.raw(count.min(32), bits as u32))
@@ -179,6 +186,7 @@ fn code_markers(coder: &mut impl Coder, map: &DepthMap, exact: &mut Raster) {
     }
 }
 
+/// Codes each key in so many `bits`, counted from the `lowest`.
 fn code_stored(
     coder: &mut impl Coder,
     keys: Keys,
@@ -187,7 +195,7 @@ fn code_stored(
     exact: &mut Raster,
 ) {
     code_markers(coder, map, exact);
-    for index in (0..map.info().pixels()).filter(|&index| !map.is_missing(index)) {
+    for index in known_pixels(map) {
         let above = code_bits(coder, bits, keys.key(exact.value(index)).wrapping_sub(lowest) as u64);
         set(exact, index, keys.value(lowest.wrapping_add(above as i64)));
     }
@@ -216,6 +224,7 @@ impl Distance {
     }
 }
 
+/// Codes each key as the one that its sample stood for last, or else by its distance from a guess.
 fn code_refinements(coder: &mut impl Coder, keys: Keys, map: &DepthMap, exact: &mut Raster) {
     code_markers(coder, map, exact);
     let info = map.info();
@@ -225,9 +234,8 @@ fn code_refinements(coder: &mut impl Coder, keys: Keys, map: &DepthMap, exact: &
     let (mut repeats, mut history) = ([Bit::default(); 16], 0);
     let mut distances = vec![Distance { length: Symbol::default(), leading: [Bit::default(); 65] }; 2 * 65];
     let mut lengths = vec![0; width];
-    for (index, &sample) in
-        map.samples().data().iter().enumerate().filter(|&(index, _)| !map.is_missing(index))
-    {
+    for index in known_pixels(map) {
+        let sample = map.samples().data()[index];
         let (x, wanted, old) =
             (index % width, keys.key(exact.value(index)), &mut latest[usize::from(sample)]);
         let known =

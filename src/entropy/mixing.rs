@@ -74,7 +74,7 @@ pub struct Logistic {
 }
 
 impl Logistic {
-    /// The tables are made at their first use. As constants they would add 7 KB to a gzipped decoder.
+    /// The tables are made at their first use. As constants they would add 7 KB to a gzipped wasm module.
     pub fn tables() -> &'static Self {
         static TABLES: LazyLock<Logistic> = LazyLock::new(Logistic::new);
         &TABLES

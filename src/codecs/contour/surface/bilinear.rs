@@ -80,6 +80,14 @@ pub fn refine(parent: f32x4, quadrant: u8) -> f32x4 {
         * half
 }
 
+/// One `corner` of [`refine`].
+#[inline]
+pub fn refine_corner(parent: &f32x4, quadrant: u8, corner: usize) -> f32 {
+    let (values, quadrant) = (parent.as_array(), usize::from(quadrant));
+    let across = |row: usize| (values[row | corner & 1] + values[row | quadrant & 1]) * 0.5;
+    (across(corner & 2) + across(quadrant & 2)) * 0.5
+}
+
 /// The transpose of [`refine`]: a child's inner products as its parent's.
 #[inline]
 pub fn gather(child: f32x4, quadrant: u8) -> f32x4 {

@@ -12,6 +12,10 @@ pub const NORTH: u8 = 3;
 /// The step in `(x, y)` of each direction.
 pub const STEPS: [(isize, isize); 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];
 
+/// What a corner's byte says of its eastward edge. For another edge, shift by its direction.
+pub const CRACK: u8 = 1;
+pub const SETTLED: u8 = 16;
+
 /// Corners beyond each border, so that neighbours can be looked at without checks.
 const MARGIN: usize = 4;
 
@@ -58,9 +62,9 @@ impl Cracks {
             let row = &mut cracks.corners[first..=first + width];
             if y > 0 && y < height {
                 row.fill(0);
-                (row[0], row[width]) = (0xf0 ^ 16 << EAST, 0xf0 ^ 16 << WEST);
+                (row[0], row[width]) = (0xf0 ^ SETTLED << EAST, 0xf0 ^ SETTLED << WEST);
             } else {
-                row[1..width].fill(0xf0 ^ 16 << if y == 0 { SOUTH } else { NORTH });
+                row[1..width].fill(0xf0 ^ SETTLED << if y == 0 { SOUTH } else { NORTH });
             }
         }
         let Some(missing) = missing else { return cracks };
@@ -74,6 +78,12 @@ impl Cracks {
             }
         }
         cracks
+    }
+
+    /// Adds the cracks of `other`, but not what it has settled.
+    pub fn with_cracks_of(mut self, other: &Self) -> Self {
+        self.corners.iter_mut().zip(&other.corners).for_each(|(corner, other)| *corner |= other & 15);
+        self
     }
 
     #[inline]
@@ -120,15 +130,15 @@ impl Cracks {
 
     #[inline]
     pub fn has(&self, corner: usize, direction: u8) -> bool {
-        self.corners[corner] & 1 << direction != 0
+        self.corners[corner] & CRACK << direction != 0
     }
 
     #[inline]
     pub fn is_settled(&self, corner: usize, direction: u8) -> bool {
-        self.corners[corner] & 16 << direction != 0
+        self.corners[corner] & SETTLED << direction != 0
     }
 
-    /// Sets `bits` (1 for a crack, 16 for settled) on an edge, at both its ends.
+    /// Sets `bits` ([`CRACK`] or [`SETTLED`]) on an edge, at both its ends.
     #[inline]
     pub fn mark(&mut self, corner: usize, direction: u8, bits: u8) {
         let other = self.step(corner, direction);
@@ -139,8 +149,8 @@ impl Cracks {
     #[inline]
     pub fn set(&mut self, corner: usize, direction: u8, crack: bool) {
         let other = self.step(corner, direction);
-        self.corners[corner] &= !(1 << direction);
-        self.corners[other] &= !(1 << opposite(direction));
+        self.corners[corner] &= !(CRACK << direction);
+        self.corners[other] &= !(CRACK << opposite(direction));
         self.mark(corner, direction, crack.into());
     }
 

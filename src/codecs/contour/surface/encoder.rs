@@ -267,7 +267,7 @@ impl<'a> SurfaceEncoder<'a> {
         let (mut writer, mut models) = (Writer::default(), self.models.clone());
         let header = Header { finest: prepared.finest(lambda, unit), ..prepared.header }
             .code(&mut writer, &self.shape);
-        outline::code(&mut writer, &mut models.turns, blank, Some(&cracks), &mut Ledger::default())?;
+        outline::code(&mut writer, &mut models.turns, blank.clone(), Some(&cracks), &mut Ledger::default())?;
         let basis = Basis::new(Pyramid::new(&cracks, goal.missing, header.finest));
         let projection = Projection::new(&basis, &goal.heights, weights.as_ref());
         Ok(Contours {

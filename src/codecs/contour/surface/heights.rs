@@ -4,8 +4,8 @@ use wide::f32x4;
 
 use super::Ledger;
 use super::atoms::{Atom, Basis, Coefficients};
-use super::bilinear::refine;
-use super::level::{Level, Member, NONE};
+use super::bilinear::{refine, refine_corner};
+use super::level::{Level, Member, Piece};
 use super::network::{Features, Network};
 use crate::entropy::{Bit, Coder, Symbol, Unsigned};
 
@@ -32,7 +32,6 @@ const OVER_TWO: usize = 3;
 const CALM_SIZE: usize = 8;
 /// "Nothing around it": [`Seen::busy`] is below this.
 const CALM_BUSY: f32 = 1.5;
-
 /// An atom whose scale is above this, over its cell's side, is cut by a crack. A whole one has 1.5.
 const CUT_SCALE: f32 = 1.6;
 
@@ -47,12 +46,11 @@ struct Seen {
 
 /// What the atoms of one level are coded in the light of.
 struct Context<'a> {
-    /// This level, then the coarser ones.
-    levels: &'a [Level],
+    level: &'a Level,
     /// By piece.
     seen: Vec<Seen>,
-    /// The corner values that the atoms of the next two coarser levels give their own pieces.
-    coarser: [Vec<f32x4>; 2],
+    /// By piece of the level above: the corner values that its own level's atoms give it, and those of the next.
+    above: [Vec<f32x4>; 2],
 }
 
 /// Codes `coefficients`, or reads them into zeros. `range` is the greatest height.
@@ -65,11 +63,10 @@ pub fn code(
     ledger: &mut Ledger,
 ) {
     code_constants(coder, basis, coefficients, range);
-    let mut context = Context { levels: &[], seen: Vec::new(), coarser: Default::default() };
-    let mut large = Unsigned::default();
+    let (mut last_context, mut large) = (None, Unsigned::default());
     for (index, atoms) in basis.atoms.iter().enumerate().rev() {
-        context.descend(basis, index, coefficients);
-        let level = &context.levels[0];
+        let context = Context::new(basis, index, coefficients, last_context.take());
+        let (level, context) = (context.level, last_context.insert(context));
         // The share of recent atoms that were not zero.
         let mut recent = 0.1f32;
         let mut calm = [Bit::primed(600, 6); 4];
@@ -192,36 +189,35 @@ impl Ladder {
 }
 
 impl<'a> Context<'a> {
-    /// Moves on to level `index`, once all above it are coded.
-    fn descend(&mut self, basis: &'a Basis, index: usize, coefficients: &Coefficients) {
-        if !self.levels.is_empty() {
-            self.coarser.swap(0, 1);
-            self.coarser[0] = basis.own_values(index + 1, coefficients);
+    /// The context of level `index`, from that of the level `above` once it is coded.
+    fn new(basis: &'a Basis, index: usize, coefficients: &Coefficients, above: Option<Self>) -> Self {
+        let level = &basis.pyramid.levels[index];
+        let (mut busy, mut values) = (Vec::new(), [Vec::new(), Vec::new()]);
+        if let Some(Self { level, seen, above: [higher, _] }) = above {
+            let nonzero = |seen: &Seen| seen.counts.iter().map(|count| count.abs().min(2)).sum::<i8>();
+            busy = seen.iter().map(|seen| seen.busy / 2.0 + f32::from(nonzero(seen))).collect();
+            let inherit = |piece: &Piece| {
+                higher
+                    .get(piece.parent as usize)
+                    .map_or(f32x4::ZERO, |&values| refine(values, piece.quadrant))
+            };
+            values = [basis.own_values(index + 1, coefficients), level.pieces.iter().map(inherit).collect()];
         }
-        for seen in &mut self.seen {
-            seen.busy =
-                seen.busy / 2.0 + f32::from(seen.counts.iter().map(|count| count.abs().min(2)).sum::<i8>());
-        }
-        self.levels = &basis.pyramid.levels[index..];
-        let parents = self.levels[0].pieces.iter().map(|piece| self.seen.get(piece.parent as usize));
-        self.seen = parents
-            .map(|parent| Seen { counts: [0; 4], busy: parent.map_or(0.0, |seen| seen.busy) })
-            .collect();
+        let inherit = |piece: &Piece| Seen {
+            counts: [0; 4],
+            busy: busy.get(piece.parent as usize).map_or(0.0, |&busy| busy),
+        };
+        Self { level, seen: level.pieces.iter().map(inherit).collect(), above: values }
     }
 
     /// What the next two coarser levels each put at one corner.
     #[inline]
     fn added(&self, member: Member) -> [f32; 2] {
-        let piece = self.levels[0].pieces[member.piece()];
-        if piece.parent == NONE {
-            return [0.0; 2];
-        }
-        let parent = self.levels[1].pieces[piece.parent as usize];
-        let further = self.coarser[1]
-            .get(parent.parent as usize)
-            .map_or(f32x4::ZERO, |&values| refine(values, parent.quadrant));
-        let at_corner = |values| refine(values, piece.quadrant).to_array()[member.corner()];
-        [at_corner(self.coarser[0][piece.parent as usize]), at_corner(further)]
+        let Piece { parent, quadrant, .. } = self.level.pieces[member.piece()];
+        let added = |values: &[f32x4]| {
+            values.get(parent as usize).map_or(0.0, |values| refine_corner(values, quadrant, member.corner()))
+        };
+        [added(&self.above[0]), added(&self.above[1])]
     }
 
     /// Adds the features of the coefficients before an atom at its own level, and of what coarser levels put at its node.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::bilinear::Moments;
 use super::sets::Sets;
 
-/// The parent of a piece that has none.
+/// The parent of a piece that has none. It is past the end of every list.
 pub const NONE: u32 = u32::MAX;
 /// The [`Piece::moments`] of every piece that fills its cell, as most do.
 pub const WHOLE: u32 = 0;

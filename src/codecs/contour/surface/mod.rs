@@ -1,8 +1,9 @@
 //! The lossy mode: edges exactly, surfaces smoothly.
 //!
 //! The stream holds the cracks (`outline`), then the heights of a smooth surface that is cut along them (`heights`),
-//! then for soft edges their `profiles`. The encoder drops `specks`, `select`s the cracks, `straighten`s them and
-//! `fit`s the surface.
+//! then for soft edges their `profiles`. Both sides derive the surface's `atoms` from the cracks, by way of the
+//! `pyramid` of each `level`'s pieces. The encoder drops `specks`, `select`s the cracks, `straighten`s them
+//! and `fit`s the surface.
 //!
 //! Tuning constants were found one at a time on six Middlebury scenes and two estimated maps. Half or double
 //! most of them costs under 2 % in size.
@@ -163,7 +164,7 @@ impl Reading {
         }
         let mut ledger =
             Ledger { bits: account.then(|| Plane::filled(blank.width, blank.height, 0.0)), charged: 0.0 };
-        let cracks = outline::code(&mut reader, &mut models.turns, &blank, None, &mut ledger)?;
+        let cracks = outline::code(&mut reader, &mut models.turns, blank, None, &mut ledger)?;
         let after_cracks = reader.spent();
         let basis = Basis::new(Pyramid::new(&cracks, shape.missing, header.finest));
         let mut coefficients = basis.zero(step_of(reader.raw(10, 0)));
@@ -180,7 +181,8 @@ impl Reading {
         drop(atoms);
         let surface = if header.is_soft {
             let mut heights = pyramid.paint(&values);
-            Fringe::new(&cracks).code(&mut reader, &mut heights, coefficients.step, None);
+            let fringe = Fringe::new(&header.blank(&shape).with_cracks_of(&cracks));
+            fringe.code(&mut reader, &mut heights, coefficients.step, None);
             Surface::Soft(heights)
         } else {
             Surface::Sharp(values)

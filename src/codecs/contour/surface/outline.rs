@@ -2,7 +2,7 @@
 //! it is walked, depth first.
 
 use super::Ledger;
-use super::cracks::{Cracks, EAST, SOUTH, STEPS, cracked_bytes, low_bits, opposite};
+use super::cracks::{CRACK, Cracks, EAST, SETTLED, SOUTH, STEPS, cracked_bytes, low_bits, opposite};
 use super::network::{Features, Network};
 use super::trail::{self, IRREGULAR, SAME_SIDE, STRAIGHT, Trail};
 use crate::depth::Plane;
@@ -21,11 +21,12 @@ const CELL: usize = 4;
 /// A contour of fewer cracks than this is a speck. Specks come in swarms.
 const SPECK: usize = 16;
 
-/// Codes `truth`, or reads the cracks if there is none. `blank` is the map without cracks.
+/// Codes `truth`, or reads the cracks if there is none. `blank` is the map without cracks. In the result,
+/// every edge that was coded is settled.
 pub fn code(
     coder: &mut impl Coder,
     network: &mut Network,
-    blank: &Cracks,
+    blank: Cracks,
     truth: Option<&Cracks>,
     ledger: &mut Ledger,
 ) -> Result<Cracks> {
@@ -33,7 +34,7 @@ pub fn code(
     let mut walk = Walk {
         near: Plane::filled(width / CELL + 7, height / CELL + 7, 0),
         left: blank.limit(),
-        cracks: blank.clone(),
+        cracks: blank,
         truth,
         network,
         waiting: Vec::new(),
@@ -43,7 +44,7 @@ pub fn code(
     let (mut starts, mut openings) = ([Rarity::default(); 24], [Bit::default(); 4]);
     for y in 0..=height {
         starts.iter_mut().for_each(Rarity::refresh);
-        let row = blank.corner(0, y)..blank.corner(width + 1, y);
+        let row = walk.cracks.corner(0, y)..walk.cracks.corner(width + 1, y);
         let (real, mut x) = (truth.map(|truth| &truth.corners[row.clone()]), 0);
         while let Some((at, kind)) = scan(
             coder,
@@ -54,19 +55,15 @@ pub fn code(
             real,
         ) {
             let (state, real) = (walk.cracks.corners[row.start + at], real.map_or(0, |real| real[at]));
-            let (can_east, can_south) = (state & 16 << EAST == 0, state & 16 << SOUTH == 0);
-            let east = can_east && (!can_south || coder.bit(&mut openings[kind & 1], real & 1 << EAST != 0));
+            let (can_east, can_south) = (state & SETTLED << EAST == 0, state & SETTLED << SOUTH == 0);
+            let east =
+                can_east && (!can_south || coder.bit(&mut openings[kind & 1], real & CRACK << EAST != 0));
             let south =
-                can_south && (!east || coder.bit(&mut openings[2 + (kind & 1)], real & 1 << SOUTH != 0));
+                can_south && (!east || coder.bit(&mut openings[2 + (kind & 1)], real & CRACK << SOUTH != 0));
             walk.contour(coder, row.start + at, [east, south], ledger)?;
             x = at + 1;
         }
     }
-    walk.cracks
-        .corners
-        .iter_mut()
-        .zip(&blank.corners)
-        .for_each(|(corner, blank)| *corner = *corner & 15 | blank);
     Ok(walk.cracks)
 }
 
@@ -110,7 +107,7 @@ fn scan(
             starts[0].refresh();
             return Some((x + at as usize, 0));
         }
-        if row[x] & 0x30 != 0x30 {
+        if !row[x] & (SETTLED << EAST | SETTLED << SOUTH) != 0 {
             let kind = if x == 0 || y == 0 { 2 } else { usize::from(row[x] != 0) };
             let rarity = &mut starts[8 * kind + usize::from(near[x / CELL + 3] & 7)];
             rarity.asked += 1;
@@ -183,50 +180,52 @@ impl Walk<'_> {
         let real =
             [0, 1, 2].map(|at| open[at] && self.truth.is_some_and(|truth| truth.has(corner, ahead[at])));
         let joins = ahead.iter().any(|&to| self.cracks.has(corner, to));
-        let mut chosen = [false; 3];
-        let mut regular = false;
         if !joins {
             let mut features = Features::NONE;
             trail.describe(&mut features);
             self.describe(&mut features, corner, (x, y), trail, open);
-            let mut event = self.network.begin(&features);
-            regular = !self.network.code(
-                coder,
-                &mut event,
-                IRREGULAR,
-                real.iter().filter(|&&crack| crack).count() != 1,
-            );
-            if regular {
-                let taken = (0..last_open).find(|&at| {
-                    open[at] && self.network.code(coder, &mut event, [STRAIGHT, SAME_SIDE][at], real[at])
-                });
-                chosen[taken.unwrap_or(last_open)] = true;
+            let (network, is_irregular) =
+                (&mut *self.network, real.iter().filter(|&&crack| crack).count() != 1);
+            let mut event = network.begin(&features);
+            let taken = (!network.code(coder, &mut event, IRREGULAR, is_irregular)).then(|| {
+                let takes = |&at: &usize| {
+                    open[at] && network.code(coder, &mut event, [STRAIGHT, SAME_SIDE][at], real[at])
+                };
+                (0..last_open).find(takes).unwrap_or(last_open)
+            });
+            network.end(&event);
+            if let Some(taken) = taken {
+                (0..3).for_each(|at| self.cracks.mark(corner, ahead[at], SETTLED * u8::from(open[at])));
+                self.add_crack(corner, ahead[taken])?;
+                return Ok(Some(ahead[taken]));
             }
-            self.network.end(&event);
         }
-        for at in (0..3).filter(|&at| open[at] && !regular) {
+        let mut chosen = [false; 3];
+        for at in (0..3).filter(|&at| open[at]) {
             let so_far = chosen.iter().filter(|&&crack| crack).count();
             let context = 18 * usize::from(joins) + 6 * so_far + 2 * at + usize::from(at == last_open);
             chosen[at] = coder.bit(&mut self.branches[context], real[at]);
         }
-        let waiting = self.waiting.len();
         for at in (0..3).rev().filter(|&at| open[at]) {
             self.settle(corner, ahead[at], chosen[at])?;
         }
-        Ok(if self.waiting.len() > waiting {
-            self.waiting.pop().map(|(_, direction)| direction)
-        } else {
-            None
-        })
+        Ok(chosen.contains(&true).then(|| self.waiting.pop()).flatten().map(|(_, direction)| direction))
+    }
+
+    /// Settles an edge. If it is a `crack`, it waits to be followed.
+    fn settle(&mut self, corner: usize, direction: u8, crack: bool) -> Result<()> {
+        self.cracks.mark(corner, direction, SETTLED);
+        if crack {
+            self.add_crack(corner, direction)?;
+            self.waiting.push((corner, direction));
+        }
+        Ok(())
     }
 
     #[inline]
-    fn settle(&mut self, corner: usize, direction: u8, crack: bool) -> Result<()> {
-        self.cracks.mark(corner, direction, 16 | u8::from(crack));
-        if crack {
-            self.left = self.left.checked_sub(1).ok_or_else(|| Error::damaged("the contours do not end"))?;
-            self.waiting.push((corner, direction));
-        }
+    fn add_crack(&mut self, corner: usize, direction: u8) -> Result<()> {
+        self.cracks.mark(corner, direction, CRACK);
+        self.left = self.left.checked_sub(1).ok_or_else(|| Error::damaged("the contours do not end"))?;
         Ok(())
     }
 

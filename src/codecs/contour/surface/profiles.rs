@@ -114,7 +114,7 @@ impl Fringe {
         self.sort_by_crack();
     }
 
-    /// A counting sort, which keeps the order of each crack's pixels.
+    /// A counting sort, which keeps the order of each crack's pixels and is faster here than a general one.
     fn sort_by_crack(&mut self) {
         let (mut places, mut place) = (vec![0u32; self.sides.len()], 0);
         self.pixels.iter().for_each(|pixel| places[pixel.crack as usize] += 1);
@@ -144,61 +144,84 @@ impl Fringe {
         for &(end, is_first) in &self.stretches {
             let pixels;
             (pixels, rest) = rest.split_at(rest.iter().take_while(|pixel| pixel.crack < end).count());
-            let energy = jumps[std::mem::replace(&mut start, end) as usize..end as usize]
-                .iter()
-                .fold(0.0, |sum, jump| sum + jump * jump);
-            // Moving an edge by one such step changes the surface by about as much as an atom's step does.
-            let fineness = |width: usize| {
-                (step * (HALF_WIDTHS[width] / (energy + 1e-6)).sqrt()).clamp(0.06, MOST_OFFSET)
+            let own_jumps = &jumps[std::mem::replace(&mut start, end) as usize..end as usize];
+            let energy = own_jumps.iter().fold(0.0, |sum, jump| sum + jump * jump);
+            let mut stretch = Stretch {
+                widths: &mut widths[usize::from(is_first) + 2 * usize::from(energy > 4.0 * step * step)],
+                offsets: &mut offsets,
+                last_width: width,
+                expected: if is_first { 0.0 } else { CARRIED * offset },
+                energy,
+                step,
             };
-            let expected = if is_first { 0.0 } else { CARRIED * offset };
-            let width_model =
-                &mut widths[usize::from(is_first) + 2 * usize::from(energy > 4.0 * step * step)];
-            let offset_context =
-                |width: usize| usize::from(fineness(width) < 0.25) + usize::from(fineness(width) < 0.7);
-            let mut chosen = (0, 0);
-            if let Some((soft, lambda)) = soft {
-                let tally = Tally::new(pixels, &jumps, surface, soft);
-                let mut least = f32::MAX;
-                for (code, &half_width) in HALF_WIDTHS.iter().enumerate() {
-                    let mut price = Pricer::default();
-                    width_model.code(&mut price, code as i32 - width as i32);
-                    let mut cost = |steps: i32| {
-                        let mut price = price;
-                        (code > 0).then(|| offsets[offset_context(code)].code(&mut price, steps));
-                        lambda * price.bits
-                            + if code > 0 {
-                                tally.error(expected + steps as f32 * fineness(code), half_width)
-                            } else {
-                                tally.sharp
-                            }
-                    };
-                    let (mut steps, mut best) = (0, cost(0));
-                    for way in [1, -1].into_iter().filter(|_| code > 0) {
-                        while let Some(better) = Some(cost(steps + way)).filter(|&better| {
-                            better < best && ((steps + way) as f32 * fineness(code)).abs() <= MOST_OFFSET
-                        }) {
-                            (steps, best) = (steps + way, better);
-                        }
-                    }
-                    if best < least {
-                        (least, chosen) = (best, (code as i32, steps));
-                    }
-                }
-            }
-            width = (width as i32 + width_model.code(coder, chosen.0 - width as i32))
-                .clamp(0, HALF_WIDTHS.len() as i32 - 1) as usize;
-            offset = 0.0;
-            if width > 0 {
-                offset =
-                    expected + offsets[offset_context(width)].code(coder, chosen.1) as f32 * fineness(width);
-                for pixel in pixels {
-                    let share = ramp((pixel.distance - offset) / HALF_WIDTHS[width])
-                        - f32::from(u8::from(pixel.is_right));
-                    surface.data_mut()[pixel.index as usize] += jumps[pixel.crack as usize] * share;
-                }
+            let chosen = soft.map_or((0, 0), |(soft, lambda)| {
+                stretch.choose(&Tally::new(pixels, &jumps, surface, soft), lambda)
+            });
+            (width, offset) = stretch.code(coder, chosen);
+            for pixel in pixels.iter().filter(|_| width > 0) {
+                let share = ramp((pixel.distance - offset) / HALF_WIDTHS[width])
+                    - f32::from(u8::from(pixel.is_right));
+                surface.data_mut()[pixel.index as usize] += jumps[pixel.crack as usize] * share;
             }
         }
+    }
+}
+
+/// What the profile of one stretch is coded in the light of.
+struct Stretch<'a> {
+    widths: &'a mut Signed,
+    offsets: &'a mut [Signed; 3],
+    last_width: usize,
+    /// The offset that takes no steps.
+    expected: f32,
+    /// The sum of its squared jumps.
+    energy: f32,
+    /// The step of an atom.
+    step: f32,
+}
+
+impl Stretch<'_> {
+    /// The step of the offset. It changes the surface by about as much as an atom's step does.
+    fn fineness(&self, width: usize) -> f32 {
+        (self.step * (HALF_WIDTHS[width] / (self.energy + 1e-6)).sqrt()).clamp(0.06, MOST_OFFSET)
+    }
+
+    /// Codes a width's code and the offset in steps. Returns that code, and the offset in pixels.
+    #[inline]
+    fn code(&mut self, coder: &mut impl Coder, (width, steps): (usize, i32)) -> (usize, f32) {
+        let change = self.widths.code(coder, width as i32 - self.last_width as i32);
+        let width = (self.last_width as i32 + change).clamp(0, HALF_WIDTHS.len() as i32 - 1) as usize;
+        if width == 0 {
+            return (0, 0.0);
+        }
+        let fineness = self.fineness(width);
+        let model = &mut self.offsets[usize::from(fineness < 0.25) + usize::from(fineness < 0.7)];
+        (width, self.expected + model.code(coder, steps) as f32 * fineness)
+    }
+
+    /// What to [`code`](Self::code) for the least error plus `lambda` times the bits.
+    fn choose(&mut self, tally: &Tally, lambda: f32) -> (usize, i32) {
+        let (mut least, mut chosen) = (f32::MAX, (0, 0));
+        for (width, &half_width) in HALF_WIDTHS.iter().enumerate() {
+            let fineness = self.fineness(width);
+            let mut cost = |steps: i32| {
+                let mut price = Pricer::default();
+                let (_, offset) = self.code(&mut price, (width, steps));
+                lambda * price.bits + if width > 0 { tally.error(offset, half_width) } else { tally.sharp }
+            };
+            let (mut steps, mut best) = (0, cost(0));
+            for way in [1, -1].into_iter().filter(|_| width > 0) {
+                while ((steps + way) as f32 * fineness).abs() <= MOST_OFFSET
+                    && let Some(better) = Some(cost(steps + way)).filter(|&cost| cost < best)
+                {
+                    (steps, best) = (steps + way, better);
+                }
+            }
+            if best < least {
+                (least, chosen) = (best, (width, steps));
+            }
+        }
+        chosen
     }
 }
 
@@ -218,13 +241,17 @@ struct Tally {
 }
 
 impl Tally {
+    /// Each is a quarter of a pixel wide.
+    const BINS: usize = 96;
+
     fn new(pixels: &[Beside], jumps: &[f32], surface: &Plane<f32>, soft: &Plane<f32>) -> Self {
-        let (mut bins, mut sharp) = (vec![[0.0; 3]; 96], 0.0);
+        let (mut bins, mut sharp) = (vec![[0.0; 3]; Self::BINS], 0.0);
         for pixel in pixels {
             let (jump, side) = (jumps[pixel.crack as usize], f32::from(u8::from(pixel.is_right)));
             let above =
                 soft.data()[pixel.index as usize] - surface.data()[pixel.index as usize] + jump * side;
-            let bin = &mut bins[((4.0 * pixel.distance + 48.0) as usize).min(95)];
+            let bin =
+                &mut bins[((4.0 * pixel.distance + (Self::BINS / 2) as f32) as usize).min(Self::BINS - 1)];
             *bin = [bin[0] + jump * jump * pixel.distance, bin[1] + jump * jump, bin[2] + jump * above];
             sharp += side * jump * (jump - 2.0 * above);
         }

@@ -1,6 +1,6 @@
 //! Choosing the cracks: those whose jump would cost more as a steep slope than they cost themselves.
 
-use super::cracks::{Chain, Cracks, EAST, SOUTH};
+use super::cracks::{CRACK, Chain, Cracks, EAST, SETTLED, SOUTH};
 use super::goal::Goal;
 use crate::depth::Plane;
 
@@ -44,7 +44,7 @@ pub fn select(goal: &Goal, heights: &Plane<f32>, blank: &Cracks, jump: f32) -> C
                     let (corner, strength) =
                         (blank.corner(index - y * width, y), strength((index - before, index)));
                     if strength > WEAK && !blank.is_settled(corner, direction) {
-                        candidates.mark(corner, direction, 1);
+                        candidates.mark(corner, direction, CRACK);
                         chosen.mark(corner, direction, (strength > 1.0).into());
                     }
                 }
@@ -68,7 +68,7 @@ fn decide(cracks: &mut Cracks, chain: &Chain, gains: &[f32]) {
     edges.iter().for_each(|&(corner, direction)| cracks.set(corner, direction, false));
     let end = edges.last().map_or(chain.start, |&(corner, direction)| cracks.step(corner, direction));
     let arriving = |corner: usize| match cracks.around(corner).count_ones() {
-        _ if cracks.corners[corner] >= 16 => FREE_END / 2.0,
+        _ if cracks.corners[corner] >= SETTLED => FREE_END / 2.0,
         0 if end == chain.start => FREE_END / 2.0,
         0 => FREE_END,
         1 => -FREE_END,

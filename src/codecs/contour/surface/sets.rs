@@ -22,11 +22,14 @@ impl Sets {
     }
 
     #[inline]
-    pub fn root(&mut self, mut item: u32) -> u32 {
-        while self.0[item as usize] != item {
+    pub fn root(&mut self, first: u32) -> u32 {
+        // Two steps nearly always get there, and taking them blindly leaves the loop easy to predict.
+        let mut item = self.0[self.0[first as usize] as usize];
+        while !self.is_root(item) {
             let grandparent = self.0[self.0[item as usize] as usize];
             (self.0[item as usize], item) = (grandparent, grandparent);
         }
+        self.0[first as usize] = item;
         item
     }
 

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use wide::f32x4;
 
 use super::atoms::Basis;
-use super::bilinear::{gather, refine};
+use super::bilinear::{gather, refine, refine_corner};
 use super::cracks::{Cracks, EAST, SOUTH};
 use super::pyramid::Pyramid;
 use super::*;
@@ -56,10 +56,10 @@ proptest! {
     fn any_cracks_come_back(width in 1..40usize, height in 1..40usize, seed: u64, density in 0..100usize) {
         let (missing, cracks) = scribble(width, height, seed, density);
         let (blank, mut writer) = (Cracks::new(width, height, Some(&missing)), Writer::default());
-        outline::code(&mut writer, &mut Models::trained().turns, &blank, Some(&cracks), &mut Ledger::default()).unwrap();
+        outline::code(&mut writer, &mut Models::trained().turns, blank.clone(), Some(&cracks), &mut Ledger::default()).unwrap();
         let stream = writer.finish();
-        let read = outline::code(&mut Reader::new(&stream), &mut Models::trained().turns, &blank, None, &mut Ledger::default());
-        prop_assert_eq!(read.unwrap(), cracks.clone());
+        let read = outline::code(&mut Reader::new(&stream), &mut Models::trained().turns, blank.clone(), None, &mut Ledger::default());
+        prop_assert_eq!(blank.with_cracks_of(&read.unwrap()), cracks.clone());
         prop_assert_eq!(cracks.chains().iter().map(|chain| chain.directions.len()).sum::<usize>(), cracks.count());
     }
 
@@ -82,6 +82,7 @@ proptest! {
     fn gathering_is_the_transpose_of_refining(a in [-9f32..9.0, -9f32..9.0, -9f32..9.0, -9f32..9.0], corner in 0..4usize, quadrant in 0..4u8) {
         let unit = f32x4::from(std::array::from_fn(|at| f32::from(u8::from(at == corner))));
         let dot = |a: f32x4, b: f32x4| (a * b).reduce_add();
+        prop_assert_eq!(refine_corner(&a.into(), quadrant, corner), refine(a.into(), quadrant).to_array()[corner]);
         prop_assert!((dot(refine(a.into(), quadrant), unit) - dot(a.into(), gather(unit, quadrant))).abs() < 1e-4);
     }
 }
