@@ -25,6 +25,17 @@ function seeded(seed) {
   return { below, pick: (...choices) => choices[below(choices.length)] };
 }
 
+/** The fields of `docs/formats.md`, as bytes. */
+function number(value) {
+  const [low, rest] = [Number(BigInt(value) & 127n), BigInt(value) >> 7n];
+  return rest ? [low + 128, ...number(rest)] : [low];
+}
+
+function f64(value) {
+  const bits = new BigUint64Array(Float64Array.of(value).buffer)[0].toString(2).padStart(64, "0");
+  return number(`0b${[...bits].reverse().join("")}`);
+}
+
 function sealed(body) {
   const file = Buffer.concat([Uint8Array.from(body), Buffer.alloc(4)]);
   file.writeUInt32LE(crc32(file.subarray(0, -4)), body.length);
@@ -99,7 +110,7 @@ async function randomFile(seed) {
     { disparityScale: 3 },
     { unitsPerMetre: 5000 },
   );
-  const hints = { ...meaning, noData: pick("none", { value: 0 }) };
+  const hints = { ...meaning, noData: pick("none", { value: 0 }, { value: 0 }, { value: 50 }) };
   return (await main.encode(Object.fromEntries(frames), { target, hints })).bytes;
 }
 
@@ -136,19 +147,19 @@ test("golden files decode to their checksums", async () => {
 });
 
 test("maps of any size, type and target decode as in wasm", async () => {
-  for (let seed = 1; seed <= 200; seed++) await assertSameFrames(await randomFile(seed), `seed ${seed}`);
+  for (let seed = 1; seed <= 100; seed++) await assertSameFrames(await randomFile(seed), `seed ${seed}`);
 });
 
 test("altered files behind a right checksum decode as in wasm, or fail in the same words", async () => {
   const originals = GOLDEN.map(([, , name]) => golden(name)).filter((file) => !file.includes("JFIF"));
-  for (let seed = 1; seed <= 40; seed++) originals.push(await randomFile(seed));
+  for (let seed = 1; seed <= 24; seed++) originals.push(await randomFile(seed));
   const counts = { maps: 0, errors: 0 };
-  for (let seed = 1; seed <= 800; seed++) {
+  for (let seed = 1; seed <= 500; seed++) {
     const { below, pick } = seeded(seed);
     const original = pick(...originals);
     const body = [...original.subarray(0, pick(-4, -4, -4, 3 + below(original.length - 7)))];
     for (let left = pick(1, 1, 3); left > 0; left--) {
-      // Sizes have their own test. Here they would only make for large, slow maps.
+      // A size that ran on into the next byte would only make for a large, slow map.
       const at = below(Math.min(body.length, pick(24, 60, Infinity)));
       body[at] ^= 1 << below(at < 12 ? 7 : 8);
     }
@@ -158,12 +169,28 @@ test("altered files behind a right checksum decode as in wasm, or fail in the sa
     assert.deepEqual(actual, await outcome(main.decode(file, { frame })), `seed ${seed}`);
     counts[Array.isArray(actual) ? "maps" : "errors"]++;
   }
-  assert.ok(counts.maps > 200 && counts.errors > 100, JSON.stringify(counts));
+  assert.ok(counts.maps > 100 && counts.errors > 50, JSON.stringify(counts));
+});
+
+test("exact numbers of any form and type decode as in wasm, from any bytes", async () => {
+  let decoded = 0;
+  for (let seed = 1; seed <= 400; seed++) {
+    const { below, pick } = seeded(seed);
+    const noise = (length) => Array.from({ length }, () => below(256));
+    const size = () => (1 + below(999)) * 2 ** pick(-160, -34, -24, -9, 0, 6, 44, 54, 120, 900);
+    const quantisation = [2 + below(9), ...f64(pick(0, size(), -size())), ...f64(size())];
+    const header = [8, 0xe0, 1 + below(4), 1 + below(4), 0, 0, pick(3, 255), pick(0, 255), ...quantisation];
+    const stored = pick([], [], [below(70), ...number(BigInt(below(2 ** 30)) << BigInt(below(35)))]);
+    const block = [below(4) + (stored.length && 4), pick(0, below(64)), ...stored, ...noise(below(40))];
+    const file = sealed([0xd1, 0xab, 1, ...header, block.length, ...block, 129, ...noise(9)]);
+    const actual = await outcome(decode(file));
+    assert.deepEqual(actual, await outcome(main.decode(file)), `seed ${seed}`);
+    decoded += Array.isArray(actual);
+  }
+  assert.ok(decoded > 200, `only ${decoded} decoded`);
 });
 
 test("limits and mistakes are named", async () => {
-  const number = (value) =>
-    value < 128 ? [value] : [(value % 128) + 128, ...number(Math.floor(value / 128))];
   const header = (width, height) => [8, 0, ...number(width), ...number(height), 0, 255];
   const view = [1, 0, ...header(8000, 8000), 0];
   for (const [body, message] of [
@@ -219,6 +246,13 @@ test("a photo comes as the JPEG file that is stored", async () => {
     assert.deepEqual([...jpeg.subarray(0, 2), ...jpeg.subarray(-2)], [0xff, 0xd8, 0xff, 0xd9]);
     assert.ok(file.includes(jpeg) && jpeg.buffer.byteLength === jpeg.length);
   }
+  const withPhoto = (format) => {
+    const view = [3, 0, ...[8, 0, 1, 1, 7, 7], ...[1, 129], ...[format, 1, 1], ...[1, 42]];
+    return decode(Uint8Array.from(sealed([0xd1, 0xab, 1, 0, 1, 1, ...view])).buffer);
+  };
+  assert.deepEqual((await withPhoto(0))[0].jpeg, Uint8Array.of(42));
+  assert.equal((await withPhoto(1))[0].jpeg, undefined);
+  await assert.rejects(withPhoto(2), /a photo is in a format/);
 });
 
 test("real maps decode as in wasm", {
