@@ -53,20 +53,23 @@ fn taps(at: usize, factor: usize) -> (usize, [f32; 4]) {
     (whole, weights.map(|weight| weight / 2.0))
 }
 
-/// The mean of each block of `factor` × `factor` pixels.
+/// The mean of each block of `factor` × `factor` pixels, for a `factor` of 2 or 3.
 pub fn means(large: &Plane<f32>, factor: usize) -> Plane<f32> {
+    if factor == 2 { means_of::<2>(large) } else { means_of::<3>(large) }
+}
+
+fn means_of<const FACTOR: usize>(large: &Plane<f32>) -> Plane<f32> {
     let (width, height) = large.size();
-    let mut small = Plane::filled(width.div_ceil(factor), height.div_ceil(factor), 0.0);
+    let mut small = Plane::filled(width.div_ceil(FACTOR), height.div_ceil(FACTOR), 0.0);
     for y in 0..small.height() {
-        let (sums, ys) = (small.row_mut(y), y * factor..height.min((y + 1) * factor));
-        for row in ys.clone().map(|y| large.row(y)) {
-            sums.iter_mut()
-                .zip(row.chunks(factor))
-                .for_each(|(sum, block)| *sum += block.iter().sum::<f32>());
+        let (sums, cut) = small.row_mut(y).split_at_mut(width / FACTOR);
+        let ys = y * FACTOR..height.min((y + 1) * FACTOR);
+        for (blocks, rest) in ys.clone().map(|y| large.row(y).as_chunks::<FACTOR>()) {
+            sums.iter_mut().zip(blocks).for_each(|(sum, block)| *sum += block.iter().sum::<f32>());
+            cut.iter_mut().for_each(|sum| *sum += rest.iter().sum::<f32>());
         }
-        sums.iter_mut()
-            .enumerate()
-            .for_each(|(x, sum)| *sum /= (factor.min(width - x * factor) * ys.len()) as f32);
+        sums.iter_mut().for_each(|sum| *sum /= (FACTOR * ys.len()) as f32);
+        cut.iter_mut().for_each(|sum| *sum /= (width % FACTOR * ys.len()) as f32);
     }
     small
 }
