@@ -3,6 +3,7 @@
 pub mod limits;
 mod map;
 mod meaning;
+mod order;
 mod photo;
 mod plane;
 mod random;
@@ -13,6 +14,7 @@ mod scene;
 pub(crate) use map::COMFORTABLE_PARALLAX;
 pub use map::{DepthMap, MapInfo, NoData, Quantisation};
 pub use meaning::{Meaning, Near};
+pub(crate) use order::{larger, smaller};
 pub use photo::Photo;
 pub use plane::Plane;
 pub(crate) use random::Random;

@@ -1,7 +1,6 @@
 //! Moving depth edges to where they do no harm.
 
-use super::lanes::{larger, smaller};
-use crate::depth::Plane;
+use crate::depth::{Plane, larger, smaller};
 
 /// Parallax that climbs faster than this for each pixel is a blurred edge. A floor climbs by about 0.1.
 const STEEPEST_SURFACE: f32 = 0.3;

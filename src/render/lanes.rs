@@ -53,18 +53,6 @@ pub(super) fn ceiling(values: f32x4, most: f32x4) -> f32x4 {
     nearest + (nearest.simd_lt(inside) & f32x4::ONE)
 }
 
-/// Unlike `f32::max` this is one instruction, also in a vectorised loop, as it owes NaN nothing.
-#[inline(always)]
-pub(super) fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-/// The same for `f32::min`.
-#[inline(always)]
-pub(super) fn smaller(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
 /// Four pixels in 16 bits a channel: their reds and blues, then their greens and alphas.
 pub(super) type Channels = [i16x8; 2];
 

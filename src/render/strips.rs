@@ -8,8 +8,7 @@ use std::array;
 use bytemuck::cast;
 use wide::{f32x4, i32x4};
 
-use super::lanes::{larger, smaller};
-use crate::depth::Plane;
+use crate::depth::{Plane, larger, smaller};
 
 /// The parallax that a point at infinity is drawn with. Rounding does not take it down to that of a hole.
 const LEAST_PARALLAX: f32 = 1.0 / 1024.0;

@@ -11,7 +11,10 @@ mod shapes;
 mod stage;
 #[cfg(test)]
 mod tests;
+mod tiles;
 mod trace;
+
+use wide::f32x4;
 
 use crate::depth::{Camera, DepthMap, Meaning, NoData, Photo, Scene, View};
 use stage::Stage;
@@ -25,6 +28,12 @@ pub const FILM_WIDTH: usize = 540;
 pub const MAX_WIDTH: usize = 4096;
 
 type Vector = nalgebra::Vector3<f32>;
+
+/// `vector` in the first three lanes, to work on its axes at once.
+#[inline(always)]
+fn lanes(vector: Vector) -> f32x4 {
+    f32x4::new([vector.x, vector.y, vector.z, 0.0])
+}
 
 /// A built-in scene.
 #[derive(Debug)]

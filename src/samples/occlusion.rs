@@ -2,11 +2,15 @@
 //!
 //! One look-up stands in for dozens of rays, has no noise, and is the same from every camera.
 
-use super::Vector;
+use wide::f32x4;
+
 use super::shapes::Solid;
+use super::{Vector, lanes};
+use crate::depth::{larger, smaller};
 
 /// Cells across, up and deep.
 const CELLS: [usize; 3] = [112, 40, 96];
+const SIZE: f32x4 = f32x4::new([CELLS[0] as f32, CELLS[1] as f32, CELLS[2] as f32, 0.0]);
 const STRIDES: [usize; 3] = [1, CELLS[0], CELLS[0] * CELLS[1]];
 /// Rounds of a three-tap blur, which spread a cell over about two.
 const BLURS: usize = 4;
@@ -53,20 +57,20 @@ impl Occlusion {
     /// The share of the sky's light that reaches a surface at `point`.
     #[inline]
     pub fn openness(&self, point: Vector, normal: Vector) -> f32 {
-        let at = (point - self.corner) / self.cell + normal * 2.0;
+        let at = lanes(point - self.corner) / self.cell + lanes(normal) * 2.0;
+        let ([x, _, z, _], [right, top, back, _]) = (at.to_array(), (SIZE - at).to_array());
         // The blur wraps round at the borders, so the effect fades out before them.
-        let margin = (at.x.min(CELLS[0] as f32 - at.x))
-            .min(at.z.min(CELLS[2] as f32 - at.z))
-            .min(CELLS[1] as f32 - at.y);
-        if margin <= 4.0 || at.y.is_nan() || at.y < 0.0 {
+        let margin = [right, z, back, top].into_iter().fold(x, smaller);
+        if margin <= 4.0 || !at.simd_ge(f32x4::ZERO).all() {
             return 1.0;
         }
-        let index = at.x as usize + at.y as usize * STRIDES[1] + at.z as usize * STRIDES[2];
-        let past = at.map(|at| at - at as i32 as f32);
-        let along = |i: usize| self.density[i] + (self.density[i + 1] - self.density[i]) * past.x;
-        let up = |i: usize| along(i) * (1.0 - past.y) + along(i + STRIDES[1]) * past.y;
-        let density = up(index) * (1.0 - past.z) + up(index + STRIDES[2]) * past.z;
-        let open = 1.0 - (density - 0.18).max(0.0) * ((margin - 4.0) / 8.0).min(1.0);
+        let whole = at.fast_trunc_int();
+        let ([x, y, z, _], [u, v, w, _]) = (whole.to_array(), (at - whole.round_float()).to_array());
+        let index = x as usize + y as usize * STRIDES[1] + z as usize * STRIDES[2];
+        let along = |i: usize| self.density[i] + (self.density[i + 1] - self.density[i]) * u;
+        let up = |i: usize| along(i) * (1.0 - v) + along(i + STRIDES[1]) * v;
+        let density = up(index) * (1.0 - w) + up(index + STRIDES[2]) * w;
+        let open = 1.0 - larger(density - 0.18, 0.0) * smaller((margin - 4.0) / 8.0, 1.0);
         open * open * open
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use wide::f32x4;
 
-use super::Vector;
+use super::{Vector, lanes};
 
 /// Linear light. Squaring stands in for the sRGB curve.
 pub(super) type Colour = Vector;
@@ -128,7 +128,7 @@ static LATTICE: [f32; PERIOD + LAYER + ROW + 1] = {
 #[inline]
 fn noise(at: Vector) -> f32 {
     // Adding 1.5 × 2²³ rounds to a whole number, which is then in the low bits.
-    let (at, magic) = (f32x4::new([at.x, at.y, at.z, 0.0]), f32x4::splat(12_582_912.0));
+    let (at, magic) = (lanes(at), f32x4::splat(12_582_912.0));
     let rounded = at + magic;
     let past = at - (rounded - magic) + 0.5;
     let [u, v, w, _] = (past * past * (3.0 - past - past)).to_array();

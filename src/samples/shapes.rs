@@ -1,10 +1,10 @@
 //! The three solids that scenes are built from, and where rays meet them.
 
-use nalgebra::Matrix3;
+use wide::f32x4;
 
-use super::Vector;
 use super::bvh::Bounds;
 use super::paint::Paint;
+use super::{Vector, lanes};
 
 /// A solid in its own space, where it fits within -1 to 1 on every axis.
 #[derive(Clone, Copy)]
@@ -23,7 +23,8 @@ pub(super) enum Shape {
 pub(super) struct Solid {
     shape: Shape,
     centre: Vector,
-    to_own: Matrix3<f32>,
+    /// The columns of the matrix that takes a direction to the shape's own space.
+    to_own: [f32x4; 3],
     pub bounds: Bounds,
     /// Whether it is a box that is not turned, so that a ray meets it where it enters its bounds.
     pub fills_bounds: bool,
@@ -43,7 +44,7 @@ impl Solid {
         Self {
             shape,
             centre,
-            to_own: Matrix3::from_rows(&axes.map(|axis| (axis / axis.norm_squared()).transpose())),
+            to_own: [0, 1, 2].map(|i| lanes(Vector::from(axes.map(|axis| axis[i] / axis.norm_squared())))),
             bounds: Bounds { low: centre - reach, high: centre + reach },
             fills_bounds: matches!(shape, Shape::Cube) && x.y + x.z + y.x + y.z < 1e-6,
             paint: paint.clone(),
@@ -53,7 +54,13 @@ impl Solid {
     /// `point` in the shape's own space.
     #[inline]
     pub fn own(&self, point: Vector) -> Vector {
-        self.to_own * (point - self.centre)
+        self.own_direction(point - self.centre)
+    }
+
+    #[inline(always)]
+    fn own_direction(&self, direction: Vector) -> Vector {
+        let [x, y, z] = self.to_own;
+        from_lanes(x * direction.x + y * direction.y + z * direction.z)
     }
 
     pub fn contains(&self, point: Vector) -> bool {
@@ -68,10 +75,10 @@ impl Solid {
     /// How many times `direction` the ray from `origin` goes before it meets the surface.
     #[inline]
     pub fn meet(&self, origin: Vector, direction: Vector) -> Option<f32> {
-        let (o, d) = (self.own(origin), self.to_own * direction);
+        let (o, d) = (self.own(origin), self.own_direction(direction));
         if let Shape::Cube = self.shape {
-            let entry = o.zip_map(&d, |o, d| -o / d - 1.0 / d.abs()).max();
-            let exit = o.zip_map(&d, |o, d| -o / d + 1.0 / d.abs()).min();
+            let (middle, half) = (-lanes(o) / lanes(d), f32x4::ONE / lanes(d).abs());
+            let (entry, exit) = (from_lanes(middle - half).max(), from_lanes(middle + half).min());
             return (0.0 < entry && entry <= exit).then_some(entry);
         }
         // Solving from the closest approach keeps thin, distant things within single precision.
@@ -104,6 +111,12 @@ impl Solid {
                 Vector::new(own.x, -own.xz().norm() * (flare[0] + flare[1] * own.y), own.z)
             }
         };
-        self.to_own.tr_mul(&normal).normalize()
+        Vector::from(self.to_own.map(|column| from_lanes(column).dot(&normal))).normalize()
     }
+}
+
+#[inline(always)]
+fn from_lanes(lanes: f32x4) -> Vector {
+    let [x, y, z, _] = lanes.to_array();
+    Vector::new(x, y, z)
 }

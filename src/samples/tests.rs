@@ -1,5 +1,6 @@
 use super::bvh::Bvh;
 use super::stage::v;
+use super::tiles::Tiles;
 use super::*;
 use crate::render::{Pose, Renderer};
 
@@ -29,15 +30,29 @@ fn rendering_from_the_depth_gives_the_true_views_between() {
 }
 
 #[test]
-fn the_tree_finds_what_trying_every_solid_finds() {
+fn the_tree_and_the_tiles_find_what_trying_every_solid_finds() {
     let mut stage = scenes::toadstools();
     let eye = stage.setting.eye;
-    let rays: Vec<_> = (0..500).map(|_| v(stage.between(-0.5, 0.5), stage.between(-0.4, 0.2), 1.0)).collect();
+    let pixels: Vec<_> =
+        (0..500).map(|_| [300.0, 200.0].map(|side| stage.between(-0.4, side - 0.6))).collect();
     let tree = Bvh::new(stage.solids);
-    for ray in rays {
-        let nearest = tree.solids.iter().filter_map(|solid| solid.meet(eye, ray)).fold(f32::MAX, f32::min);
-        assert!((tree.cast::<false>(eye, ray).unwrap().1 - nearest).abs() < 1e-3);
+    let tiles = Tiles::new(&tree, (300, 200), |point| {
+        let way = point - eye;
+        (way.z > 0.1).then(|| [150.0 + 300.0 * way.x / way.z, 60.0 - 300.0 * way.y / way.z])
+    });
+    let mut shaded = 0;
+    for &[x, y] in &pixels {
+        let meetings = |origin, ray| tree.solids.iter().filter_map(move |solid| solid.meet(origin, ray));
+        let ray = v((x - 150.0) / 300.0, (60.0 - y) / 300.0, 1.0);
+        let nearest = meetings(eye, ray).fold(f32::MAX, f32::min);
+        let boxes = tiles.at(x.round() as usize, y.round() as usize);
+        assert!((tree.nearest_among(boxes, eye, ray).unwrap().1 - nearest).abs() < 1e-3);
+
+        let (before, up) = (eye + ray * (0.98 * nearest), v(0.3, 1.0, -0.4));
+        assert_eq!(tree.blocks(before, up), meetings(before, up).next().is_some());
+        shaded += usize::from(tree.blocks(before, up));
     }
+    assert!(0 < shaded && shaded < pixels.len());
 }
 
 #[test]

@@ -1,11 +1,14 @@
 //! The camera: a ray for each pixel, and more where an edge crosses it.
 
-use super::Vector;
-use super::bvh::Bvh;
+use wide::{f32x4, i32x4};
+
+use super::bvh::{Bvh, Node};
 use super::occlusion::Occlusion;
 use super::paint::{Colour, Spot, mix};
 use super::stage::{Setting, Stage};
-use crate::depth::{Photo, Plane};
+use super::tiles::Tiles;
+use super::{Vector, lanes};
+use crate::depth::{Photo, Plane, larger};
 
 /// The focal length, as a share of the width.
 pub(super) const FOCAL: f32 = 1.1;
@@ -19,6 +22,8 @@ const PAINTED_STEP: u8 = 64;
 const SUBPIXELS: [[f32; 2]; 2] = [[0.33, 0.2], [-0.2, 0.33]];
 /// How far off its surface a shadow ray starts, for each unit of depth.
 const SHADOW_BIAS: f32 = 4e-4;
+/// A point at less depth than this counts as behind the camera, since rounding would blur where it is seen.
+const NEAREST_OUTLINE: f32 = 0.1;
 
 /// What one ray found.
 struct Sight {
@@ -63,13 +68,19 @@ impl Tracer {
         let baseline = 255.0 * LEVEL * self.setting.nearest / FOCAL;
         let eye = self.setting.eye + Vector::x() * ((position - 0.5) * baseline);
         let (up, pitch) = (self.forward.cross(&Vector::x()), 1.0 / (FOCAL * width as f32));
-        let look = |x: f32, y: f32| {
+        let tiles = Tiles::new(&self.tree, self.size, |point| {
+            let (way, middle) = (point - eye, |side: usize| (side - 1) as f32 / 2.0);
+            let pixel = way.dot(&self.forward) * pitch;
+            (pixel > NEAREST_OUTLINE * pitch)
+                .then(|| [middle(width) + way.x / pixel, middle(height) - way.dot(&up) / pixel])
+        });
+        let look = |boxes: &[Node], x: f32, y: f32| {
             let (right, down) = (x + 0.5 - width as f32 / 2.0, y + 0.5 - height as f32 / 2.0);
-            self.see(eye, self.forward + Vector::x() * (right * pitch) - up * (down * pitch), pitch)
+            self.see(boxes, eye, self.forward + Vector::x() * (right * pitch) - up * (down * pitch), pitch)
         };
         let mut disparity = Plane::filled(width, height, 0);
         let rough = Plane::from_fn(width, height, |x, y| {
-            let sight = look(x as f32, y as f32);
+            let sight = look(tiles.at(x, y), x as f32, y as f32);
             // 0 stays free, since it means "unknown" in Middlebury's files.
             disparity[(x, y)] = ((255.0 * self.setting.nearest / sight.depth + 0.5) as u8).max(1);
             (develop(sight.colour), sight.patch)
@@ -86,8 +97,11 @@ impl Tracer {
             if !around.iter().any(|&at| differ(here, rough[at].0, step(rough[at].1))) {
                 return here;
             }
+            let boxes = tiles.at(x, y);
             let pair = |[dx, dy]: [f32; 2]| {
-                (look(x as f32 + dx, y as f32 + dy).colour + look(x as f32 - dx, y as f32 - dy).colour) / 2.0
+                (look(boxes, x as f32 + dx, y as f32 + dy).colour
+                    + look(boxes, x as f32 - dx, y as f32 - dy).colour)
+                    / 2.0
             };
             let first = pair(SUBPIXELS[0]);
             // If the first pair agrees with the centre, the edge runs through the neighbour.
@@ -100,10 +114,10 @@ impl Tracer {
         (photo, disparity)
     }
 
-    /// What lies along a ray whose `direction` advances by one unit of depth.
-    fn see(&self, eye: Vector, direction: Vector, pitch: f32) -> Sight {
+    /// What of `boxes` lies along a ray whose `direction` advances by one unit of depth.
+    fn see(&self, boxes: &[Node], eye: Vector, direction: Vector, pitch: f32) -> Sight {
         let Setting { to_sun, sun, ambient, haze, .. } = self.setting;
-        let Some((index, depth)) = self.tree.cast::<false>(eye, direction) else {
+        let Some((index, depth)) = self.tree.nearest_among(boxes, eye, direction) else {
             return Sight { colour: haze.0, depth: f32::MAX, patch: u32::MAX };
         };
         let (solid, at) = (&self.tree.solids[index], eye + direction * depth);
@@ -111,7 +125,7 @@ impl Tracer {
         let normal = solid.normal(own);
         let facing = normal.dot(&direction);
         // A pixel covers more of a surface that it grazes, though only one way.
-        let blur = depth * pitch / facing.abs().max(0.05).sqrt();
+        let blur = depth * pitch / larger(facing.abs(), 0.05).sqrt();
         let colour = (solid.paint.colour)(&Spot { at, own, blur });
         if solid.paint.glows {
             return Sight { colour, depth, patch: 2 * index as u32 };
@@ -121,10 +135,10 @@ impl Tracer {
         let open = self.occlusion.openness(at, normal);
         let mut lit = colour.component_mul(&mix(ambient[1], ambient[0], 0.5 + 0.5 * normal.y)) * open;
         let sunward = normal.dot(&to_sun);
-        let sunlit = sunward > 0.0
-            && self.tree.cast::<true>(at + (normal + to_sun) * (SHADOW_BIAS * depth), to_sun).is_none();
+        let sunlit =
+            sunward > 0.0 && !self.tree.blocks(at + (normal + to_sun) * (SHADOW_BIAS * depth), to_sun);
         if sunlit {
-            let glint = (0..6).fold(normal.dot(&self.highlight).max(0.5), |power, _| power * power);
+            let glint = (0..6).fold(larger(normal.dot(&self.highlight), 0.5), |power, _| power * power);
             lit += (colour * (sunward * (0.6 + 0.4 * open)))
                 .add_scalar(solid.paint.gloss * glint)
                 .component_mul(&sun);
@@ -140,9 +154,9 @@ fn differ(a: [u8; 4], b: [u8; 4], step: u8) -> bool {
 
 /// Light to bytes, with a shoulder that keeps highlights from clipping.
 fn develop(colour: Colour) -> [u8; 4] {
-    let level = |light: f32| {
-        let over = (light - 0.7).max(0.0);
-        ((light - over + 0.3 * over / (0.3 + over)).sqrt() * 255.0 + 0.5) as u8
-    };
-    [level(colour.x), level(colour.y), level(colour.z), 255]
+    let light = lanes(colour);
+    let over = (light - 0.7).fast_max(f32x4::ZERO);
+    let levels = (light - over + 0.3 * over / (0.3 + over)).sqrt() * 255.0 + 0.5;
+    let [r, g, b, _] = levels.trunc_int().min(i32x4::splat(255)).to_array();
+    [r as u8, g as u8, b as u8, 255]
 }
