@@ -2,6 +2,7 @@
 
 use nalgebra::{Rotation3, Vector3};
 
+use super::pose::LEAST_DIVISOR;
 use super::{Pose, Renderer};
 use crate::depth::{Photo, Plane};
 
@@ -25,7 +26,7 @@ impl Cloud {
     pub fn new(renderer: &mut Renderer) -> Self {
         renderer.render(&Pose::at(renderer.sources[0].position));
         let (frame, rig) = (&renderer.frame, &renderer.rig);
-        let farthest = (rig.far / rig.near.max(1e-3)).clamp(1.0 / DEEPEST, 1.0);
+        let farthest = (rig.far / rig.near.max(LEAST_DIVISOR)).clamp(1.0 / DEEPEST, 1.0);
         let middle = farthest.midpoint(1.0);
         let (width, height) = rig.size;
         let focal = FOCAL * width.max(height) as f32;

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::pose::Rig;
+use super::pose::{LEAST_DIVISOR, Rig};
 use crate::depth::{DepthMap, Near, Photo, Plane};
 
 /// One sample in this many at each end of a map's range may be an outlier.
@@ -32,7 +32,10 @@ pub fn colourise(depth: &DepthMap, reference: &DepthMap) -> Photo {
 
 pub(super) fn false_colour(nearness: f64) -> [u8; 4] {
     // The map's black end would hide the far detail.
-    let colour = colorous::MAGMA.eval_continuous(0.08 + 0.92 * nearness.clamp(0.0, 1.0));
+    opaque(colorous::MAGMA.eval_continuous(0.08 + 0.92 * nearness.clamp(0.0, 1.0)))
+}
+
+pub(super) fn opaque(colour: colorous::Color) -> [u8; 4] {
     [colour.r, colour.g, colour.b, 255]
 }
 
@@ -58,7 +61,7 @@ pub(super) fn relief(parallax: &Plane<f32>, missing: Option<&Plane<bool>>, rig: 
     let side = width.max(height);
     // Slopes are taken over a few pixels, or the steps of an 8-bit map would show as terraces.
     let reach = side.div_ceil(250) as isize;
-    let gain = RELIEF_DEPTH * side as f32 / (rig.near - rig.far).max(1e-3) / (6 * reach) as f32;
+    let gain = RELIEF_DEPTH * side as f32 / (rig.near - rig.far).max(LEAST_DIVISOR) / (6 * reach) as f32;
     let light = Vector3::new(-0.5, -0.6, 0.62).normalize();
     let tints: Vec<_> = (0..=255).map(|level| false_colour(f64::from(level) / 255.0)).collect();
     Plane::from_fn(width, height, |x, y| {

@@ -22,7 +22,7 @@ const SHORE_SLOPE: f32 = 0.1;
 /// Shores in this nearest share of the depth around a hole lend it nothing. Judged by eye.
 const LEAST_BEHIND: f32 = 0.25;
 
-/// A shore with less than this share of the weight is not read. It could change a pixel by 3 %.
+/// A shore with less than this share of the heaviest one's weight is not read. It would change a pixel by 3 % at most.
 const LEAST_SHARE: f32 = 1.0 / 32.0;
 
 /// A run of hole pixels along a row or a column: the positions of its shores, which are the pixels before and
@@ -53,8 +53,9 @@ struct Hole {
 #[derive(Clone, Copy)]
 struct Loan {
     x: usize,
-    /// The index of the pixel that is lent, until its colour takes its place.
-    lent: u32,
+    /// The index of the pixel that is lent.
+    lent: usize,
+    colour: [u8; 4],
     weight: f32,
 }
 
@@ -145,8 +146,8 @@ impl Filler {
                 lenders &= lenders - 1;
                 let (step, distance) = (steps[lane], distances[lane] as usize);
                 let shore = (y * width + x).wrapping_add_signed(step * distance as isize);
-                let lent = mirrored(frame, shore, step, distance.min(to_border[lane] - distance)) as u32;
-                self.loans.push(Loan { x: *x, lent, weight: weights[lane] });
+                let lent = mirrored(frame, shore, step, distance.min(to_border[lane] - distance));
+                self.loans.push(Loan { x: *x, lent, colour: NOTHING, weight: weights[lane] });
             }
         }
     }
@@ -206,16 +207,16 @@ fn merged([left, right, up, down]: Shores, merge: impl Fn(f32x4, f32x4) -> f32x4
     merge(merge(left, right), merge(up, down))
 }
 
-/// Gives each hole pixel of row `y` the sum of its `loans`.
+/// Gives each hole pixel of row `y` the sum of its `loans`, which follow each other.
 #[inline(never)]
 fn paint(loans: &mut [Loan], photo: &mut Photo, y: usize) {
     let pixels = photo.data();
-    loans.iter_mut().for_each(|loan| loan.lent = cast(pixels[loan.lent as usize]));
-    let (row, mut colour, mut last) = (photo.row_mut(y), f32x4::ZERO, 0);
-    for &Loan { x, lent, weight } in &*loans {
+    loans.iter_mut().for_each(|loan| loan.colour = pixels[loan.lent]);
+    let (row, mut sum, mut last) = (photo.row_mut(y), f32x4::ZERO, 0);
+    for &Loan { x, colour, weight, .. } in &*loans {
         let goes_on: f32x4 = cast(i32x4::splat(-i32::from(x == last)));
-        colour = (colour & goes_on) + to_floats(cast(lent)) * weight;
-        (row[x], last) = (to_bytes(colour), x);
+        sum = (sum & goes_on) + to_floats(colour) * weight;
+        (row[x], last) = (to_bytes(sum), x);
     }
 }
 

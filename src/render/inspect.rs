@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::display::{NO_DATA, false_colour, robust_span};
+use super::display::{NO_DATA, false_colour, opaque, robust_span};
 use crate::depth::{DepthMap, Near, Photo, Plane};
 
 /// The depth error that gets the strongest colour, as a share of the original's range. It does not depend on
@@ -52,10 +52,6 @@ impl Legend {
         let share = (value - self.ends[0]) / (self.ends[1] - self.ends[0]);
         self.colours[(share.clamp(0.0, 1.0) * (SHADES - 1) as f64 + 0.5) as usize]
     }
-}
-
-fn opaque(colour: colorous::Color) -> [u8; 4] {
-    [colour.r, colour.g, colour.b, 255]
 }
 
 /// `decoded` less `original` in a picture of `size`: red is too high, blue too low, grey has no data. A pixel

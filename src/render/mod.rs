@@ -66,7 +66,7 @@ pub struct Renderer {
     /// From left to right.
     sources: Vec<Source>,
     rig: Rig,
-    /// One for each view that a frame draws on.
+    /// One for each of the two views, at most, that a frame draws on.
     workspaces: Vec<Workspace>,
     filler: Filler,
     softener: Softener,

@@ -12,6 +12,8 @@ const FULL_DOLLY: f32 = 0.4;
 const FARTHEST: f32 = 1000.0;
 /// Points that the dolly enlarges more than this are behind the near plane.
 const MOST_ZOOM: f32 = 16.0;
+/// The least parallax that is divided by, so that a flat or endlessly far scene gives finite numbers.
+pub(super) const LEAST_DIVISOR: f32 = 1e-3;
 
 /// A virtual camera. It looks the same way as the scene's own.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -108,7 +110,7 @@ impl Rig {
     /// How `eye` sees the view of the camera at `position`.
     pub fn projection(&self, eye: &Eye, position: f32) -> Projection {
         let sideways = bounded(eye.x - position, 0.0, 2.0 * FARTHEST);
-        let forward = eye.z * FULL_DOLLY / self.near.max(1e-3);
+        let forward = eye.z * FULL_DOLLY / self.near.max(LEAST_DIVISOR);
         let centre = [self.size.0, self.size.1].map(|side| (side - 1) as f32 / 2.0);
         let held = eye
             .focus

@@ -34,15 +34,31 @@ impl Grain {
     }
 }
 
-/// Four straight pieces of one row, one in each lane. A spare lane has no length.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Quartet {
-    /// The columns of their two ends. Pixel centres are whole numbers.
-    pub x: [f32x4; 2],
-    /// The parallax at their two ends.
-    pub parallax: [f32x4; 2],
-    /// The most that their parallax differs from the same surface's a row up or down. See [`is_fringe`].
-    pub rise: f32x4,
+/// A straight piece of one row, or with vectors for `T` one in each lane.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Strip<T> {
+    /// The columns of its two ends. Pixel centres are whole numbers.
+    pub x: [T; 2],
+    /// The parallax at its two ends.
+    pub parallax: [T; 2],
+    /// The most that its parallax differs from the same surface's a row up or down, marked for [`is_fringe`].
+    pub rise: T,
+}
+
+/// Four strips of one row. A spare lane has no length.
+pub(super) type Quartet = Strip<f32x4>;
+
+impl Quartet {
+    fn of(strips: &[Strip<f32>]) -> Self {
+        let lanes = |field: &dyn Fn(&Strip<f32>) -> f32| {
+            f32x4::new(array::from_fn(|lane| strips.get(lane).map_or(0.0, field)))
+        };
+        Self {
+            x: [0, 1].map(|end| lanes(&|strip| strip.x[end])),
+            parallax: [0, 1].map(|end| lanes(&|strip| strip.parallax[end])),
+            rise: lanes(&|strip| strip.rise),
+        }
+    }
 }
 
 /// All ones in the lanes whose last bit is set. In a strip's rise and in a depth buffer it marks a fringe:
@@ -63,9 +79,6 @@ pub(super) struct Strips {
     /// Where each row starts in `all`, and where the last one ends.
     starts: Vec<usize>,
 }
-
-/// The fields of a [`Quartet`] for one lane.
-type Strip = [f32; 5];
 
 impl Strips {
     pub fn new(parallax: &Plane<f32>, fringe: Option<&Plane<bool>>, grain: Grain) -> Self {
@@ -90,11 +103,7 @@ impl Strips {
                 row.cut(first, first + surface.len() - 1, grain.tolerance, &mut strips);
                 first += surface.len();
             }
-            all.extend(strips.chunks(4).map(|strips| {
-                let field =
-                    |i: usize| f32x4::new(array::from_fn(|lane| strips.get(lane).map_or(0.0, |s| s[i])));
-                Quartet { x: [field(0), field(1)], parallax: [field(2), field(3)], rise: field(4) }
-            }));
+            all.extend(strips.chunks(4).map(Quartet::of));
             strips.clear();
             starts.push(all.len());
         }
@@ -116,7 +125,7 @@ struct Row<'a> {
 impl Row<'_> {
     /// Covers columns `first..=last` with a chain of strips. Each runs on for as long as some slope passes
     /// within `tolerance` of all its samples (the swinging door method).
-    fn cut(&self, first: usize, last: usize, tolerance: f32, strips: &mut Vec<Strip>) {
+    fn cut(&self, first: usize, last: usize, tolerance: f32, strips: &mut Vec<Strip<f32>>) {
         let (mut from, mut start) = (first, self.parallax[first]);
         let touches_fringe = |x: usize| self.fringe[x] || self.fringe[(x + 1).min(last)];
         loop {
@@ -136,13 +145,11 @@ impl Row<'_> {
             let end = start + slope * (to - from) as f32;
             // A surface reaches to the outer borders of its end pixels.
             let (before, after) = (if from == first { 0.5 } else { 0.0 }, if to == last { 0.5 } else { 0.0 });
-            strips.push([
-                from as f32 - before,
-                to as f32 + after,
-                (start - slope * before).max(LEAST_PARALLAX),
-                (end + slope * after).max(LEAST_PARALLAX),
-                f32::from_bits(rise.to_bits() & !1 | u32::from(fringe)),
-            ]);
+            strips.push(Strip {
+                x: [from as f32 - before, to as f32 + after],
+                parallax: [start - slope * before, end + slope * after].map(|p| larger(p, LEAST_PARALLAX)),
+                rise: f32::from_bits(rise.to_bits() & !1 | u32::from(fringe)),
+            });
             if to == last {
                 return;
             }
