@@ -1,6 +1,6 @@
 //! The exact numbers of a map whose 16-bit samples only come close to them, coded given those samples.
 
-use npyz::half::f16;
+use half::f16;
 
 use crate::depth::{DepthMap, MapInfo, NumberType, Plane, Quantisation, Raster};
 use crate::entropy::bytes::{Cursor, Put};

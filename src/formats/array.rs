@@ -1,6 +1,6 @@
 //! Numbers of any type, byte order and layout, as the readers find them.
 
-use npyz::half::f16;
+use half::f16;
 
 use super::picture::{Picture, Pixels};
 use crate::depth::{NumberType, Plane, Raster, limits};

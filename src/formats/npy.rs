@@ -1,12 +1,10 @@
-//! NumPy arrays.
+//! NumPy arrays. The `npyz` crate allocates whatever a header claims, and writes a map slower than it decodes.
 
-use std::io;
-
-use npyz::{AutoSerialize, WriteOptions, WriterBuilder};
+use half::f16;
 
 use super::array::Layout;
 use super::picture::Picture;
-use crate::depth::{NumberType, Raster};
+use crate::depth::{NumberType, Plane, Raster};
 use crate::{Error, Result};
 
 pub fn read(file: &[u8]) -> Result<Picture> {
@@ -15,8 +13,6 @@ pub fn read(file: &[u8]) -> Result<Picture> {
 }
 
 /// How the array lies, and the byte at which it starts.
-///
-/// The three fields are picked out here, because `npyz` allocates and multiplies whatever a header claims.
 pub fn header(file: &[u8]) -> Result<(Layout, usize)> {
     let damaged = || Error::damaged("the NumPy header lacks its type, order or shape");
     let (length, rest) = match file.strip_prefix(b"\x93NUMPY").ok_or_else(damaged)? {
@@ -39,25 +35,23 @@ pub fn header(file: &[u8]) -> Result<(Layout, usize)> {
 }
 
 fn number_type(descr: &str) -> Result<NumberType> {
-    Ok(match descr.trim_start_matches(['<', '>', '|', '=']) {
-        "u1" | "b1" => NumberType::U8,
-        "u2" => NumberType::U16,
-        "u4" => NumberType::U32,
-        "u8" => NumberType::U64,
-        "i1" => NumberType::I8,
-        "i2" => NumberType::I16,
-        "i4" => NumberType::I32,
-        "i8" => NumberType::I64,
-        "f2" => NumberType::F16,
-        "f4" => NumberType::F32,
-        "f8" => NumberType::F64,
-        _ => {
-            return Err(Error::Unsupported(
-                "the array does not hold plain real numbers of up to 64 bits. Save it with astype('float32')"
-                    .into(),
-            ));
-        }
+    let code = descr.trim_start_matches(['<', '>', '|', '=']).replace("b1", "u1");
+    NumberType::ALL.into_iter().find(|&kind| type_code(kind) == code).ok_or_else(|| {
+        Error::Unsupported(
+            "the array does not hold plain real numbers of up to 64 bits. Save it with astype('float32')"
+                .into(),
+        )
     })
+}
+
+fn type_code(kind: NumberType) -> String {
+    use NumberType::*;
+    let letter = match kind {
+        U8 | U16 | U32 | U64 => 'u',
+        I8 | I16 | I32 | I64 => 'i',
+        F16 | F32 | F64 => 'f',
+    };
+    format!("{letter}{}", kind.bytes())
 }
 
 /// Finds the rows, columns and channels among the axes of `shape`.
@@ -86,27 +80,62 @@ fn lay_out(kind: NumberType, big_endian: bool, shape: &[usize], fortran: bool) -
     Ok(Layout { kind, big_endian, size, channels, strides })
 }
 
-pub fn write(raster: &Raster) -> io::Result<Vec<u8>> {
-    fn write_as<T: AutoSerialize>(raster: &Raster, convert: impl Fn(f64) -> T) -> io::Result<Vec<u8>> {
-        let (width, height) = raster.size();
-        let mut file = Vec::with_capacity(128 + width * height * size_of::<T>());
-        let options = WriteOptions::new().default_dtype().shape(&[height as u64, width as u64]);
-        let mut writer = options.writer(&mut file).begin_nd()?;
-        writer.extend(raster.values().map(convert))?;
-        writer.finish()?;
-        Ok(file)
+pub fn write(raster: &Raster) -> Vec<u8> {
+    use NumberType::*;
+    use Raster::*;
+    fn put<T: Copy, const N: usize>(file: &mut Vec<u8>, plane: &Plane<T>, bytes: impl Fn(T) -> [u8; N]) {
+        file.extend(plane.data().iter().flat_map(|&number| bytes(number)));
     }
-    match raster.number_type() {
-        NumberType::U8 => write_as(raster, |value| value as u8),
-        NumberType::U16 => write_as(raster, |value| value as u16),
-        NumberType::U32 => write_as(raster, |value| value as u32),
-        NumberType::U64 => write_as(raster, |value| value as u64),
-        NumberType::I8 => write_as(raster, |value| value as i8),
-        NumberType::I16 => write_as(raster, |value| value as i16),
-        NumberType::I32 => write_as(raster, |value| value as i32),
-        NumberType::I64 => write_as(raster, |value| value as i64),
-        NumberType::F16 => write_as(raster, npyz::half::f16::from_f64),
-        NumberType::F32 => write_as(raster, |value| value as f32),
-        NumberType::F64 => write_as(raster, |value| value),
+    let (kind, (width, height)) = (raster.number_type(), raster.size());
+    let (order, code) = (if kind.bytes() == 1 { '|' } else { '<' }, type_code(kind));
+    let fields =
+        format!("{{'descr': '{order}{code}', 'fortran_order': False, 'shape': ({height}, {width}), }}");
+    // As NumPy pads it, so that the numbers start at byte 128.
+    let mut file = [b"\x93NUMPY\x01\x00\x76\x00", format!("{fields:117}\n").as_bytes()].concat();
+    match raster {
+        Whole(U8, plane) => put(&mut file, plane, |value| [value as u8]),
+        Whole(_, plane) => put(&mut file, plane, u16::to_le_bytes),
+        Single(I8, plane) => put(&mut file, plane, |value| (value as i8).to_le_bytes()),
+        Single(I16, plane) => put(&mut file, plane, |value| (value as i16).to_le_bytes()),
+        Single(F16, plane) => put(&mut file, plane, |value| f16::from_f32(value).to_le_bytes()),
+        Single(_, plane) => put(&mut file, plane, f32::to_le_bytes),
+        Double(U32, plane) => put(&mut file, plane, |value| (value as u32).to_le_bytes()),
+        Double(I32, plane) => put(&mut file, plane, |value| (value as i32).to_le_bytes()),
+        Double(U64, plane) => put(&mut file, plane, |value| (value as u64).to_le_bytes()),
+        Double(I64, plane) => put(&mut file, plane, |value| (value as i64).to_le_bytes()),
+        Double(_, plane) => put(&mut file, plane, f64::to_le_bytes),
+    }
+    file
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_type_is_written_as_numpy_saves_it() {
+        use NumberType::*;
+        // As `numpy.save` writes `[[1], [100]]`: each type's name, and the bytes of 100.
+        let saved: [(NumberType, &str, &[u8]); 11] = [
+            (U8, "|u1", b"d"),
+            (U16, "<u2", b"d\0"),
+            (U32, "<u4", b"d\0\0\0"),
+            (U64, "<u8", b"d\0\0\0\0\0\0\0"),
+            (I8, "|i1", b"d"),
+            (I16, "<i2", b"d\0"),
+            (I32, "<i4", b"d\0\0\0"),
+            (I64, "<i8", b"d\0\0\0\0\0\0\0"),
+            (F16, "<f2", b"@V"),
+            (F32, "<f4", b"\0\0\xc8B"),
+            (F64, "<f8", b"\0\0\0\0\0\0Y@"),
+        ];
+        for (kind, name, hundred) in saved {
+            let raster = Raster::from_values(kind, (1, 2), |index| [1.0, 100.0][index]);
+            let file = write(&raster);
+            let fields = format!("{{'descr': '{name}', 'fortran_order': False, 'shape': (2, 1), }} ");
+            assert!(file[10..].starts_with(fields.as_bytes()), "{name}");
+            assert_eq!((file[127], &file[128 + hundred.len()..]), (b'\n', hundred), "{name}");
+            assert_eq!(crate::formats::read_numbers(&file).unwrap().0, raster);
+        }
     }
 }

@@ -56,7 +56,7 @@ pub fn write_numbers(raster: &Raster, format: DepthFormat) -> Result<Vec<u8>> {
     let cannot_hold =
         |format| Error::Mismatch(format!("{format} cannot hold these values unchanged. Write .npy or .tif"));
     match format {
-        DepthFormat::Npy => npy::write(raster).map_err(unwritable),
+        DepthFormat::Npy => Ok(npy::write(raster)),
         DepthFormat::Tiff => tiff(raster).map_err(unwritable),
         DepthFormat::Pfm if raster.values().all(|v| v.is_nan() || f64::from(v as f32) == v) => {
             Ok(pfm::write(raster))
