@@ -32,12 +32,18 @@ struct Padded {
 }
 
 impl Padded {
+    /// The costs that a vector at `at` meets as it drifts.
+    #[inline]
+    fn near(&self, at: usize) -> &[f32] {
+        &self.costs[at..at + LANES + DRIFT]
+    }
+
     /// Takes in a child's costs, and returns the least.
     fn set(&mut self, costs: &[f32]) -> f32 {
         self.costs[MARGIN..][..costs.len()].copy_from_slice(costs);
         let mut least = f32x8::splat(f32::INFINITY);
         for at in (LANES..MARGIN + costs.len()).step_by(LANES) {
-            let near = &self.costs[at..][..LANES + DRIFT];
+            let near = self.near(at);
             let floor = (1..=DRIFT).fold(load(near, 0), |floor, by| floor.fast_min(load(near, by)));
             self.floors[at..][..LANES].copy_from_slice(floor.as_array());
             least = least.fast_min(floor);
@@ -98,20 +104,19 @@ impl MinPlus {
             // Further out, one of the two labels is in a margin.
             for group in 0..(label + LANES).min(labels - label).div_ceil(DRIFT).min(groups.len() + 1) {
                 let prices = groups.get(group).unwrap_or(&last);
-                if !f32x8::splat(least + prices[0]).simd_lt(best).any() {
-                    break;
-                }
                 let (low, high) = (MARGIN + label - DRIFT * (group + 1), MARGIN + label + DRIFT * group);
-                for (lower, higher) in [(first, second), (second, first)] {
-                    if (load(&lower.floors, low) + load(&higher.floors, high) + prices[0]).simd_lt(best).any()
-                    {
-                        let lower = &lower.costs[low..][..LANES + DRIFT];
-                        let higher = &higher.costs[high..][..LANES + DRIFT];
-                        for (size, &price) in prices.iter().enumerate() {
-                            let pair = load(lower, DRIFT - size / 2) + load(higher, size.div_ceil(2));
-                            best = best.fast_min(pair + price);
-                        }
+                let floor =
+                    |lower: &Padded, higher: &Padded| load(&lower.floors, low) + load(&higher.floors, high);
+                if (floor(first, second).fast_min(floor(second, first)) + prices[0]).simd_lt(best).any() {
+                    let (a, b) = (first.near(low), second.near(low));
+                    let (c, d) = (first.near(high), second.near(high));
+                    for (size, &price) in prices.iter().enumerate() {
+                        let (down, up) = (DRIFT - size / 2, size.div_ceil(2));
+                        let pair = (load(a, down) + load(d, up)).fast_min(load(b, down) + load(c, up));
+                        best = best.fast_min(pair + price);
                     }
+                } else if !f32x8::splat(least + prices[0]).simd_lt(best).any() {
+                    break;
                 }
             }
             *chunk = best.to_array();
