@@ -64,7 +64,7 @@ pub fn read_photo(file: &[u8]) -> Result<Photo> {
     read(file).map(Picture::into_photo)
 }
 
-/// Whether `file` begins as one of the formats that [`read`] takes.
+/// Whether `file` begins as one of the formats that are read.
 pub fn is_picture(file: &[u8]) -> bool {
     reader(file).is_some()
 }

@@ -135,22 +135,15 @@ impl Renderer {
     }
 
     /// The pixels of the last frame that no view saw, and that were filled from the background.
-    pub fn holes(&self) -> &Plane<bool> {
+    pub(crate) fn holes(&self) -> &Plane<bool> {
         &self.frame.holes
     }
 
     /// The depth of the last frame: how many of its pixels each point moves for one baseline, against a
     /// point at infinity. Larger is nearer.
-    pub fn parallax(&self) -> &Plane<f32> {
+    #[cfg(test)]
+    fn parallax(&self) -> &Plane<f32> {
         &self.frame.parallax
-    }
-
-    /// The [`Pose::focus`] that holds pixel `(x, y)` of the last frame still. Past the border, the nearest
-    /// pixel counts; before the first frame, all is far.
-    pub fn nearness_at(&self, x: usize, y: usize) -> f32 {
-        let (width, height) = self.size();
-        let seen = self.frame.parallax[(x.min(width - 1), y.min(height - 1))];
-        self.shown.map_or(0.0, |projection| self.rig.nearness(projection.before_dolly(seen)))
     }
 }
 

@@ -36,7 +36,7 @@ impl Reach {
 
 impl Renderer {
     /// Measures poses in `reach` from now on, so that frames line up with those of the scene that has it.
-    pub fn align(&mut self, reach: Reach) {
+    pub(crate) fn align(&mut self, reach: Reach) {
         self.rig.set_reach(reach);
     }
 }

@@ -134,7 +134,6 @@ fn the_focus_plane_stays_still_and_strength_scales_the_move() {
     assert_eq!(red(Pose { y: 0.5, focus: Some(1.0), ..Pose::at(1.0) }), still);
     assert_eq!(red(Pose { strength: 0.5, ..Pose::at(2.0) }), moved);
     renderer.render(&Pose { z: 0.5, ..Pose::default() });
-    assert!(renderer.nearness_at(40, 30) > 0.99 && renderer.nearness_at(0, 999) < 0.01);
 }
 
 #[test]
@@ -211,7 +210,6 @@ proptest! {
         prop_assert_eq!(allocations(&mut fresh, &[pose]), 0);
         prop_assert_eq!(used.render(&pose), fresh.render(&pose));
         prop_assert!(used.parallax().data().iter().all(|&parallax| parallax.is_finite() && parallax > -0.01));
-        prop_assert!((0.0..=1.0).contains(&used.nearness_at(0, 0)));
     }
 }
 

@@ -22,7 +22,7 @@ const SAME_SURFACE: f32 = 0.5;
 
 impl Renderer {
     /// What pixel `(x, y)` of the last frame shows, if any view saw it. That frame was of `scene` from `pose`.
-    pub fn trace(&self, scene: &Scene, pose: &Pose, x: usize, y: usize) -> Option<Spot> {
+    pub(crate) fn trace(&self, scene: &Scene, pose: &Pose, x: usize, y: usize) -> Option<Spot> {
         let (width, height) = self.size();
         if x >= width || y >= height || self.frame.holes[(x, y)] {
             return None;
