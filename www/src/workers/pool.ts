@@ -5,6 +5,8 @@ import type { Edition } from "./runtime";
 import { Spawned } from "./spawn";
 
 const MOST_IDLE = 2;
+/** While the system takes a large worker's memory back, the page cannot allocate. Its result waits this long. */
+const RELEASE_MS = 150;
 
 type Job<Result> = (lab: Remote<Lab>) => Promise<Result>;
 
@@ -40,6 +42,11 @@ async function runIn<Result>(wanted: Edition, job: Job<Result>, signal?: AbortSi
   try {
     const result = await worker.call(job);
     reusable = await worker.isWorthKeeping();
+    if (!reusable) {
+      worker.stop();
+      await new Promise((released) => setTimeout(released, RELEASE_MS));
+      signal?.throwIfAborted();
+    }
     return result;
   } finally {
     signal?.removeEventListener("abort", abort);
