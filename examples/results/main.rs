@@ -67,7 +67,7 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// Prints the `figures` of each scene, and their means.
+/// Prints the `figures` of each scene, and their means. A dash stands where two curves do not overlap.
 fn table<const N: usize>(
     heading: &str,
     root: &str,
@@ -79,9 +79,10 @@ fn table<const N: usize>(
     let rows = names.par_iter().map(|name| Ok(measure(name).map_err(|cause| format!("{name}: {cause}"))?));
     let rows = rows.collect::<Result<Vec<_>>>()?;
     let means = std::array::from_fn(|at| rows.iter().map(|row| row[at]).sum::<f64>() / rows.len() as f64);
+    let cell = |figure: f64| if figure.is_nan() { format!("{:>9}", "-") } else { format!("{figure:9.3}") };
     println!("\n{heading}");
     for (name, row) in names.iter().zip(rows).chain([(&"mean", means)]) {
-        println!("{name:8}{}", row.map(|figure| format!("{figure:9.3}")).concat());
+        println!("{name:8}{}", row.map(cell).concat());
     }
     Ok(())
 }
