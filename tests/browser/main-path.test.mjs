@@ -47,13 +47,15 @@ test("a stereo set is coded, looked around and shared", async (t) => {
   await sender.settled();
   assert.deepEqual(await sender.roles(), ROLES);
 
+  const resize = async (key) => {
+    for (let step = 0; step < 2; step++) await sender.size.press(key);
+    await sender.settled();
+    return sender.figure("bpp");
+  };
+  assert.ok((await resize("ArrowLeft")) < 0.07);
   const coarse = { psnr: await sender.figure("depth-psnr"), view: await sender.picture("Rendered view") };
-  await sender.size.press("ArrowRight");
-  await sender.size.press("ArrowRight");
-  await sender.size.press("ArrowRight");
-  await sender.settled();
-  const bpp = await sender.figure("bpp");
-  assert.ok(bpp > 0.2 && bpp <= 0.3, `${bpp} bpp`);
+  const bpp = await resize("ArrowRight");
+  assert.ok(bpp > 0.09 && bpp <= 0.1, `${bpp} bpp`);
   assert.ok((await sender.figure("depth-psnr")) > coarse.psnr);
   assert.ok((await sender.figure("view-psnr")) > 25);
   const middle = await sender.picture("Rendered view");
