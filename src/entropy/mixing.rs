@@ -103,7 +103,7 @@ impl Logistic {
     /// The log-odds of four models, each scaled by how much it has seen.
     #[inline]
     pub fn opinions(&self, [a, b, c, d]: [Bit; 4]) -> f32x4 {
-        f32x4::new([self.opinion(a), self.opinion(b), self.opinion(c), self.opinion(d)])
+        f32x4::from_array([self.opinion(a), self.opinion(b), self.opinion(c), self.opinion(d)])
     }
 
     #[inline]
@@ -142,7 +142,7 @@ impl<const QUADS: usize> Mixer<QUADS> {
         rate: f32,
         bit: bool,
     ) -> bool {
-        let opinions = opinions.map(f32x4::new);
+        let opinions = opinions.map(f32x4::from_array);
         let chance = Logistic::tables().squash(dot(&self.0, &opinions));
         let bit = coder.code(chance, bit);
         if C::ADAPTS {

@@ -117,8 +117,9 @@ impl Filler {
         let count = self.holes.len();
         self.holes.resize(count.next_multiple_of(4), last);
         for holes in self.holes.as_chunks_mut::<4>().0 {
-            let at = [i32x4::new(from_fn(|i| holes[i].x as i32)).round_float(), f32x4::splat(y as f32)];
-            let gaps = |axis: usize| f32x4::transpose(from_fn(|i| f32x4::new(holes[i].gaps[axis])));
+            let at =
+                [i32x4::from_array(from_fn(|i| holes[i].x as i32)).round_float(), f32x4::splat(y as f32)];
+            let gaps = |axis: usize| f32x4::transpose(from_fn(|i| f32x4::from_array(holes[i].gaps[axis])));
             let (across, down) = (gaps(0), gaps(1));
             let distances = [at[0] - across[0], across[1] - at[0], at[1] - down[0], down[1] - at[1]];
             let shores = lenders([across[2], across[3], down[2], down[3]], at, &projection);
@@ -140,7 +141,7 @@ impl Filler {
         let steps = [-1, 1, -(width as isize), width as isize];
         for Hole { x, distances, weights, .. } in &self.holes {
             let to_border = [*x, width - 1 - x, y, height - 1 - y];
-            let mut lenders = f32x4::new(*weights).simd_gt(f32x4::ZERO).to_bitmask();
+            let mut lenders = f32x4::from_array(*weights).simd_gt(f32x4::ZERO).to_bitmask();
             while lenders != 0 {
                 let lane = lenders.trailing_zeros() as usize % 4;
                 lenders &= lenders - 1;
@@ -223,8 +224,8 @@ fn paint(loans: &mut [Loan], photo: &mut Photo, y: usize) {
 #[inline(always)]
 fn to_floats(pixel: [u8; 4]) -> f32x4 {
     let bytes: u8x16 = cast(i32x4::splat(i32::from_ne_bytes(pixel)));
-    let twice = u8x16::unpack_low(bytes, bytes);
-    (cast::<_, i32x4>(u8x16::unpack_low(twice, twice)) & 0xff).round_float()
+    let twice = u8x16::interleave_low(bytes, bytes);
+    (cast::<_, i32x4>(u8x16::interleave_low(twice, twice)) & 0xff).round_float()
 }
 
 #[inline(always)]

@@ -7,7 +7,7 @@ use bytemuck::{Pod, cast};
 use wide::{f32x4, i16x8, i32x4, u8x16, u16x8};
 
 /// The columns of a block's four pixels, from its first.
-pub(super) const LANES: f32x4 = f32x4::new([0.0, 1.0, 2.0, 3.0]);
+pub(super) const LANES: f32x4 = f32x4::from_array([0.0, 1.0, 2.0, 3.0]);
 /// Adding 1.5 × 2²³ leaves the nearest whole number in the low bits. It is faster than a conversion.
 const ROUNDER: f32x4 = f32x4::splat(12_582_912.0);
 
@@ -65,14 +65,14 @@ pub(super) fn widen(pixels: u8x16) -> Channels {
 /// Back to bytes, clipped.
 #[inline(always)]
 pub(super) fn narrow([even, odd]: Channels) -> u8x16 {
-    u8x16::unpack_low(u8x16::narrow_i16x8(even, even), u8x16::narrow_i16x8(odd, odd))
+    u8x16::interleave_low(u8x16::narrow_i16x8(even, even), u8x16::narrow_i16x8(odd, odd))
 }
 
 /// A number for each pixel, repeated for each of its [`Channels`].
 #[inline(always)]
 pub(super) fn spread(numbers: i32x4) -> i16x8 {
     let [a, _, b, _, c, _, d, _] = cast::<_, [i16; 8]>(numbers);
-    i16x8::new([a, a, b, b, c, c, d, d])
+    i16x8::from_array([a, a, b, b, c, c, d, d])
 }
 
 /// The blocks of a row that need a second look. A loop that only notes them has no branch to mispredict.

@@ -66,7 +66,7 @@ fn blocks_on_edges<'a>(
     step: f32x4,
     list: &'a mut Shortlist,
 ) -> &'a [usize] {
-    let blocks = |row| <[f32]>::as_chunks::<4>(row).0.iter().map(|&block| f32x4::new(block));
+    let blocks = |row| <[f32]>::as_chunks::<4>(row).0.iter().map(|&block| f32x4::from_array(block));
     let (across, down) = (blocks(here).zip(blocks(&here[2..])), blocks(&above[1..]).zip(blocks(&below[1..])));
     let crosses = blocks(&here[1..]).zip(across).zip(down);
     list.of(crosses.map(|((centre, (a, b)), (c, d))| on_edge(centre, [a, b, c, d], step).any()))

@@ -51,7 +51,7 @@ pub(super) type Quartet = Strip<f32x4>;
 impl Quartet {
     fn of(strips: &[Strip<f32>]) -> Self {
         let lanes = |field: &dyn Fn(&Strip<f32>) -> f32| {
-            f32x4::new(array::from_fn(|lane| strips.get(lane).map_or(0.0, field)))
+            f32x4::from_array(array::from_fn(|lane| strips.get(lane).map_or(0.0, field)))
         };
         Self {
             x: [0, 1].map(|end| lanes(&|strip| strip.x[end])),

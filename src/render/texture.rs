@@ -207,7 +207,7 @@ struct Run {
 impl Run {
     #[inline(always)]
     fn new(x: f32x4, last_column: i32x4) -> Self {
-        let starts = round(x * ONE as f32) - i32x4::new([0, ONE, 2 * ONE, 3 * ONE]);
+        let starts = round(x * ONE as f32) - i32x4::from_array([0, ONE, 2 * ONE, 3 * ONE]);
         let first = (middle(starts) >> BITS).max(i32x4::ZERO).min(last_column);
         let past = starts - (first << BITS);
         Self { first, past: spread(past), strays: (past + STRAY) | (ONE + STRAY - past) }

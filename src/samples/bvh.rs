@@ -39,7 +39,9 @@ impl Node {
     fn new(children: &[Item]) -> Self {
         // A spare lane holds a box turned inside out, which no ray enters.
         let lanes = |side: &dyn Fn(&Bounds) -> f32, spare| {
-            f32x4::new(std::array::from_fn(|lane| children.get(lane).map_or(spare, |child| side(&child.1))))
+            f32x4::from_array(std::array::from_fn(|lane| {
+                children.get(lane).map_or(spare, |child| side(&child.1))
+            }))
         };
         Self {
             sides: [0, 1, 2].map(|axis| [lanes(&|b| b.low[axis], 1e9), lanes(&|b| b.high[axis], -1e9)]),

@@ -32,7 +32,7 @@ type Vector = nalgebra::Vector3<f32>;
 /// `vector` in the first three lanes, to work on its axes at once.
 #[inline(always)]
 fn lanes(vector: Vector) -> f32x4 {
-    f32x4::new([vector.x, vector.y, vector.z, 0.0])
+    f32x4::from_array([vector.x, vector.y, vector.z, 0.0])
 }
 
 /// A built-in scene.

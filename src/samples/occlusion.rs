@@ -10,7 +10,7 @@ use crate::depth::{larger, smaller};
 
 /// Cells across, up and deep.
 const CELLS: [usize; 3] = [112, 40, 96];
-const SIZE: f32x4 = f32x4::new([CELLS[0] as f32, CELLS[1] as f32, CELLS[2] as f32, 0.0]);
+const SIZE: f32x4 = f32x4::from_array([CELLS[0] as f32, CELLS[1] as f32, CELLS[2] as f32, 0.0]);
 const STRIDES: [usize; 3] = [1, CELLS[0], CELLS[0] * CELLS[1]];
 /// Rounds of a three-tap blur, which spread a cell over about two.
 const BLURS: usize = 4;

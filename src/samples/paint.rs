@@ -134,8 +134,9 @@ fn noise(at: Vector) -> f32 {
     let [u, v, w, _] = (past * past * (3.0 - past - past)).to_array();
     let [x, y, z, _]: [u32; 4] = bytemuck::cast(rounded);
     let cell = (x as usize % PERIOD + y as usize % PERIOD * ROW + z as usize % PERIOD * LAYER) % PERIOD;
-    let side =
-        |i: usize| f32x4::new([LATTICE[i], LATTICE[i + ROW], LATTICE[i + LAYER], LATTICE[i + LAYER + ROW]]);
+    let side = |i: usize| {
+        f32x4::from_array([LATTICE[i], LATTICE[i + ROW], LATTICE[i + LAYER], LATTICE[i + LAYER + ROW]])
+    };
     let [a, b, c, d] = (side(cell) + (side(cell + 1) - side(cell)) * u).to_array();
     let (front, back) = (a + (b - a) * v, c + (d - c) * v);
     front + (back - front) * w

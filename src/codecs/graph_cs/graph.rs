@@ -79,7 +79,7 @@ impl Edges {
 
 fn join(groups: &mut [u8; 16], (a, b): (usize, usize)) {
     let (kept, lost) = (groups[a].min(groups[b]), groups[a].max(groups[b]));
-    let all = u8x16::new(*groups);
+    let all = u8x16::from_array(*groups);
     *groups = all.simd_eq(u8x16::splat(lost)).select(u8x16::splat(kept), all).to_array();
 }
 

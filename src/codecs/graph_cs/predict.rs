@@ -41,14 +41,14 @@ fn blend(around: &Surround, out: &mut [i32]) {
     let tops = around.border[2 * around.unit.side() + 1..].as_chunks::<4>().0;
     for (y, row) in (0..).zip(out.chunks_mut(around.unit.width)) {
         let (left, down) = (i32x4::splat(around.left(y)), i32x4::splat(y as i32 + 1));
-        let mut distance = i32x4::new(FIRST_COLUMNS) + down;
+        let mut distance = i32x4::from_array(FIRST_COLUMNS) + down;
         for (out, &top) in row.as_chunks_mut::<4>().0.iter_mut().zip(tops) {
-            let product = (left - i32x4::new(top)) * down;
+            let product = (left - i32x4::from_array(top)) * down;
             // Vectors have no integer division. Quotients are under 2²⁰, so this one is right or one too large.
             let near = (product.abs().round_float() / distance.round_float()).fast_round_int();
             let size = near + (near * distance).simd_gt(product.abs());
             let sign: i32x4 = product >> 31;
-            *out = (i32x4::new(top) + ((size ^ sign) - sign)).to_array();
+            *out = (i32x4::from_array(top) + ((size ^ sign) - sign)).to_array();
             distance += i32x4::splat(4);
         }
     }
@@ -114,11 +114,11 @@ pub fn lift(unit: Unit, Lift { shape, amount }: Lift, step: i32, out: &mut [i32]
 fn add_ramp(row: &mut [i32], start: i64, slope: i64, shift: u32) {
     let whole = |value: i64| i32x4::splat((value >> shift).clamp(-(1 << 24), 1 << 24) as i32);
     let fraction = |value: i64| i32x4::splat((value & ((1 << shift) - 1)) as i32);
-    let columns = i32x4::new(FIRST_COLUMNS);
+    let columns = i32x4::from_array(FIRST_COLUMNS);
     let (mut wholes, mut fractions) =
         (whole(start) + whole(slope) * columns, fraction(start) + fraction(slope) * columns);
     for samples in row.as_chunks_mut::<4>().0 {
-        *samples = (i32x4::new(*samples) + wholes + (fractions >> shift)).to_array();
+        *samples = (i32x4::from_array(*samples) + wholes + (fractions >> shift)).to_array();
         wholes += whole(slope) << 2;
         fractions += fraction(slope) << 2;
     }

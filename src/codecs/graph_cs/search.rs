@@ -58,7 +58,10 @@ impl Target {
     fn misses(&self, rebuilt: &[i32]) -> impl Iterator<Item = (f32x4, f32x4)> {
         let pairs = self.samples.as_chunks().0.iter().zip(rebuilt.as_chunks().0);
         pairs.zip(self.weights.as_chunks().0).map(|((&wanted, &rebuilt), &weights)| {
-            ((i32x4::new(wanted) - i32x4::new(rebuilt)).round_float(), f32x4::new(weights))
+            (
+                (i32x4::from_array(wanted) - i32x4::from_array(rebuilt)).round_float(),
+                f32x4::from_array(weights),
+            )
         })
     }
 }
@@ -200,7 +203,7 @@ impl Search<'_> {
         let unit = target.site.around.unit;
         let (mut fits, mut energies) = ([f32x4::ZERO; 4], [f32x4::ZERO; 4]);
         let pitch = 1.0 / unit.side() as f32;
-        let first = f32x4::new([1.0, 2.0, 3.0, 4.0]) * pitch;
+        let first = f32x4::from_array([1.0, 2.0, 3.0, 4.0]) * pitch;
         let (mut across, mut down, mut column) = (first, f32x4::splat(pitch), 0);
         for (miss, weight) in target.misses(predicted) {
             for (shape, ramp) in [f32x4::ONE, across, down, across * down].into_iter().enumerate() {

@@ -33,7 +33,7 @@ static VOTES: [f32x4; 16] = {
             votes[bit] += 2.0 * (at >> bit & 1) as f32;
             bit += 1;
         }
-        table[at] = f32x4::new(votes);
+        table[at] = f32x4::from_array(votes);
         at += 1;
     }
     table
@@ -147,7 +147,7 @@ pub struct Glance {
 impl Default for Glance {
     fn default() -> Self {
         let mut weights = [f32x4::ZERO; _];
-        weights[0] = f32x4::new([FIRST_GLANCE_WEIGHT, 0.0, 0.0, 0.0]);
+        weights[0] = f32x4::from_array([FIRST_GLANCE_WEIGHT, 0.0, 0.0, 0.0]);
         Self { counts: vec![Bit::default(); 1 << 12], sets: [weights; 16], logistic: Logistic::tables() }
     }
 }
@@ -164,8 +164,10 @@ impl Glance {
         ask: impl FnOnce(u16) -> bool,
     ) {
         let (count, weights) = (&mut self.counts[context], &mut self.sets[set]);
-        let opinions =
-            with_votes(&[f32x4::new([self.logistic.opinion(*count), 1.0, hints[0], hints[1]])], voters);
+        let opinions = with_votes(
+            &[f32x4::from_array([self.logistic.opinion(*count), 1.0, hints[0], hints[1]])],
+            voters,
+        );
         let chance = self.logistic.squash(dot(weights, &opinions));
         let yes = ask(chance);
         add_scaled(weights, &opinions, surprise(chance, yes) * GLANCE_RATE);

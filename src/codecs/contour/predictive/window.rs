@@ -64,7 +64,7 @@ impl Rows {
 
     #[inline(always)]
     fn eight(&self, from: usize, up: usize) -> i16x8 {
-        i16x8::new(self.0[up][from..from + 8].try_into().unwrap_or_default())
+        i16x8::from_array(self.0[up][from..from + 8].try_into().unwrap_or_default())
     }
 
     #[inline(always)]
@@ -79,7 +79,7 @@ impl Rows {
     pub fn slide(&mut self, window: &mut Window, x: usize, rank: i32) {
         self.set(x, rank);
         let ([_, a, b, c, d, e, f, g], from) = (window.0[0].to_array(), x + MARGIN - 2);
-        let left = i16x8::new([a, b, c, d, e, f, g, flipped(rank)]);
+        let left = i16x8::from_array([a, b, c, d, e, f, g, flipped(rank)]);
         *window = Window([left, self.eight(from, 1), self.eight(from, 2), self.eight(from, 3)]);
     }
 }

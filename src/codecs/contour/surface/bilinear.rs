@@ -10,7 +10,7 @@ pub struct Moments([f32x4; 3]);
 impl Moments {
     /// The three terms at one `position`.
     pub fn basis(position: f32) -> f32x4 {
-        f32x4::new([
+        f32x4::from_array([
             (1.0 - position) * (1.0 - position),
             position * (1.0 - position),
             position * position,
@@ -29,10 +29,10 @@ impl Moments {
     pub fn add_child(&mut self, child: &Self, quadrant: u8) {
         /// What each term of the first and of the second half adds to the three terms of the whole.
         static HALVES: [[f32x4; 3]; 2] = {
-            let quarters = f32x4::new([0.25, 0.25, 0.25, 0.0]);
+            let quarters = f32x4::from_array([0.25, 0.25, 0.25, 0.0]);
             [
-                [f32x4::new([1.0, 0.0, 0.0, 0.0]), f32x4::new([1.0, 0.5, 0.0, 0.0]), quarters],
-                [quarters, f32x4::new([0.0, 0.5, 1.0, 0.0]), f32x4::new([0.0, 0.0, 1.0, 0.0])],
+                [f32x4::from_array([1.0, 0.0, 0.0, 0.0]), f32x4::from_array([1.0, 0.5, 0.0, 0.0]), quarters],
+                [quarters, f32x4::from_array([0.0, 0.5, 1.0, 0.0]), f32x4::from_array([0.0, 0.0, 1.0, 0.0])],
             ]
         };
         let (across, down) = (&HALVES[usize::from(quadrant & 1)], &HALVES[usize::from(quadrant >> 1 & 1)]);
