@@ -1,6 +1,7 @@
 // What every worker needs in order to call the core.
 import type * as Core from "@core/depthlab.js";
 import { transfer, transferHandlers } from "comlink";
+import { notLoaded } from "./compile";
 
 export { withFreed } from "../../../js/runtime";
 
@@ -28,9 +29,8 @@ if (throwing) {
 /** The calls that every worker offers. */
 export const runtime = {
   async start(module: WebAssembly.Module, edition: Edition): Promise<void> {
-    core = (await (edition === "first"
-      ? import("@core/first.js")
-      : import("@core/depthlab.js"))) as typeof Core;
+    const bindings = edition === "first" ? import("@core/first.js") : import("@core/depthlab.js");
+    core = (await bindings.catch(() => Promise.reject(notLoaded()))) as typeof Core;
     ({ memory } = await core.default({ module_or_path: module }));
   },
 
