@@ -1,4 +1,4 @@
-// What both entries need in order to call their wasm module.
+// Starting and calling the wasm module, and the checks of arguments that both entries share.
 import type { Bytes } from "./types.js";
 
 type Init = (options: { module_or_path: BufferSource | Response }) => Promise<unknown>;
