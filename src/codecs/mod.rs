@@ -1,25 +1,13 @@
-//! The codecs, and what they share: self-description, the no-data mask, narrowing and rate control.
+//! The codecs and their registry.
 //!
 //! A codec is a folder that implements [`Codec`], and a line in [`REGISTRY`]. It sees a plain plane of samples:
 //! `pipeline` has dealt with the mask and with bit depths that the codec does not take.
 
-mod about;
-mod bound;
-mod drawing;
-#[cfg(test)]
-mod fixtures;
+mod description;
 mod interface;
-mod j2k;
-mod jfif;
-mod mask;
-mod numbers;
+mod photo;
 mod pipeline;
-mod rate;
-mod rival;
-mod settings;
-mod sort;
-mod square;
-mod textures;
+mod toolkit;
 
 mod contour;
 mod fourier_cs;
@@ -30,21 +18,20 @@ mod platelet;
 mod sparse_jpeg;
 mod wavelet;
 
-pub use about::{About, Parameter, Values};
-use about::{Overlay, OverlayKind};
 #[cfg(feature = "training")]
 pub use contour::train as train_contour;
+pub(crate) use description::Settings;
+pub use description::{About, Parameter, Tune, Values};
+use description::{Overlay, OverlayKind};
 pub(crate) use interface::Watch;
 use interface::{Codec, Encoder, Shape, Source};
-pub(crate) use j2k::{PhotoCoder, photo_from_jpeg2000};
-pub(crate) use jfif::{photo_from_jpeg, photo_to_jpeg};
-pub(crate) use pipeline::{CodedMap, Goal, Input};
-pub(crate) use rate::search as search_quality;
-pub use rival::Rival;
-pub(crate) use rival::RivalMap;
-pub(crate) use settings::Settings;
-pub use settings::Tune;
-pub(crate) use textures::Textures;
+pub(crate) use photo::j2k::{PhotoCoder, photo_from_jpeg2000};
+pub(crate) use photo::jfif::{photo_from_jpeg, photo_to_jpeg};
+use photo::{j2k, jfif};
+pub use pipeline::Rival;
+use pipeline::rate;
+pub(crate) use pipeline::rate::search as search_quality;
+pub(crate) use pipeline::{CodedMap, Goal, Input, RivalMap, Textures};
 pub(crate) use wavelet::Estimator;
 
 use crate::edition::{IS_WHOLE, left_out};

@@ -4,7 +4,7 @@ use super::surface::Reading;
 use super::{is_predictive, predictive};
 use crate::Result;
 use crate::codecs::Shape;
-use crate::codecs::drawing::Layer;
+use crate::codecs::toolkit::drawing::Layer;
 use crate::depth::{Photo, Plane};
 
 /// Bits are summed over squares of which about this many fit along the longer side.

@@ -1,7 +1,7 @@
 //! Pictures of the spectrum, the mask, and what recovery adds.
 
 use super::transform::Spectrum;
-use crate::codecs::drawing::shade;
+use crate::codecs::toolkit::drawing::shade;
 use crate::depth::{Photo, Plane};
 
 /// The powers of ten, in levels, at the two ends of the spectrum's colour scale.

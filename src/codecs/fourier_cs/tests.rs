@@ -6,7 +6,7 @@ use rustfft::num_complex::Complex64;
 
 use super::sampling::{CANDIDATES, Pattern};
 use super::*;
-use crate::codecs::fixtures::{settings, shape_of, source};
+use crate::codecs::toolkit::fixtures::{settings, shape_of, source};
 use crate::depth::Random;
 
 fn encode(samples: &Plane<u16>, pairs: &[(&str, &str)], budget: usize) -> Vec<u8> {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use nalgebra::SMatrix;
 
 use super::graph::{Edges, INNER};
-use crate::codecs::sort::sort_few;
+use crate::codecs::toolkit::sort::sort_few;
 
 /// A 4×4 block, row by row.
 pub type Pixels = [i32; 16];

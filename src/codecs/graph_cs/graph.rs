@@ -3,7 +3,7 @@
 use wide::u8x16;
 
 use super::basis::{HADAMARD, Pixels};
-use crate::codecs::sort::sort_few;
+use crate::codecs::toolkit::sort::sort_few;
 
 /// The links of a 4×4 block that are cut. Link 2p joins pixel p to the one above it and link 2p + 1 to the one
 /// on its left, so eight of the 32 lead out of the block. The other 24 are the poster's edge map.

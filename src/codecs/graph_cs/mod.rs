@@ -21,9 +21,9 @@ mod tests;
 use self::basis::Bases;
 use self::frame::Frame;
 use self::model::{BLOCK, Header, Leaf, Prediction, Unit};
-use super::drawing::Layer;
 use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
 use crate::Result;
+use crate::codecs::toolkit::drawing::Layer;
 use crate::depth::{Photo, Plane};
 use crate::entropy::Reader;
 

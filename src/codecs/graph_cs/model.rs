@@ -1,7 +1,7 @@
 //! What a stream says: units, and the leaf that describes each.
 
 use super::graph::Edges;
-use crate::codecs::square::Square;
+use crate::codecs::toolkit::square::Square;
 
 /// The side of the quadtrees' roots.
 pub const TILE: usize = 64;

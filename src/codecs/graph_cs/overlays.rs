@@ -3,7 +3,7 @@
 use super::basis::{Bases, DCT};
 use super::graph::each;
 use super::model::{BLOCK, Leaf, Prediction, Transform, Unit};
-use crate::codecs::drawing::{Layer, shade};
+use crate::codecs::toolkit::drawing::{Layer, shade};
 use crate::depth::{Photo, Plane};
 
 /// The name and colour of each mode.

@@ -4,7 +4,7 @@ use super::basis::{Basis, DCT, HADAMARD, PRECISION, analyse, eigenvectors, synth
 use super::graph::{EdgeCost, Edges, INNER, each, ends};
 use super::model::Transform;
 use super::*;
-use crate::codecs::fixtures;
+use crate::codecs::toolkit::fixtures;
 use crate::depth::Random;
 use crate::testing::seeded;
 

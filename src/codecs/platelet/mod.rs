@@ -17,9 +17,9 @@ mod syntax;
 mod tests;
 
 use self::model::{Block, Leaf, tiles};
-use super::drawing::Layer;
 use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
 use crate::Result;
+use crate::codecs::toolkit::drawing::Layer;
 use crate::depth::{Photo, Plane};
 use crate::entropy::{Coder, Reader, Writer};
 

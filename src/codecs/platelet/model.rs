@@ -1,7 +1,7 @@
 //! Blocks, lines and leaves, and how they paint pixels. All in integers, since the decoder runs on it.
 
 use crate::codecs::Shape;
-use crate::codecs::square::Square;
+use crate::codecs::toolkit::square::Square;
 use crate::depth::Plane;
 
 /// The map is cut into tiles of 2⁷ = 128 pixels a side, each a quadtree. That keeps time linear in pixels.

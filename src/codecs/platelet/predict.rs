@@ -2,7 +2,7 @@
 
 use super::model::{Block, Leaf, Line, Surface, TILE_LEVEL};
 use crate::codecs::Shape;
-use crate::codecs::sort::sort_few;
+use crate::codecs::toolkit::sort::sort_few;
 
 /// The most surfaces that a region may choose from.
 pub const MOST_REFERENCES: usize = 4;

@@ -3,7 +3,8 @@ use proptest::prelude::*;
 use super::fit::{Sums, dictionary};
 use super::model::{Line, ONE, Region, Surface};
 use super::*;
-use crate::codecs::{Settings, fixtures};
+use crate::codecs::Settings;
+use crate::codecs::toolkit::fixtures;
 use crate::depth::Random;
 use crate::testing::seeded;
 

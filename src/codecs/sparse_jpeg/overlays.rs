@@ -5,7 +5,7 @@ use colorous::VIRIDIS;
 use super::block::{self, SIDE};
 use super::{penalty, segments};
 use crate::Result;
-use crate::codecs::drawing::shade;
+use crate::codecs::toolkit::drawing::shade;
 use crate::codecs::{Shape, Source, jfif};
 use crate::depth::{Photo, Plane};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::block::{AREA, SIDE};
-use crate::codecs::sort::sort_few;
+use crate::codecs::toolkit::sort::sort_few;
 use crate::{Error, Result};
 
 /// The start of a grey 8-bit baseline frame, up to its height and width.

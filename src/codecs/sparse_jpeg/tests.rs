@@ -7,7 +7,8 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use super::block::Block;
 use super::solve::Programme;
 use super::*;
-use crate::codecs::{Settings, Textures, fixtures};
+use crate::codecs::toolkit::fixtures;
+use crate::codecs::{Settings, Textures};
 use crate::testing::seeded;
 
 fn settings(pairs: &[(&str, &str)]) -> Settings {

@@ -24,9 +24,9 @@ pub use estimator::Estimator;
 use self::errors::Distance;
 use self::stream::{Part, Tuning};
 use self::transform::{Point, Steps};
-use super::drawing::Layer;
 use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
 use crate::Result;
+use crate::codecs::toolkit::drawing::Layer;
 use crate::depth::{Photo, Plane};
 
 /// A single pixel's step over √λ, for wavelet details and for quadtree leaves: the best of a few on Teddy and Cones.

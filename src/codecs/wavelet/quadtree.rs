@@ -4,7 +4,7 @@
 
 use super::errors::{Errors, TILE};
 use super::transform::{Point, Steps};
-use crate::codecs::square::Square;
+use crate::codecs::toolkit::square::Square;
 use crate::depth::Plane;
 use crate::entropy::{Bit, Coder, Pricer, Signed, Writer};
 

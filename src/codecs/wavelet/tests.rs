@@ -5,7 +5,7 @@ use super::min_plus::{Details, MinPlus};
 use super::programme::{Prices, solve};
 use super::transform::{Point, Steps, analyse, synthesise};
 use super::{ABOUT, stream, syntax};
-use crate::codecs::fixtures::settings;
+use crate::codecs::toolkit::fixtures::settings;
 use crate::depth::Plane;
 use crate::entropy::{Reader, Writer};
 use crate::testing::seeded;

@@ -1,7 +1,9 @@
 //! From a depth map to a codec's plane and back: the mask, narrowing, and the frame before.
 
 use super::bound::{self, Leeway};
-use super::{About, Settings, Shape, Source, Textures, Watch, by_id, entry, mask, numbers};
+use super::narrowing::Narrowing;
+use super::{Textures, mask, numbers};
+use crate::codecs::{About, Settings, Shape, Source, Watch, by_id, entry};
 use crate::depth::{DepthMap, MapInfo, Photo, Plane, limits};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
@@ -272,40 +274,5 @@ impl Context {
             ..textures.clone()
         });
         (samples, textures)
-    }
-}
-
-/// The linear map from the span of deep samples onto the bits that a codec takes.
-#[derive(Clone, Copy)]
-pub(super) enum Narrowing {
-    None,
-    Onto { low: u16, range: u32, top: u32 },
-}
-
-impl Narrowing {
-    pub fn new(info: &MapInfo, bits: u8) -> Self {
-        let (low, range) = (info.span.0, u32::from(info.span.1 - info.span.0).max(1));
-        if info.bits <= bits {
-            Self::None
-        } else {
-            Self::Onto { low, range, top: range.min((1 << bits) - 1) }
-        }
-    }
-
-    pub fn step(self) -> f32 {
-        let Self::Onto { range, top, .. } = self else { return 1.0 };
-        range as f32 / top as f32
-    }
-
-    #[inline]
-    pub fn narrow(self, sample: u16) -> u16 {
-        let Self::Onto { low, range, top } = self else { return sample };
-        ((u32::from(sample.saturating_sub(low)).min(range) * top + range / 2) / range) as u16
-    }
-
-    #[inline]
-    pub fn widen(self, sample: u16) -> u16 {
-        let Self::Onto { low, range, top } = self else { return sample };
-        low.saturating_add(((u32::from(sample).min(top) * range + top / 2) / top) as u16)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::pipeline::Narrowing;
+use super::narrowing::Narrowing;
 use super::{mask, rate};
 use crate::depth::{DepthMap, Plane};
 use crate::{Error, Result};
@@ -24,7 +24,7 @@ pub trait Rival {
 }
 
 /// One map as a rival coded it.
-pub(crate) struct RivalMap {
+pub struct RivalMap {
     pub file: Vec<u8>,
     /// Where pixels are missing, which a picture format cannot say. Empty if none are.
     pub mask: Vec<u8>,

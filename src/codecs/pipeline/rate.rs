@@ -1,7 +1,7 @@
 //! Rate control: what a quality stands for, and the search for the quality that fills a budget.
 
-use super::Shape;
 use crate::Result;
+use crate::codecs::Shape;
 
 /// A stream that fills this share of its budget ends the search.
 const FULL_ENOUGH: f64 = 0.98;

@@ -9,7 +9,7 @@ pub struct Textures {
     pub other: Option<Plane<f32>>,
     /// By sample, how many pixels to the right a point lies in the other photo. Without one, in a photo taken
     /// from one baseline to the right. Samples past its end count as its last.
-    pub(super) shifts: Vec<f32>,
+    pub(in crate::codecs) shifts: Vec<f32>,
 }
 
 impl Textures {

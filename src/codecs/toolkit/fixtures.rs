@@ -1,6 +1,6 @@
 //! What the codecs' unit tests build their inputs from.
 
-use super::{About, Settings, Shape, Source, Tune};
+use crate::codecs::{About, Settings, Shape, Source, Tune};
 use crate::depth::Plane;
 
 pub fn settings(about: &'static About, pairs: &[(&str, &str)]) -> Settings {
