@@ -47,6 +47,36 @@ pub enum Error {
         /// What is wrong with it.
         cause: Box<Error>,
     },
+    /// The job would take more memory than [`Limits`](crate::Limits) allow.
+    #[error(
+        "{what} needs {needed} bytes of memory, over the limit of {limit}. Raise the limit, or use a smaller one"
+    )]
+    #[non_exhaustive]
+    OverMemory {
+        /// What needs it.
+        what: &'static str,
+        /// The bytes that it may take.
+        needed: u64,
+        /// The most bytes allowed.
+        limit: u64,
+    },
+    /// A reader or writer of the caller's failed.
+    #[error("reading or writing failed: {kind}. Check the file and its disk")]
+    #[non_exhaustive]
+    Io {
+        /// How.
+        kind: std::io::ErrorKind,
+    },
+    /// The file holds a record, mode or field that only a later release knows. A later version, codec or photo
+    /// format is [`Unsupported`](Self::Unsupported).
+    #[error("{what} {number} is newer than this release. Update depthlab")]
+    #[non_exhaustive]
+    Newer {
+        /// What is unknown, such as "contour's mode".
+        what: &'static str,
+        /// The number that the file gives it.
+        number: u64,
+    },
 }
 
 /// The result of any job in this crate.
@@ -55,6 +85,10 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl Error {
     pub(crate) fn damaged(cause: impl Into<String>) -> Self {
         Self::Damaged(cause.into())
+    }
+
+    pub(crate) fn io(cause: std::io::Error) -> Self {
+        Self::Io { kind: cause.kind() }
     }
 
     /// Names the file at fault, unless one is named already or a setting is at fault.

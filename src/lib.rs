@@ -55,6 +55,8 @@ mod codecs;
 mod container;
 mod formats;
 
+mod import;
+
 mod lab;
 
 #[cfg(feature = "internals")]
@@ -69,13 +71,14 @@ mod testing;
 // All that later releases promise to keep.
 pub use codecs::{About, Parameter, Tune, Values, all as codecs};
 pub use depth::{
-    Camera, DepthMap, MapInfo, Meaning, Near, NoData, NumberType, Photo, Plane, Quantisation, Raster, Scene,
-    View,
+    Camera, DepthMap, Limits, MapInfo, Meaning, Near, NoData, NumberType, Photo, Plane, Quantisation, Raster,
+    Scene, View,
 };
 pub use error::{Error, Result};
-pub use formats::{DepthFormat, Fit, Hints, Kind, write_depth, write_png};
+pub use formats::{DepthFormat, write_depth, write_png};
+pub use import::{File, Fit, Hints, Kind, Opened, open, open_depth};
 pub use lab::{
-    CodedFile, Encoded, Estimated, File, Frames, Opened, Options, Score, Target, decode, encode, estimate,
-    open, open_depth, score, with_photos,
+    CodedFile, Encoded, Estimated, Frames, Options, Score, Target, decode, encode, estimate, score,
+    with_photos,
 };
 pub use render::{Pose, Renderer};

@@ -1,5 +1,7 @@
 //! The stated limits. Each is checked before memory is set aside.
 
+use serde::{Deserialize, Serialize};
+
 use super::Scene;
 use crate::{Error, Result};
 
@@ -16,6 +18,45 @@ pub const MAX_SCENE_PIXELS: usize = 4 * MAX_PIXELS;
 pub const MAX_FILE_BYTES: usize = 512 << 20;
 /// The most frames in one sequence.
 pub const MAX_FRAMES: usize = 100_000;
+
+/// Tighter limits than the crate's own, for files from strangers or for a small machine.
+///
+/// ```
+/// let mut hints = depthlab::Hints::default();
+/// hints.limits.max_pixels = 1;
+/// let refusal = depthlab::open_depth(b"P2 2 1 255 7 9", &hints).unwrap_err();
+/// assert!(matches!(refusal, depthlab::Error::TooLarge { width: 2, height: 1, limit: 1, .. }));
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most pixels in one map or photo. It is 64 million by default, and more than that has no effect.
+    pub max_pixels: usize,
+    /// The most bytes for reading one picture or decoding one frame, as estimated from its header. Tables that do
+    /// not grow with the picture come on top, and take under 16 MB. There is no limit by default.
+    pub max_memory: Option<u64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { max_pixels: MAX_PIXELS, max_memory: None }
+    }
+}
+
+impl Limits {
+    /// Refuses a picture that is empty or too large.
+    pub(crate) fn check_size(&self, what: &str, width: usize, height: usize) -> Result<()> {
+        check_size_within(what, width, height, self.max_pixels.min(MAX_PIXELS))
+    }
+
+    pub(crate) fn check_memory(&self, what: &'static str, needed: u64) -> Result<()> {
+        match self.max_memory {
+            Some(limit) if needed > limit => Err(Error::OverMemory { what, needed, limit }),
+            _ => Ok(()),
+        }
+    }
+}
 
 /// Refuses a picture that is empty or over [`MAX_PIXELS`] or [`MAX_SIDE`].
 pub fn check_size(what: &str, width: usize, height: usize) -> Result<()> {

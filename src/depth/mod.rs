@@ -11,6 +11,7 @@ mod raster;
 mod resample;
 mod scene;
 
+pub use limits::Limits;
 pub(crate) use map::COMFORTABLE_PARALLAX;
 pub use map::{DepthMap, MapInfo, NoData, Quantisation};
 pub use meaning::{Meaning, Near};

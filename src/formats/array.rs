@@ -3,11 +3,14 @@
 use half::f16;
 
 use super::picture::{Picture, Pixels};
-use crate::depth::{NumberType, Plane, Raster, limits};
+use crate::depth::{Limits, NumberType, Plane, Raster, limits};
 use crate::{Error, Result};
 
 /// Doubles hold every whole number up to this one.
 const LARGEST_EXACT: u64 = 1 << 53;
+
+/// What a pixel takes on its way to a map or photo, beside three copies of its bytes in the file.
+const WORKING_BYTES: u64 = 16;
 
 /// How a picture lies in a run of bytes.
 pub struct Layout {
@@ -26,17 +29,14 @@ impl Layout {
         Self { kind, big_endian, size, channels, strides: [channels, channels.saturating_mul(size.0), 1] }
     }
 
-    /// The bytes that the picture takes, if it is within the limits.
-    pub fn length(&self) -> Result<usize> {
-        let (width, height) = self.size;
-        limits::check_size("the picture", width, height)?;
-        let length = (width * height).saturating_mul(self.channels * self.kind.bytes());
-        check_length(length).map(|()| length)
+    /// The bytes that the picture takes, if it is within `limits`.
+    pub fn length(&self, limits: Limits) -> Result<usize> {
+        check_picture(self.size, self.channels * self.kind.bytes(), limits)
     }
 
     /// The picture in `bytes`. Colour is scaled so that `white` becomes 255, or by its range if that is not known.
     pub fn read(&self, bytes: &[u8], white: Option<f64>) -> Result<Picture> {
-        let bytes = bytes.get(..self.length()?).ok_or_else(cut_short)?;
+        let bytes = bytes.get(..self.length(Limits::default())?).ok_or_else(cut_short)?;
         self.check_exact(bytes)?;
         let ((width, height), [across, down, apart]) = (self.size, self.strides);
         let at = |pixel: usize, channel: usize| {
@@ -115,15 +115,24 @@ impl Layout {
     }
 }
 
-/// Refuses a picture that unpacks to more than the largest file.
-pub fn check_length(unpacked: usize) -> Result<()> {
+/// The bytes that a picture unpacks to, if it is within `limits`.
+pub fn check_picture((width, height): (usize, usize), pixel_bytes: usize, limits: Limits) -> Result<usize> {
+    limits.check_size("the picture", width, height)?;
+    let length = (width * height).saturating_mul(pixel_bytes);
+    check_length(length, limits)?;
+    limits.check_memory("the picture", 3 * length as u64 + WORKING_BYTES * (width * height) as u64)?;
+    Ok(length)
+}
+
+/// Refuses a picture or block that unpacks to more than the largest file, or than `limits` allow.
+pub fn check_length(unpacked: usize, limits: Limits) -> Result<()> {
     if unpacked > limits::MAX_FILE_BYTES {
         return Err(Error::Unsupported(format!(
             "the picture unpacks to over the limit of {} MB. Scale it down, or save one channel",
             limits::MAX_FILE_BYTES >> 20
         )));
     }
-    Ok(())
+    limits.check_memory("the picture", unpacked as u64)
 }
 
 /// Refuses a file too short to hold `unpacked` bytes even at its format's `best_ratio` of compression.

@@ -6,17 +6,18 @@ use exr::block::reader::ChunksReader;
 use exr::meta::attribute::SampleType;
 use exr::meta::header::Header;
 
+use super::Request;
 use super::array::{Layout, check_holds, check_length, cut_short, undecodable};
-use super::picture::Picture;
+use super::picture::{Part, PartKind, Picture};
 use crate::depth::NumberType;
 use crate::{Error, Result};
 
 /// Generous for one block: the lossy methods code a flat 8×8 square in two numbers, and then deflate those.
 const BEST_RATIO: usize = 1 << 16;
 
-pub fn read(file: &[u8]) -> Result<Picture> {
+pub fn read(file: &[u8], request: Request) -> Result<Picture> {
     let reader = exr::block::read(Cursor::new(file), false).map_err(fault)?;
-    let (part, wanted) = choose(reader.headers())?;
+    let (part, wanted) = choose(reader.headers(), request)?;
     let header = reader.headers()[part].clone();
     let kind = match header.channels.list[wanted[0]].sample_type {
         SampleType::F16 => NumberType::F16,
@@ -27,10 +28,10 @@ pub fn read(file: &[u8]) -> Result<Picture> {
     let channels = wanted.len();
     let strides = [1, width.saturating_mul(channels), width];
     let layout = Layout { kind, big_endian: cfg!(target_endian = "big"), size, channels, strides };
-    let length = layout.length()?;
+    let length = layout.length(request.limits)?;
     let block = header.max_block_pixel_size().min(header.layer_size).area();
     let block = block.saturating_mul(header.channels.bytes_per_pixel);
-    check_length(block)?;
+    check_length(block, request.limits)?;
     check_holds(file, block, BEST_RATIO)?;
 
     let chunks =
@@ -57,17 +58,18 @@ pub fn read(file: &[u8]) -> Result<Picture> {
     if filled < length { Err(cut_short()) } else { layout.read(&bytes, Some(1.0)) }
 }
 
-/// The part to read, and its channels: the likeliest for depth, with green and blue if that is red.
-fn choose(headers: &[Header]) -> Result<(usize, Vec<usize>)> {
-    let ranked = headers.iter().enumerate().filter(|(_, header)| !header.deep).flat_map(|(part, header)| {
+/// The header to read, and its channels: the one chosen, with green and blue if that is red.
+fn choose(headers: &[Header], request: Request) -> Result<(usize, Vec<usize>)> {
+    let (mut places, mut parts) = (Vec::new(), Vec::new());
+    for (part, header) in headers.iter().enumerate().filter(|(_, header)| !header.deep) {
         let layer = header.own_attributes.layer_name.as_ref().map(ToString::to_string).unwrap_or_default();
-        let list = &header.channels.list;
-        list.iter().enumerate().filter_map(move |(index, channel)| {
-            let rank = rank(&format!("{layer}.{}", channel.name).to_lowercase());
-            Some((rank.or((list.len() == 1).then_some(usize::MAX))?, part, index))
-        })
-    });
-    let (_, part, index) = ranked.min().ok_or_else(|| {
+        for (index, channel) in header.channels.list.iter().enumerate() {
+            let kind = PartKind::Channel { alone: header.channels.list.len() == 1 };
+            parts.push(Part { name: format!("{layer}.{}", channel.name), kind });
+            places.push((part, index));
+        }
+    }
+    let (part, index) = (request.choose)(&parts).map(|chosen| places[chosen]).ok_or_else(|| {
         Error::Unsupported(
             "the EXR has no flat channel named Z, Y or R. Save the depth under one of those".into(),
         )
@@ -79,15 +81,6 @@ fn choose(headers: &[Header]) -> Result<(usize, Vec<usize>)> {
         list.iter().position(|other| other.name.eq(&name) && other.sample_type == list[index].sample_type)
     };
     Ok((part, beside('G').zip(beside('B')).map_or(vec![index], |(green, blue)| vec![index, green, blue])))
-}
-
-/// Lower for a likelier depth channel. `path` is the layers and the channel, joined by dots.
-fn rank(path: &str) -> Option<usize> {
-    const CHANNELS: [&str; 5] = ["z", "depth", "y", "v", "r"];
-    let (layer, channel) = path.rsplit_once('.')?;
-    // Normals and positions have a Z too, so a layer of another name comes last.
-    let group = if path.contains("depth") { 0 } else { 1 + usize::from(!layer.is_empty()) };
-    Some(group * CHANNELS.len() + CHANNELS.iter().position(|name| *name == channel)?)
 }
 
 fn fault(cause: exr::error::Error) -> Error {

@@ -3,8 +3,9 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
+use super::Request;
 use super::picture::Pixels;
-use crate::depth::{Photo, Raster};
+use crate::depth::Raster;
 use crate::{Error, Result};
 
 const STANDARD: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
@@ -42,7 +43,7 @@ impl Embedded {
     }
 
     /// The depth, in which near is low, and the photo before its background was blurred, if that is there too.
-    pub fn read(&self) -> Result<(Raster, Option<Photo>)> {
+    pub fn read(&self, request: Request) -> Result<(Raster, Option<Pixels>)> {
         let picture = |name| {
             let text: Vec<u8> = self
                 .property(name)
@@ -53,13 +54,10 @@ impl Embedded {
             let file = STANDARD_NO_PAD
                 .decode(text)
                 .map_err(|_| Error::damaged("the depth in the photo's metadata is not base64"))?;
-            super::read(&file)
+            super::read(&file, request)
         };
         match picture("GDepth:Data")?.pixels {
-            Pixels::Grey(numbers) => Ok((
-                numbers,
-                picture("GImage:Data").ok().map(|image| super::Picture::new(image.pixels).into_photo()),
-            )),
+            Pixels::Grey(numbers) => Ok((numbers, picture("GImage:Data").ok().map(|image| image.pixels))),
             Pixels::Colour(_) => Err(Error::damaged("the depth in the photo's metadata is not grey")),
         }
     }

@@ -2,18 +2,19 @@
 
 use jpeg_decoder::{Decoder, PixelFormat};
 
+use super::Request;
+use super::array::check_picture;
 use super::gdepth::Embedded;
 use super::orientation::Orientation;
 use super::picture::Picture;
-use crate::depth::limits;
 use crate::{Error, Result};
 
-pub fn read(file: &[u8]) -> Result<Picture> {
+pub fn read(file: &[u8], request: Request) -> Result<Picture> {
     let mut decoder = Decoder::new(file);
     decoder.read_info().map_err(fault)?;
     let info = decoder.info().ok_or_else(|| Error::damaged("the JPEG has no frame header"))?;
     let size = (usize::from(info.width), usize::from(info.height));
-    limits::check_size("the picture", size.0, size.1)?;
+    check_picture(size, info.pixel_format.pixel_bytes(), request.limits)?;
     // Even a flat block of 8×8 pixels takes a bit, so a short file cannot ask for much memory.
     if size.0 * size.1 / 512 > file.len() {
         return Err(Error::damaged("the JPEG is too short for its size"));

@@ -1,52 +1,40 @@
-//! Other people's files, to and from the model. Bytes in, bytes out: nothing here touches a file system.
+//! Other people's files: a parser reports what a file says, and `import` guesses the rest. Bytes in, bytes out.
 
 mod array;
 mod calibration;
-mod colour_map;
 #[cfg(feature = "more-formats")]
 mod exr;
 mod gdepth;
-mod guess;
 #[cfg(feature = "more-formats")]
 mod images;
 mod jpeg;
-mod names;
-mod no_data;
 mod npy;
 #[cfg(feature = "more-formats")]
 mod npz;
 mod orientation;
-mod pairing;
 mod pfm;
 mod picture;
 mod ply;
 mod png;
 mod pnm;
-mod scale;
 #[cfg(feature = "more-formats")]
 mod tiff;
 mod write;
 
 pub(crate) use calibration::Calibration;
-pub(crate) use guess::interpret;
-pub use guess::{Hints, Kind};
-pub use names::{Assignment, Role};
-pub(crate) use names::{Looks, assign, names_disparity};
-pub use pairing::Fit;
-pub(crate) use pairing::{fitted, turned_with};
-use picture::Picture;
+pub(crate) use orientation::Orientation;
+pub(crate) use picture::{Part, PartKind, Picture, Pixels};
 pub use ply::write_ply;
-pub(crate) use scale::disparity_scale;
 pub(crate) use write::write_apng;
 pub use write::{DepthFormat, write_depth, write_numbers, write_png};
 
-use crate::depth::{Photo, Raster};
+use crate::depth::Limits;
 use crate::{Error, Result};
 
 /// Reads a picture or an array of numbers. The format is told from the content, never from a name.
-pub(crate) fn read(file: &[u8]) -> Result<Picture> {
+pub(crate) fn read(file: &[u8], request: Request) -> Result<Picture> {
     match reader(file) {
-        Some(read) => read(file),
+        Some(read) => read(file, request),
         None if file.is_empty() => Err(Error::damaged("the file is empty")),
         None => Err(Error::Unsupported(
             "the format is not one that depthlab reads. Save it as PNG, TIFF, EXR, PFM or .npy".into(),
@@ -54,14 +42,12 @@ pub(crate) fn read(file: &[u8]) -> Result<Picture> {
     }
 }
 
-/// The numbers of a depth file as stored, or those that its false colours stand for, with what the user should know.
-pub fn read_numbers(file: &[u8]) -> Result<(Raster, Vec<String>)> {
-    read(file)?.into_depth().map(|found| (found.numbers, found.notices))
-}
-
-/// A picture file as a photo, the right way up.
-pub fn read_photo(file: &[u8]) -> Result<Photo> {
-    read(file).map(Picture::into_photo)
+/// What a parser is asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub limits: Limits,
+    /// Picks the part to read of a file that has named ones, unless none will do.
+    pub choose: &'a dyn Fn(&[Part]) -> Option<usize>,
 }
 
 /// Whether `file` begins as one of the formats that are read.
@@ -69,7 +55,7 @@ pub fn is_picture(file: &[u8]) -> bool {
     reader(file).is_some()
 }
 
-type Reader = fn(&[u8]) -> Result<Picture>;
+type Reader = fn(&[u8], Request) -> Result<Picture>;
 
 /// A reader that is only built with the feature `more-formats`.
 macro_rules! optional {
@@ -77,7 +63,7 @@ macro_rules! optional {
         #[cfg(feature = "more-formats")]
         let read: Reader = $read;
         #[cfg(not(feature = "more-formats"))]
-        let read: Reader = |_| {
+        let read: Reader = |_, _| {
             let advice =
                 " needs the feature `more-formats`, which this build lacks. Save it as PNG, PFM or .npy";
             Err(Error::LeftOut([$format, advice].concat()))

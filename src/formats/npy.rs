@@ -2,13 +2,15 @@
 
 use half::f16;
 
+use super::Request;
 use super::array::Layout;
 use super::picture::Picture;
 use crate::depth::{NumberType, Plane, Raster};
 use crate::{Error, Result};
 
-pub fn read(file: &[u8]) -> Result<Picture> {
+pub fn read(file: &[u8], request: Request) -> Result<Picture> {
     let (layout, start) = header(file)?;
+    layout.length(request.limits)?;
     layout.read(&file[start..], None)
 }
 
@@ -135,7 +137,11 @@ mod tests {
             let fields = format!("{{'descr': '{name}', 'fortran_order': False, 'shape': (2, 1), }} ");
             assert!(file[10..].starts_with(fields.as_bytes()), "{name}");
             assert_eq!((file[127], &file[128 + hundred.len()..]), (b'\n', hundred), "{name}");
-            assert_eq!(crate::formats::read_numbers(&file).unwrap().0, raster);
+            let (layout, start) = header(&file).unwrap();
+            assert_eq!(
+                layout.read(&file[start..], None).unwrap().pixels,
+                crate::formats::Pixels::Grey(raster)
+            );
         }
     }
 }

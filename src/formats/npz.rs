@@ -1,63 +1,48 @@
-//! ZIP archives of NumPy arrays, of which the likeliest depth map is read.
+//! ZIP archives of NumPy arrays.
 
-use std::cmp::Reverse;
 use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
 
+use super::Request;
 use super::array::{Layout, undecodable};
 use super::npy;
-use super::picture::Picture;
+use super::picture::{Part, PartKind, Picture};
 use crate::{Error, Result};
 
 const MAX_ARRAYS: usize = 1000;
 /// NumPy writes 128 bytes for a picture.
 const MAX_HEADER_BYTES: usize = 4096;
-/// Arrays up to 4×4 are camera matrices, whatever they are called.
-const MATRIX: usize = 16;
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
-pub fn read(file: &[u8]) -> Result<Picture> {
+pub fn read(file: &[u8], request: Request) -> Result<Picture> {
     let mut archive = ZipArchive::new(Cursor::new(file)).map_err(fault)?;
     if archive.len() > MAX_ARRAYS {
         return Err(Error::Unsupported(format!(
             "an archive may hold {MAX_ARRAYS} arrays at most. Save the map alone"
         )));
     }
-    let mut arrays = Vec::new();
-    let mut refusal = None;
+    let (mut parts, mut headers) = (Vec::new(), Vec::new());
     for index in 0..archive.len() {
         let (name, start) = unpack(&mut archive, index, MAX_HEADER_BYTES)?;
-        match npy::header(&start) {
-            Ok((layout, start)) => arrays.push((index, name, layout, start)),
-            Err(cause) => refusal = refusal.or(Some(cause)),
-        }
+        let header = npy::header(&start);
+        let kind = header.as_ref().map_or(PartKind::Other, |(Layout { size, channels, .. }, _)| {
+            PartKind::Array { pixels: size.0.saturating_mul(size.1), channels: *channels }
+        });
+        parts.push(Part { name, kind });
+        headers.push(header);
     }
-    let best = arrays.iter().min_by_key(|(_, name, layout, _)| Reverse(likelihood(name, layout)));
-    // A lone camera matrix must not stand in for a map that was refused.
-    let best = best.filter(|(_, name, layout, _)| refusal.is_none() || likelihood(name, layout).0);
-    let (index, name, layout, start) = best.ok_or_else(|| refusal.unwrap_or_else(|| fault("it is empty")))?;
+    let index = (request.choose)(&parts).ok_or_else(|| fault("it is empty"))?;
+    let pictures = headers.iter().flatten().count();
+    let (layout, start) = headers.swap_remove(index)?;
     // Asking for one byte more reaches the end of the entry, where its checksum is tested.
-    let (_, bytes) = unpack(&mut archive, *index, start + layout.length()? + 1)?;
-    let mut picture = layout.read(&bytes[*start..], None)?;
-    if arrays.len() > 1 {
+    let (name, bytes) = unpack(&mut archive, index, start + layout.length(request.limits)? + 1)?;
+    let mut picture = layout.read(&bytes[start..], None)?;
+    if pictures > 1 {
         picture.notices.push(format!("The archive holds {} arrays, and “{name}” was read.", archive.len()));
     }
     Ok(picture)
-}
-
-/// Ranks an array as the depth map: by its name, then grey before colour, then by size.
-fn likelihood(name: &str, layout: &Layout) -> (bool, bool, bool, bool, usize) {
-    let (name, pixels) = (name.to_lowercase(), layout.size.0.saturating_mul(layout.size.1));
-    let exact = ["depth", "disp", "disparity"].contains(&name.as_str());
-    (
-        pixels > MATRIX || exact,
-        exact,
-        name.contains("depth") || name.contains("disp"),
-        layout.channels == 1,
-        pixels,
-    )
 }
 
 /// An array's name and up to `most` of its bytes. Memory grows with what is there, not with what is claimed.

@@ -1,17 +1,18 @@
 //! Portable float maps: a text header, then 32-bit floats with the bottom row first.
 
+use super::Request;
 use super::array::Layout;
 use super::picture::{Picture, Pixels};
 use super::pnm::Text;
 use crate::Result;
 use crate::depth::{NumberType, Plane, Raster};
 
-pub fn read(file: &[u8]) -> Result<Picture> {
+pub fn read(file: &[u8], request: Request) -> Result<Picture> {
     let mut text = Text(&file[2..]);
     let size @ (width, height) = (text.number("width")?, text.number("height")?);
     let big_endian = text.number::<f64>("scale")? >= 0.0;
     let layout = Layout::interleaved(NumberType::F32, big_endian, size, if file[1] == b'F' { 3 } else { 1 });
-    let bytes = text.binary(layout.length()?)?;
+    let bytes = text.binary(layout.length(request.limits)?)?;
     let rows = bytes.rchunks(bytes.len() / height);
     if layout.channels == 3 {
         return layout.read(&rows.collect::<Vec<_>>().concat(), None);

@@ -4,15 +4,15 @@ use std::io::Cursor;
 
 use png::{ColorType, Decoder, Transformations};
 
-use super::array::{check_holds, undecodable};
+use super::Request;
+use super::array::{check_holds, check_picture, undecodable};
 use super::picture::Picture;
 use crate::Result;
-use crate::depth::limits;
 
 /// Deflate spends at least two bits on a run of 258 bytes.
 const BEST_RATIO: usize = 1032;
 
-pub fn read(file: &[u8]) -> Result<Picture> {
+pub fn read(file: &[u8], request: Request) -> Result<Picture> {
     let fault = |cause| undecodable("picture", cause);
     let mut decoder = Decoder::new(Cursor::new(file));
     decoder.set_ignore_text_chunk(true);
@@ -20,7 +20,9 @@ pub fn read(file: &[u8]) -> Result<Picture> {
     decoder.set_transformations(Transformations::EXPAND);
     let header = decoder.read_header_info().map_err(fault)?;
     let size @ (width, height) = (header.width as usize, header.height as usize);
-    limits::check_size("the picture", width, height)?;
+    // A palette unpacks to as many as four channels.
+    let pixel_bytes = if header.color_type == ColorType::Indexed { 4 } else { header.bytes_per_pixel() };
+    check_picture(size, pixel_bytes, request.limits)?;
     check_holds(file, width * height / 8 * header.bits_per_pixel(), BEST_RATIO)?;
     let (stored, bits) = (header.color_type, header.bit_depth as usize);
 

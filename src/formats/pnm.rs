@@ -2,24 +2,19 @@
 
 use std::str::FromStr;
 
+use super::Request;
 use super::array::{Layout, cut_short};
 use super::picture::Picture;
 use crate::depth::NumberType;
 use crate::{Error, Result};
 
-/// Fewer samples than this say too little about their byte order.
-const FEWEST_TO_JUDGE: usize = 32;
-/// The wrong byte order multiplies small steps by 256, so a real map clears this factor easily.
-const SMOOTHER_BY: u64 = 4;
-
-pub fn read(file: &[u8]) -> Result<Picture> {
+pub fn read(file: &[u8], request: Request) -> Result<Picture> {
     let mut text = Text(&file[2..]);
     let size = (text.number("width")?, text.number("height")?);
     let highest: u16 = text.number("maximum, of 65535 at most")?;
     let kind = if highest > 255 { NumberType::U16 } else { NumberType::U8 };
-    let mut layout =
-        Layout::interleaved(kind, true, size, if matches!(file[1], b'3' | b'6') { 3 } else { 1 });
-    let (length, white) = (layout.length()?, Some(highest.into()));
+    let layout = Layout::interleaved(kind, true, size, if matches!(file[1], b'3' | b'6') { 3 } else { 1 });
+    let (length, white) = (layout.length(request.limits)?, Some(highest.into()));
     if matches!(file[1], b'2' | b'3') {
         let mut bytes = Vec::new();
         while bytes.len() < length {
@@ -30,36 +25,8 @@ pub fn read(file: &[u8]) -> Result<Picture> {
         }
         return layout.read(&bytes, white);
     }
-    let bytes = text.binary(length)?;
-    let swapped =
-        highest > 255 && layout.channels == 1 && is_little_endian(bytes.as_chunks().0, size.0, highest);
-    layout.big_endian = !swapped;
-    let mut picture = layout.read(bytes, white)?;
-    if swapped {
-        picture
-            .notices
-            .push("This 16-bit PGM is little-endian, against the standard, and was read that way.".into());
-    }
-    Ok(picture)
-}
-
-/// Whether the samples make sense only with their low byte first, as programs that dump memory write them.
-fn is_little_endian(samples: &[[u8; 2]], width: usize, highest: u16) -> bool {
-    type Order = fn([u8; 2]) -> u16;
-    let (big, little): (Order, Order) = (u16::from_be_bytes, u16::from_le_bytes);
-    let fits = |order: Order| samples.iter().all(|&sample| order(sample) <= highest);
-    if fits(big) != fits(little) {
-        return fits(little);
-    }
-    // Eight bits shifted up into sixteen also look smoother when swapped. Their second byte never varies.
-    let mut seconds =
-        samples.iter().filter(|sample| !matches!(sample, [0, 0] | [255, 255])).map(|sample| sample[1]);
-    let varies = seconds.next().is_some_and(|first| seconds.any(|second| second != first));
-    let roughness = |order: Order| -> u64 {
-        let neighbours = [1, width].into_iter().flat_map(|step| samples.iter().zip(&samples[step..]));
-        neighbours.map(|(&a, &b)| u64::from(order(a).abs_diff(order(b)))).sum()
-    };
-    samples.len() >= FEWEST_TO_JUDGE && varies && roughness(little) * SMOOTHER_BY < roughness(big)
+    let loose_order = (highest > 255 && layout.channels == 1).then_some(highest);
+    Ok(Picture { loose_order, ..layout.read(text.binary(length)?, white)? })
 }
 
 /// What is left of a file that begins with numbers in words, and comments from `#` to the end of the line.

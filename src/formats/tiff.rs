@@ -5,7 +5,8 @@ use std::io::Cursor;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::{ColorType, TiffError};
 
-use super::array::{Layout, check_holds, check_length, undecodable};
+use super::Request;
+use super::array::{Layout, check_holds, check_length, check_picture, undecodable};
 use super::picture::Picture;
 use crate::depth::{NumberType, limits};
 use crate::{Error, Result};
@@ -13,14 +14,14 @@ use crate::{Error, Result};
 /// LZW at its best spends 12 bits on a run of under 4,096 bytes. Deflate and PackBits do worse.
 const BEST_RATIO: usize = 2731;
 
-pub fn read(file: &[u8]) -> Result<Picture> {
+pub fn read(file: &[u8], request: Request) -> Result<Picture> {
     let mut bounds = Limits::default();
     bounds.decoding_buffer_size = limits::MAX_FILE_BYTES;
     bounds.intermediate_buffer_size = limits::MAX_FILE_BYTES;
     let mut decoder = Decoder::new(Cursor::new(file)).map_err(fault)?.with_limits(bounds);
     let (width, height) = decoder.dimensions().map_err(fault)?;
     let size @ (width, height) = (width as usize, height as usize);
-    limits::check_size("the picture", width, height)?;
+    request.limits.check_size("the picture", width, height)?;
     // Strips often claim more rows than there are, so only the width of a strip or tile is bounded.
     limits::check_size("a tile", decoder.chunk_dimensions().0 as usize, 1)?;
     let (channels, bits) = match decoder.colortype().map_err(fault)? {
@@ -35,7 +36,8 @@ pub fn read(file: &[u8]) -> Result<Picture> {
         return Err(unsupported(format!("{bits} bits a sample")));
     }
     let length = decoder.image_buffer_layout().map_err(fault)?.complete_len;
-    check_length(length)?;
+    check_picture(size, channels * usize::from(bits / 8), request.limits)?;
+    check_length(length, request.limits)?;
     check_holds(file, length, BEST_RATIO)?;
 
     let mut numbers = DecodingResult::U8(Vec::new());

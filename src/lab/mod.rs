@@ -1,4 +1,4 @@
-//! Whole jobs: open files, code a scene, decode it, score it. Both front ends call this.
+//! Whole jobs: code a scene, decode it, score it. Both front ends call this.
 
 mod animate;
 mod compare;
@@ -8,7 +8,6 @@ mod encode;
 mod estimate;
 mod fit;
 mod frames;
-mod open;
 mod options;
 mod rival;
 mod score;
@@ -22,7 +21,6 @@ pub use encode::{Encoded, encode, encode_view};
 pub use estimate::{Estimated, estimate};
 pub use fit::fit;
 pub use frames::Frames;
-pub use open::{File, Files, Opened, assign, open, open_depth, open_frame};
 pub use options::{Options, Target};
 pub use rival::try_rival;
 pub use score::{Score, score};

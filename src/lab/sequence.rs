@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{Files, Frames, Opened, open_frame};
+use super::Frames;
 use crate::depth::{NoData, Scene};
-use crate::formats::{Assignment, Hints, Role};
+use crate::import::{Assignment, Files, Hints, Opened, Role, open_frame};
 use crate::{Error, Result};
 
 /// Files that hold one frame or several, which are read when they are needed.

@@ -7,7 +7,7 @@ use wasm_bindgen::prelude::*;
 
 use super::{JsResult, to_js};
 use crate::edition::require_whole;
-use crate::{Error, Result, lab};
+use crate::{Error, Result, import};
 
 /// Named files. Call `free` when done with them.
 #[wasm_bindgen]
@@ -27,11 +27,11 @@ impl Files {
     /// Guesses each file's role and camera.
     pub fn assign(&self) -> JsResult<JsValue> {
         require_whole()?;
-        to_js(&lab::assign(self))
+        to_js(&import::assign(self, Default::default()))
     }
 }
 
-impl lab::Files for Files {
+impl import::Files for Files {
     fn names(&self) -> Vec<&str> {
         self.names.iter().map(String::as_str).collect()
     }

@@ -9,7 +9,7 @@ use super::transfer::{MapData, SceneData};
 use super::{Fault, JsResult, from_js, to_image, to_js};
 use crate::depth::{self, DepthMap};
 use crate::edition::require_whole;
-use crate::formats::{Assignment, Hints};
+use crate::import::{Assignment, Hints};
 use crate::lab::{self, Frames};
 use crate::{render, samples};
 

@@ -40,7 +40,7 @@ impl Origin {
             }
         }
         let listing = Listing::of(paths)?;
-        let places = internals::assign(&listing);
+        let places = internals::assign(&listing, Default::default());
         Ok(Self::Files(listing, places))
     }
 
@@ -115,7 +115,7 @@ pub fn around(depth: &Path, folder: &Path, hints: &Hints) -> Outcome<(Scene, usi
         }
     }
     let listing = Listing::of(&paths)?;
-    let mut places = internals::assign(&listing);
+    let mut places = internals::assign(&listing, Default::default());
     let mut own = places.pop().unwrap_or_default();
     if own.role != Role::Depth {
         own = Assignment { role: Role::Depth, ..Assignment::default() };

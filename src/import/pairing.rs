@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::orientation::Orientation;
 use crate::depth::{DepthMap, Photo};
+use crate::formats::Orientation;
 use crate::{Error, Result};
 
 /// Shapes whose aspect ratios differ by less than this share count as the same: estimators round sizes to patches.

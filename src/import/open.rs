@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::depth::{Camera, DepthMap, Meaning, Near, Photo, Scene, View, limits};
-use crate::formats::{self, Assignment, Calibration, Hints, Looks, Role};
+use super::names::{self, Looks};
+use super::{Assignment, Hints, Kind, Role, content, meaning, pairing, scale};
+use crate::depth::{Camera, DepthMap, Limits, Meaning, Near, Photo, Scene, View, limits};
+use crate::formats::{self, Calibration};
 use crate::{Error, Result};
 
 /// Named files that are read when they are needed.
@@ -44,15 +46,15 @@ pub struct Opened {
 }
 
 /// Guesses the place of each file, from its name and, where that does not tell, its content.
-pub fn assign(files: &dyn Files) -> Vec<Assignment> {
+pub fn assign(files: &dyn Files, limits: Limits) -> Vec<Assignment> {
     let names = files.names();
-    formats::assign(&names, |index, closely| match files.read(index) {
+    names::assign(&names, |index, closely| match files.read(index) {
         // A lone file, or one that cannot be read, is kept, so that opening it says what is wrong.
         Ok(bytes) if names.len() > 1 && !formats::is_picture(&bytes) => Looks::Other,
         Ok(bytes)
             if closely
                 && names.len() > 1
-                && formats::read(&bytes).is_ok_and(|picture| !picture.holds_depth()) =>
+                && content::read(&bytes, limits).is_ok_and(|picture| !picture.holds_depth()) =>
         {
             Looks::Photo
         }
@@ -73,7 +75,7 @@ pub fn assign(files: &dyn Files) -> Vec<Assignment> {
 /// # Ok::<(), depthlab::Error>(())
 /// ```
 pub fn open(files: &[File], hints: &Hints) -> Result<Opened> {
-    open_frame(&files, &assign(&files), 0, hints)
+    open_frame(&files, &assign(&files, hints.limits), 0, hints)
 }
 
 /// Reads one depth map on its own. The format is told from the content.
@@ -122,7 +124,7 @@ pub fn open_frame(files: &dyn Files, places: &[Assignment], frame: usize, hints:
         ));
     }
     opened.scene.views.sort_by(|a, b| a.camera.position.total_cmp(&b.camera.position));
-    if hints.kind.is_none_or(|kind| kind == formats::Kind::Disparity)
+    if hints.kind.is_none_or(|kind| kind == Kind::Disparity)
         && hints.disparity_scale.is_none()
         && hints.near != Some(Near::Dark)
     {
@@ -148,8 +150,8 @@ impl Opened {
         hints: &Hints,
         calibration: Option<Calibration>,
     ) -> Result<()> {
-        let picture = formats::read(file)?;
-        let (width, orientation) = (picture.size().0, picture.orientation());
+        let picture = content::read(file, hints.limits)?;
+        let (width, orientation) = (picture.size().0, picture.orientation);
         let views = &mut self.scene.views;
         let at = views.iter().position(|view| view.camera.position == place.position).unwrap_or(views.len());
         if at == views.len() {
@@ -165,17 +167,17 @@ impl Opened {
         }
         match (place.role, &mut views[at]) {
             (Role::Depth, View { depth: depth @ None, photo, camera }) => {
-                let mut found = picture.into_depth()?;
-                found.near = found.near.or(formats::names_disparity(name).then_some(Near::Bright));
+                let mut found = picture.into_depth(hints.limits)?;
+                found.near = found.near.or(names::names_disparity(name).then_some(Near::Bright));
                 *photo = found.photo.take().map(|photo| orientation.turn(photo));
-                *depth = Some(formats::interpret(found, hints, camera, &mut self.notices)?);
+                *depth = Some(meaning::interpret(found, hints, camera, &mut self.notices)?);
             }
             (Role::Photo, View { photo: photo @ None, depth, .. }) => {
                 let mut upright = picture.into_photo();
                 if let Some(map) = depth.take() {
                     let map =
-                        depth.insert(formats::turned_with(map, &upright, orientation, &mut self.notices));
-                    upright = formats::fitted(upright, map.size(), hints.fit)?;
+                        depth.insert(pairing::turned_with(map, &upright, orientation, &mut self.notices));
+                    upright = pairing::fitted(upright, map.size(), hints.fit)?;
                 }
                 *photo = Some(upright);
             }
@@ -193,7 +195,7 @@ impl Opened {
         let found = self.scene.depth_views().find_map(|(view, map)| {
             let (own, (other, baselines)) = (view.photo.as_ref()?, self.scene.neighbour(view)?);
             let luma = |photo: &Photo| photo.resized(map.size().0, map.size().1).luma();
-            Some(formats::disparity_scale(map, &luma(own), &luma(other), baselines))
+            Some(scale::disparity_scale(map, &luma(own), &luma(other), baselines))
         });
         match found {
             Some(Some(pixels_per_unit)) => {
