@@ -13,7 +13,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("| Frames | Codec | Each alone | Predicted |\n|---|---|---|---|");
     for folder in std::env::args().skip(1) {
         let files = folder::files_in(&folder)?;
-        let places = internals::assign(&files);
+        let places = internals::assign(&files, Default::default());
         let frames = Sequence::new(&files, &places, &Hints::default())?;
         for about in depthlab::codecs().filter(|about| about.predicts) {
             let cell = |key_interval| {

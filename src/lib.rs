@@ -44,6 +44,8 @@
 mod edition;
 mod error;
 
+mod geometry;
+
 mod depth;
 mod entropy;
 mod render;
@@ -72,13 +74,14 @@ mod testing;
 pub use codecs::{About, Parameter, Tune, Values, all as codecs};
 pub use depth::{
     Camera, DepthMap, Limits, MapInfo, Meaning, Near, NoData, NumberType, Photo, Plane, Quantisation, Raster,
-    Scene, View,
+    Rig, RigView, Scene, View,
 };
 pub use error::{Error, Result};
 pub use formats::{DepthFormat, write_depth, write_png};
+pub use geometry::{CameraPose, Lens, Pinhole};
 pub use import::{File, Fit, Hints, Kind, Opened, open, open_depth};
 pub use lab::{
     CodedFile, Encoded, Estimated, Frames, Options, Score, Target, decode, encode, estimate, score,
     with_photos,
 };
-pub use render::{Pose, Renderer};
+pub use render::{Pose, Renderer, Viewpoint};

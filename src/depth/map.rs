@@ -82,7 +82,7 @@ impl MapInfo {
     /// `camera` goes from position 0 to position 1. Larger is nearer.
     pub(crate) fn parallax_table(&self, camera: &Camera) -> Vec<f32> {
         let (low, high) = self.span;
-        let focal = camera.focal_in_pixels(self.width, self.height);
+        let focal = camera.lens((self.width, self.height)).focal[0];
         let reach = COMFORTABLE_PARALLAX * self.width.max(self.height) as f32;
         let parallax = |sample: u16| {
             let share = f32::from(sample - low) / f32::from((high - low).max(1));

@@ -9,6 +9,7 @@ mod plane;
 mod random;
 mod raster;
 mod resample;
+mod rig;
 mod scene;
 
 pub use limits::Limits;
@@ -20,4 +21,5 @@ pub use photo::Photo;
 pub use plane::Plane;
 pub(crate) use random::Random;
 pub use raster::{NumberType, Raster};
+pub use rig::{Rig, RigView};
 pub use scene::{Camera, Scene, View};

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{DepthMap, Photo};
+use crate::geometry::Lens;
 
 /// The focal length taken when none is known, as a share of the longer side: a 31 mm lens on 35 mm film.
 const USUAL_FOCAL: f32 = 0.85;
@@ -34,8 +35,10 @@ impl Camera {
             && self.focal.is_none_or(|f| f > 0.0 && moderate(f))
     }
 
-    pub(crate) fn focal_in_pixels(&self, width: usize, height: usize) -> f32 {
-        self.focal.map_or(USUAL_FOCAL * width.max(height) as f32, |focal| focal * width as f32)
+    /// Its lens, for a picture of `size`.
+    pub(crate) fn lens(&self, size @ (width, height): (usize, usize)) -> Lens {
+        let usual = USUAL_FOCAL * width.max(height) as f32;
+        Lens::centred(size, self.focal.map_or(usual, |focal| focal * width as f32))
     }
 }
 

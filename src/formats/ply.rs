@@ -9,15 +9,15 @@ const RELATIVE_REACH: f32 = 3.0;
 /// Y up and Z towards the viewer, in metres for metric depth and otherwise in baselines.
 pub fn write_ply(view: &View, map: &DepthMap) -> Vec<u8> {
     let (width, height) = map.size();
-    let focal = view.camera.focal_in_pixels(width, height);
-    let distances = distances(view, map, focal);
+    let lens = view.camera.lens(map.size());
+    let distances = distances(view, map, lens.focal[0]);
     let photo = view.photo.as_ref().map(|photo| photo.resized(width, height));
     let (mut body, mut count) = (Vec::new(), 0);
     for (index, &sample) in map.samples().data().iter().enumerate() {
         let distance = distances.get(usize::from(sample)).filter(|z| z.is_finite() && **z > 0.0);
         let Some(&distance) = distance.filter(|_| !map.is_missing(index)) else { continue };
-        let off_axis = |at: usize, side: usize| (at as f32 + 0.5 - side as f32 / 2.0) * distance / focal;
-        let point = [off_axis(index % width, width), -off_axis(index / width, height), -distance];
+        let seen = lens.unproject([index % width, index / width].map(|at| at as f32 + 0.5), distance);
+        let point = [seen.x, -seen.y, -seen.z];
         body.extend(point.into_iter().flat_map(f32::to_le_bytes));
         body.extend(photo.iter().flat_map(|photo| &photo.data()[index][..3]));
         count += 1;

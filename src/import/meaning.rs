@@ -100,8 +100,5 @@ fn metric(map: &DepthMap, units_per_metre: Option<f32>, camera: &Camera) -> Mean
     // A nearly flat scene would otherwise call for a baseline that swings it out of sight.
     let spread = (inverse(0.02) - inverse(0.98)).max(inverse(0.02) / 4.0);
     let reach = COMFORTABLE_PARALLAX * info.width.max(info.height) as f32;
-    Meaning::Metric {
-        metres_per_unit,
-        baseline: reach / (spread * camera.focal_in_pixels(info.width, info.height)),
-    }
+    Meaning::Metric { metres_per_unit, baseline: reach / (spread * camera.lens(map.size()).focal[0]) }
 }

@@ -5,12 +5,12 @@ use wide::{f32x4, i32x4};
 
 use super::cubic::Colours;
 use super::lanes::{round, spread};
-use super::pose::Projection;
 use super::source::Source;
 use super::strips::is_fringe;
 use super::texture::Sampler;
 use super::warp::DepthBuffer;
 use super::{Frame, is_empty};
+use crate::geometry::Reprojection;
 
 /// Points that have parted by no more than this many pixels are mixed as one surface. The gain over
 /// Middlebury pairs levels off here.
@@ -34,7 +34,9 @@ impl Workspace {
 pub(super) struct Layer<'a> {
     pub source: &'a Source,
     pub workspace: &'a mut Workspace,
-    pub projection: Projection,
+    pub projection: Reprojection,
+    /// How many baselines the camera is past the outer views. Negative between them.
+    pub overshoot: f32,
 }
 
 impl Layer<'_> {
@@ -49,7 +51,7 @@ impl Layer<'_> {
 /// Writes the photo and parallax of `frame`. Pixels that no layer reaches get [`EMPTY`](super::EMPTY).
 pub(super) fn draw<'a>(mut left: Layer<'a>, mut right: Option<Layer<'a>>, frame: &mut Frame) {
     for layer in std::iter::once(&mut left).chain(&mut right) {
-        layer.workspace.buffer.begin(&layer.source.strips, &layer.projection);
+        layer.workspace.buffer.begin(&layer.source.strips, &layer.projection, layer.overshoot);
     }
     let mut right = right.map(|right| (Mix::new(&left, &right), right));
     for y in 0..frame.photo.height() {

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::pose::{LEAST_DIVISOR, Rig};
+use super::pose::{Baseline, LEAST_DIVISOR};
 use crate::depth::{DepthMap, Near, Photo, Plane};
 
 /// One sample in this many at each end of a map's range may be an outlier.
@@ -56,12 +56,13 @@ pub(super) fn robust_span(depth: &DepthMap) -> (u16, u16) {
 }
 
 /// A stand-in for a photo: the surface in tinted plaster, lit from the upper left.
-pub(super) fn relief(parallax: &Plane<f32>, missing: Option<&Plane<bool>>, rig: &Rig) -> Photo {
+pub(super) fn relief(parallax: &Plane<f32>, missing: Option<&Plane<bool>>, baseline: &Baseline) -> Photo {
     let (width, height) = parallax.size();
     let side = width.max(height);
     // Slopes are taken over a few pixels, or the steps of an 8-bit map would show as terraces.
     let reach = side.div_ceil(250) as isize;
-    let gain = RELIEF_DEPTH * side as f32 / (rig.near - rig.far).max(LEAST_DIVISOR) / (6 * reach) as f32;
+    let gain =
+        RELIEF_DEPTH * side as f32 / (baseline.near - baseline.far).max(LEAST_DIVISOR) / (6 * reach) as f32;
     let light = Vector3::new(-0.5, -0.6, 0.62).normalize();
     let tints: Vec<_> = (0..=255).map(|level| false_colour(f64::from(level) / 255.0)).collect();
     Plane::from_fn(width, height, |x, y| {
@@ -73,7 +74,8 @@ pub(super) fn relief(parallax: &Plane<f32>, missing: Option<&Plane<bool>>, rig: 
         // What fills a gap has no shape worth showing.
         let facing = if known { facing } else { light.z };
         let shade = 0.25 + 0.85 * (0.5 + 0.5 * facing) * (0.5 + 0.5 * facing);
-        let [r, g, b, _] = if known { tints[(255.0 * rig.nearness(at(0, 0))) as usize] } else { NO_DATA };
+        let [r, g, b, _] =
+            if known { tints[(255.0 * baseline.nearness(at(0, 0))) as usize] } else { NO_DATA };
         let [r, g, b] = [r, g, b].map(|tint| (shade * (110.0 + 0.57 * f32::from(tint))) as u8);
         [r, g, b, 255]
     })

@@ -10,9 +10,9 @@ use bytemuck::cast;
 use wide::{f32x4, i32x4, u8x16};
 
 use super::lanes::round;
-use super::pose::Projection;
 use super::{EMPTY, Frame, is_empty};
 use crate::depth::Photo;
+use crate::geometry::Reprojection;
 
 /// The colour of a frame in which nothing at all is seen.
 pub(super) const NOTHING: [u8; 4] = [16, 16, 20, 255];
@@ -78,7 +78,7 @@ impl Filler {
 
     /// Marks the pixels of `frame` whose parallax is [`EMPTY`] as holes, and gives them colour and parallax.
     /// `projection` is that of the closest view.
-    pub fn fill(&mut self, frame: &mut Frame, projection: &Projection) {
+    pub fn fill(&mut self, frame: &mut Frame, projection: &Reprojection) {
         frame.holes.data_mut().fill(false);
         self.columns.fill([0.0; 4]);
         for y in 0..frame.holes.height() {
@@ -112,7 +112,7 @@ impl Filler {
 
     /// Also writes the `parallax` of the holes. That of one with no shore stays empty.
     #[inline(never)]
-    fn weigh_shores(&mut self, parallax: &mut [f32], y: usize, projection: Projection) {
+    fn weigh_shores(&mut self, parallax: &mut [f32], y: usize, projection: Reprojection) {
         let Some(&last) = self.holes.last() else { return };
         let count = self.holes.len();
         self.holes.resize(count.next_multiple_of(4), last);
@@ -175,7 +175,7 @@ type Shores = [f32x4; 4];
 /// The parallax of the shores that count, for pixels `at` some columns and rows. What the photo's border cut
 /// off goes on, however near it is, so the shores on the other axis then become [`EMPTY`].
 #[inline(always)]
-fn lenders([left, right, up, down]: Shores, at: [f32x4; 2], projection: &Projection) -> Shores {
+fn lenders([left, right, up, down]: Shores, at: [f32x4; 2], projection: &Reprojection) -> Shores {
     let cut_off = |axis: usize, before: f32x4, after: f32x4| {
         let (origin, centre) = (projection.origins(at, before + after)[axis], projection.centre[axis]);
         (is_empty(before) ^ is_empty(after)) & (origin - centre).abs().simd_gt(f32x4::splat(centre))

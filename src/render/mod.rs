@@ -29,7 +29,7 @@ mod warp;
 pub use cloud::Cloud;
 pub use display::colourise;
 pub use inspect::{Legend, anaglyph, depth_difference, mark_holes, side_by_side, view_difference};
-pub use pose::Pose;
+pub use pose::{Pose, Viewpoint};
 pub use reach::Reach;
 #[cfg(test)]
 use trace::Spot;
@@ -37,10 +37,11 @@ use trace::Spot;
 use wide::f32x4;
 
 use crate::depth::{DepthMap, Photo, Plane, Scene, View, limits};
+use crate::geometry::Reprojection;
 use crate::{Error, Result};
 use blend::{Layer, Workspace};
 use fill::Filler;
-use pose::{Projection, Rig};
+use pose::{Baseline, Eye};
 use soften::Softener;
 use source::Source;
 
@@ -65,14 +66,14 @@ struct Frame {
 pub struct Renderer {
     /// From left to right.
     sources: Vec<Source>,
-    rig: Rig,
+    baseline: Baseline,
     /// One for each of the two views, at most, that a frame draws on.
     workspaces: Vec<Workspace>,
     filler: Filler,
     softener: Softener,
     frame: Frame,
     /// How the closest view was projected into the last frame, once there is one.
-    shown: Option<Projection>,
+    shown: Option<Reprojection>,
 }
 
 impl Renderer {
@@ -94,10 +95,10 @@ impl Renderer {
         let (width, height) =
             limits::fit_within(first.photo.as_ref().map_or(depth.size(), Photo::size), max_pixels);
         views.sort_by(|a, b| a.0.camera.position.total_cmp(&b.0.camera.position));
-        let rig = Rig::new(&views, (width, height));
+        let baseline = Baseline::new(&views, (width, height));
         Ok(Self {
-            sources: Source::prepare(&views, &rig),
-            rig,
+            sources: Source::prepare(&views, &baseline),
+            baseline,
             workspaces: views.iter().take(2).map(|_| Workspace::new(width, height)).collect(),
             filler: Filler::new(width),
             softener: Softener::new(width),
@@ -112,16 +113,25 @@ impl Renderer {
 
     /// The width and height of every frame.
     pub fn size(&self) -> (usize, usize) {
-        self.rig.size
+        self.baseline.lens.size
     }
 
     /// The scene as seen from `pose`.
     pub fn render(&mut self, pose: &Pose) -> &Photo {
-        let eye = self.rig.eye(pose);
+        self.draw(&self.baseline.eye(&(*pose).into()))
+    }
+
+    /// As [`render`](Self::render). A [`Pose`] always succeeds; the result leaves room for viewpoints that may not.
+    pub fn render_from(&mut self, viewpoint: &Viewpoint) -> Result<&Photo> {
+        Ok(self.draw(&self.baseline.eye(viewpoint)))
+    }
+
+    fn draw(&mut self, eye: &Eye) -> &Photo {
+        let overshoot = self.baseline.overshoot(eye);
         let passed = self.sources.partition_point(|source| source.position <= eye.x);
         let first = passed.saturating_sub(1).min(self.sources.len() - self.workspaces.len());
         let mut layers = self.sources[first..].iter().zip(&mut self.workspaces).map(|(source, workspace)| {
-            Layer { source, workspace, projection: self.rig.projection(&eye, source.position) }
+            Layer { source, workspace, projection: self.baseline.projection(eye, source.position), overshoot }
         });
         if let Some(left) = layers.next() {
             let right = layers.next();

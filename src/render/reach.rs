@@ -37,6 +37,6 @@ impl Reach {
 impl Renderer {
     /// Measures poses in `reach` from now on, so that frames line up with those of the scene that has it.
     pub(crate) fn align(&mut self, reach: Reach) {
-        self.rig.set_reach(reach);
+        self.baseline.set_reach(reach);
     }
 }

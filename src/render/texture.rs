@@ -11,8 +11,8 @@ use wide::{f32x4, i16x8, i32x4};
 use super::cubic::{BITS, Colours, ONE, Weights, weights};
 use super::is_empty;
 use super::lanes::{Channels, Shortlist, block_columns, columns, four, round, spread, widen, within};
-use super::pose::Projection;
 use crate::depth::{Photo, Plane};
+use crate::geometry::Reprojection;
 
 /// How far a pixel may lie outside the interval that its taps are for. The cubic joins the next one without
 /// a kink, so a quarter pixel costs Middlebury pairs under 0.01 dB.
@@ -100,7 +100,7 @@ impl Sampler {
     pub fn row(
         &mut self,
         texture: &Texture,
-        projection: &Projection,
+        projection: &Reprojection,
         y: usize,
         seen: &[f32x4],
     ) -> &[Colours] {
@@ -113,7 +113,7 @@ impl Sampler {
     }
 
     #[inline(never)]
-    fn read_along_row(&mut self, texture: &Texture, projection: Projection, y: usize, seen: &[f32x4]) {
+    fn read_along_row(&mut self, texture: &Texture, projection: Reprojection, y: usize, seen: &[f32x4]) {
         let row = texture.padded.row(y + 1);
         let (slide, shift) = (f32x4::splat(projection.slide[0]), f32x4::splat(projection.shift[0]));
         let origins = |x: f32x4, seen: f32x4| x - seen * slide - shift;
@@ -135,7 +135,7 @@ impl Sampler {
     }
 
     #[inline(never)]
-    fn read_anywhere(&mut self, texture: &Texture, projection: Projection, y: usize, seen: &[f32x4]) {
+    fn read_anywhere(&mut self, texture: &Texture, projection: Reprojection, y: usize, seen: &[f32x4]) {
         let y = f32x4::splat(y as f32);
         let origins = |x: f32x4, seen: f32x4| projection.origins([x, y], seen);
         let (last_column, lowest) = (round(texture.last[0]), round(texture.last[1] * ONE as f32));
@@ -273,13 +273,12 @@ mod tests {
             let mut random = Random(seed);
             let photo = Plane::from_fn(32, 12, |_, _| (random.next() as u32 & 0x7f7f_7f7f).to_le_bytes());
             let mut eighths = || random.below(8) as f32 / 8.0;
-            let projection = Projection {
+            let projection = Reprojection {
                 slide: [-1.0, f32::from(rises)],
                 shift: [1.0 + eighths(), if rises { eighths() } else { 0.0 }],
                 forward: 0.0,
                 centre: [15.5, 5.5],
                 travel: 1.0,
-                overshoot: 0.0,
             };
             let seen: [f32x4; 8] = cast([(); 32].map(|()| 1.0 + 2.0 * random.below(depths) as f32));
             let colours = Sampler::new(32).row(&Texture::new(&photo), &projection, 8, &seen).to_vec();

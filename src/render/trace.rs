@@ -27,9 +27,9 @@ impl Renderer {
         if x >= width || y >= height || self.frame.holes[(x, y)] {
             return None;
         }
-        let (eye, seen) = (self.rig.eye(pose), self.frame.parallax[(x, y)]);
+        let (eye, seen) = (self.baseline.eye(&(*pose).into()), self.frame.parallax[(x, y)]);
         let candidates = scene.depth_views().enumerate().filter_map(|(map, (view, depth))| {
-            let projection = self.rig.projection(&eye, view.camera.position);
+            let projection = self.baseline.projection(&eye, view.camera.position);
             let origin = projection.origins([x, y].map(|at| f32x4::splat(at as f32)), seen.into());
             let source = |axis: usize, side: usize, map_side: usize| {
                 let share = (origin[axis].to_array()[0] + 0.5) / side as f32;
@@ -38,7 +38,7 @@ impl Renderer {
             let (x, y) = (source(0, width, depth.size().0)?, source(1, height, depth.size().1)?);
             let table = depth.info().parallax_table(&view.camera);
             let scale = width as f32 / depth.size().0 as f32;
-            let parallax = scale * table.get(usize::from(depth.samples()[(x, y)]))? + self.rig.offset;
+            let parallax = scale * table.get(usize::from(depth.samples()[(x, y)]))? + self.baseline.offset;
             // A view in which the point is hidden has another surface there.
             Some((Spot { map, x, y }, (parallax - projection.before_dolly(seen)).abs().max(SAME_SURFACE)))
         });

@@ -8,7 +8,7 @@ const WORST_MATCH: u32 = 270;
 const REACH: isize = 32;
 
 /// The same scene from another camera, at the same size.
-pub(super) struct Witness<'a> {
+pub(super) struct OtherView<'a> {
     pub photo: &'a Photo,
     /// How far to the right that camera stands.
     pub baseline: f32,
@@ -17,24 +17,25 @@ pub(super) struct Witness<'a> {
 }
 
 /// Improves on `parallax` where it is `missing` and was filled from the background. Each such pixel tries
-/// the depth of the first known pixel in each direction, and takes one that matches `witness` twice as well.
+/// the depth of the first known pixel in each direction, and takes one that matches `other_view` twice as well.
 pub(super) fn match_unknown(
     parallax: &mut Plane<f32>,
     missing: &Plane<bool>,
     photo: &Photo,
-    witness: &Witness,
+    other_view: &OtherView,
 ) {
     let (width, height) = parallax.size();
     for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).filter(|&at| missing[at]) {
         let (column, row) = (x as isize, y as isize);
         let mismatch = |parallax: f32| {
-            let moved = ((witness.offset - parallax) * witness.baseline).clamp(-1e6, 1e6).round() as isize;
+            let moved =
+                ((other_view.offset - parallax) * other_view.baseline).clamp(-1e6, 1e6).round() as isize;
             if !(0..width as isize).contains(&(column + moved)) {
                 return None;
             }
             let mut sum = 0;
             for (x, y) in (-1..=1).flat_map(|dy| (-1..=1).map(move |dx| (column + dx, row + dy))) {
-                let (own, other) = (photo.clamped(x, y), witness.photo.clamped(x + moved, y));
+                let (own, other) = (photo.clamped(x, y), other_view.photo.clamped(x + moved, y));
                 sum += (0..3).map(|channel| u32::from(own[channel].abs_diff(other[channel]))).sum::<u32>();
             }
             Some(sum)

@@ -5,9 +5,9 @@ use wide::{f32x4, i32x4};
 
 use super::EMPTY;
 use super::lanes::{ceiling, round, within};
-use super::pose::Projection;
 use super::spans::{Ramps, Spans};
 use super::strips::{Quartet, Strips, is_fringe};
+use crate::geometry::Reprojection;
 
 /// The most rows by which a strip is thickened, which bounds the work for absurd poses.
 const MOST_SKIRT: f32 = 8.0;
@@ -24,17 +24,26 @@ pub(super) struct DepthBuffer {
     stride: usize,
     height: usize,
     spans: Spans,
+    /// That of the frame begun.
+    overshoot: f32,
 }
 
 impl DepthBuffer {
     pub fn new(width: usize, height: usize) -> Self {
         let stride = width.div_ceil(4);
         // Only reserved: a camera that stays on the baseline never touches more than the first row.
-        Self { blocks: Vec::with_capacity(stride * height), stride, height, spans: Spans::new(width) }
+        Self {
+            blocks: Vec::with_capacity(stride * height),
+            stride,
+            height,
+            spans: Spans::new(width),
+            overshoot: 0.0,
+        }
     }
 
     /// Starts a frame. Unless points keep their rows, it has to be drawn whole before any row is known.
-    pub fn begin(&mut self, strips: &Strips, projection: &Projection) {
+    pub fn begin(&mut self, strips: &Strips, projection: &Reprojection, overshoot: f32) {
+        self.overshoot = overshoot;
         if projection.keeps_rows() {
             return;
         }
@@ -48,7 +57,7 @@ impl DepthBuffer {
     }
 
     /// Row `y` of the frame begun.
-    pub fn row(&mut self, y: usize, strips: &Strips, projection: &Projection) -> &[f32x4] {
+    pub fn row(&mut self, y: usize, strips: &Strips, projection: &Reprojection) -> &[f32x4] {
         if !projection.keeps_rows() {
             return &self.blocks[y * self.stride..][..self.stride];
         }
@@ -56,7 +65,7 @@ impl DepthBuffer {
         let (slide, shift) = (projection.slide[0], projection.shift[0]);
         for &Quartet { x, parallax, rise } in strips.row(y) {
             let x = [x[0] + parallax[0] * slide + shift, x[1] + parallax[1] * slide + shift];
-            let shown = !is_ghost(rise, f32x4::ZERO, projection);
+            let shown = !is_ghost(rise, f32x4::ZERO, self.overshoot);
             self.spans.add(&mut self.blocks, i32x4::ZERO, x, &Ramps::new(x, parallax, rise), shown);
         }
         self.finish(1);
@@ -74,7 +83,7 @@ impl DepthBuffer {
         &mut self,
         &Quartet { x, parallax, rise }: &Quartet,
         y: f32x4,
-        projection: &Projection,
+        projection: &Reprojection,
     ) {
         let [(left_zoom, left_ahead), (right_zoom, right_ahead)] =
             [projection.zoom(parallax[0]), projection.zoom(parallax[1])];
@@ -95,7 +104,7 @@ impl DepthBuffer {
         let half = (skirt + 1.0) * left_zoom.fast_max(right_zoom) * 0.5;
 
         let height = f32x4::splat(self.height as f32);
-        let shown = left_ahead & right_ahead & x[0].simd_lt(x[1]) & !is_ghost(rise, parting, projection);
+        let shown = left_ahead & right_ahead & x[0].simd_lt(x[1]) & !is_ghost(rise, parting, self.overshoot);
         let (mut row, end) = (ceiling(top - half, height), ceiling(bottom + half, height) & shown);
         let drop = y[1] - y[0];
         let per_row = f32x4::ONE / drop.simd_eq(f32x4::ZERO).select(f32x4::splat(-LEAST_CLIMB), drop);
@@ -115,7 +124,7 @@ impl DepthBuffer {
 /// The lanes in which a strip is a fringe that must not be drawn. Between two views a fringe yields to the
 /// other's clean pixel. Past them, or once rows are `parting`, both may have one.
 #[inline(always)]
-fn is_ghost(rise: f32x4, parting: f32x4, projection: &Projection) -> f32x4 {
-    let parted = parting.fast_max(f32x4::splat(projection.overshoot)).simd_gt(f32x4::splat(FRINGE_PARTING));
+fn is_ghost(rise: f32x4, parting: f32x4, overshoot: f32) -> f32x4 {
+    let parted = parting.fast_max(f32x4::splat(overshoot)).simd_gt(f32x4::splat(FRINGE_PARTING));
     cast::<_, f32x4>(is_fringe(rise)) & parted
 }
