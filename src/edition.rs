@@ -1,14 +1,15 @@
-//! How much of the crate a build holds.
+//! How much of the crate a wasm module holds.
 //!
-//! The page's first view loads a small wasm module, built with `--cfg first_view`. It has the default codec, the
-//! built-in scenes, links and the renderer. This is a constant and not a feature, so that both modules share their
-//! compiled dependencies and every line is always checked.
+//! `--cfg first_view` builds what the page's first view loads: the default codec, the built-in scenes, links and the
+//! renderer. `--cfg decoder` builds `depthlab/decode`: the default codec's decoder. These are constants and not
+//! features, so that all modules share their compiled dependencies and every line is always checked.
 
 use crate::{Error, Result};
 
-pub const IS_WHOLE: bool = !cfg!(first_view);
+pub const IS_DECODER: bool = cfg!(decoder);
+pub const IS_WHOLE: bool = !cfg!(first_view) && !IS_DECODER;
 
-/// Fails in the small module, from which the compiler then drops the code that follows.
+/// Fails in the small modules, from which the compiler then drops the code that follows.
 #[inline(always)]
 pub fn require_whole() -> Result<()> {
     if IS_WHOLE { Ok(()) } else { Err(left_out()) }
@@ -17,4 +18,13 @@ pub fn require_whole() -> Result<()> {
 /// What tells the page to fetch the whole module and try again.
 pub fn left_out() -> Error {
     Error::LeftOut("this job needs the whole of depthlab".into())
+}
+
+pub fn codec_left_out(name: &str) -> Error {
+    if !IS_DECODER {
+        return left_out();
+    }
+    Error::LeftOut(format!(
+        "the file uses the codec {name}, and \"depthlab/decode\" reads only contour. Import decode from \"depthlab\""
+    ))
 }

@@ -89,6 +89,9 @@ pub enum Error {
 /// The result of any job in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// How the cause of [`Error::Damaged`] ends if it is recoverable. That variant cannot gain a field.
+const RECOVERABLE: &str = "can be recovered";
+
 impl Error {
     pub(crate) fn damaged(cause: impl Into<String>) -> Self {
         Self::Damaged(cause.into())
@@ -106,6 +109,20 @@ impl Error {
             Self::InFile { .. } | Self::Setting(_) => self,
             cause => Self::InFile { name: name.into(), cause: Box::new(cause) },
         }
+    }
+
+    /// Damage in a recording, after this many whole `frames`.
+    pub(crate) fn damaged_after(cause: &str, frames: usize) -> Self {
+        Self::Damaged(match frames {
+            0 => cause.into(),
+            _ => format!("{cause}, though frames 0 to {} {RECOVERABLE}", frames - 1),
+        })
+    }
+
+    /// Whether [`ReadOptions::recover`](crate::ReadOptions::recover) would give some frames.
+    #[doc(hidden)]
+    pub fn is_recoverable(&self) -> bool {
+        matches!(self.cause(), Self::Damaged(cause) if cause.ends_with(RECOVERABLE))
     }
 
     /// The error without the name of the file that it is in.

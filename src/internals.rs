@@ -6,7 +6,9 @@ pub use crate::codecs::{Rival, default as default_codec, find as find_codec};
 pub use crate::container::{is_dlab, link};
 pub use crate::depth::limits::MAX_FILE_BYTES;
 pub use crate::formats::{is_picture, write_numbers, write_ply};
-pub use crate::import::{Assignment, Files, Role, assign, open_frame, read_numbers, read_photo};
-pub use crate::lab::{Comparison, Curve, Layout, Sequence, Trial, encode_view, fit, try_rival};
+pub use crate::import::{Assignment, Files, Role, Sequence, assign, open_frame, read_numbers, read_photo};
+pub use crate::lab::{
+    Comparison, Curve, Layout, PHOTO_QUALITY, Trial, Written, encode_into, encode_view, fit, try_rival,
+};
 pub use crate::measure::{depth_error, rate_delta, view_psnr};
 pub use crate::samples::{Sample, WIDTH as SAMPLE_WIDTH, all as samples, find as find_sample};

@@ -22,7 +22,8 @@
 //! | Read PNG, PFM, `.npy` and other files | [`open_depth`], or [`open`] for photos with their depth |
 //! | Make a `.dlab` file | [`encode`], then [`with_photos`]; [`estimate`] if there are only photos |
 //! | Read one | [`decode`], or [`CodedFile`] for a sequence |
-//! | Judge one | [`score`] |
+//! | Record a frame at a time, or play as bytes come | [`StreamWriter`], [`StreamReader`] |
+//! | Measure one | [`score`] |
 //! | See it from elsewhere | [`Renderer`] |
 //! | Write files for other programs | [`write_depth`], [`write_png`] |
 //! | List the codecs and their parameters | [`codecs()`] |
@@ -72,6 +73,7 @@ mod testing;
 
 // All that later releases promise to keep.
 pub use codecs::{About, Parameter, Tune, Values, all as codecs};
+pub use container::ReadOptions;
 pub use depth::{
     Camera, DepthMap, Limits, MapInfo, Meaning, Near, NoData, NumberType, Photo, Plane, Quantisation, Raster,
     Rig, RigView, Scene, View,
@@ -81,7 +83,7 @@ pub use formats::{DepthFormat, write_depth, write_png};
 pub use geometry::{CameraPose, Lens, Pinhole};
 pub use import::{File, Fit, Hints, Kind, Opened, open, open_depth};
 pub use lab::{
-    CodedFile, Encoded, Estimated, Frames, Options, Score, Target, decode, encode, estimate, score,
-    with_photos,
+    CodedFile, Encoded, Estimated, Frames, Options, Score, StreamFrame, StreamReader, StreamWriter, Target,
+    decode, encode, estimate, score, with_photos,
 };
 pub use render::{Pose, Renderer, Viewpoint};

@@ -30,35 +30,47 @@ pub(crate) use photo::jfif::{photo_from_jpeg, photo_to_jpeg};
 use photo::{j2k, jfif};
 pub use pipeline::Rival;
 use pipeline::rate;
-pub(crate) use pipeline::rate::search as search_quality;
+pub(crate) use pipeline::rate::search_by as search_quality;
 pub(crate) use pipeline::{CodedMap, Goal, Input, RivalMap, Textures};
 pub(crate) use wavelet::Estimator;
 
-use crate::edition::{IS_WHOLE, left_out};
+use crate::depth::Plane;
+use crate::edition::{IS_DECODER, IS_WHOLE, codec_left_out};
 use crate::{Error, Result};
 
 /// A codec's description, and its code where this build holds that.
 struct Entry {
     about: fn() -> &'static About,
+    /// Apart from the rest of the code, so that a build can hold it alone.
+    decode: Option<Decode>,
     code: Option<&'static dyn Codec>,
+    /// The most bytes a pixel that decoding a map takes, with its mask, its numbers and the frame before.
+    decoding_bytes: u64,
 }
 
+type Decode = fn(&[u8], Shape) -> Result<Plane<u16>>;
+
 macro_rules! entry {
-    ($codec:expr, $is_built:expr) => {
-        Entry { about: || $codec.about(), code: if $is_built { Some(&$codec) } else { None } }
+    ($codec:expr, $is_built:expr, $decoding_bytes:expr) => {
+        Entry {
+            about: || $codec.about(),
+            decode: if $is_built { Some(|stream, shape| $codec.decode(stream, shape)) } else { None },
+            code: if $is_built && !IS_DECODER { Some(&$codec) } else { None },
+            decoding_bytes: $decoding_bytes,
+        }
     };
 }
 
 /// Every codec, the default first.
 static REGISTRY: &[Entry] = &[
-    entry!(contour::Contour, true),
-    entry!(platelet::Platelet, IS_WHOLE),
-    entry!(sparse_jpeg::SparseJpeg, IS_WHOLE),
-    entry!(wavelet::Wavelet, IS_WHOLE),
-    entry!(fourier_cs::FourierCs, IS_WHOLE),
-    entry!(graph_cs::GraphCs, IS_WHOLE),
-    entry!(jpeg::Jpeg, IS_WHOLE),
-    entry!(jpeg2000::Jpeg2000, IS_WHOLE),
+    entry!(contour::Contour, true, 64),
+    entry!(platelet::Platelet, IS_WHOLE, 64),
+    entry!(sparse_jpeg::SparseJpeg, IS_WHOLE, 64),
+    entry!(wavelet::Wavelet, IS_WHOLE, 64),
+    entry!(fourier_cs::FourierCs, IS_WHOLE, 64),
+    entry!(graph_cs::GraphCs, IS_WHOLE, 64),
+    entry!(jpeg::Jpeg, IS_WHOLE, 64),
+    entry!(jpeg2000::Jpeg2000, IS_WHOLE, 64),
 ];
 
 /// Describes every codec, the default first.
@@ -94,5 +106,11 @@ fn entry(id: u8) -> Result<&'static Entry> {
 }
 
 fn by_id(id: u8) -> Result<&'static dyn Codec> {
-    entry(id)?.code.ok_or_else(left_out)
+    let entry = entry(id)?;
+    entry.code.ok_or_else(|| codec_left_out((entry.about)().name))
+}
+
+fn decoder(id: u8) -> Result<Decode> {
+    let entry = entry(id)?;
+    entry.decode.ok_or_else(|| codec_left_out((entry.about)().name))
 }

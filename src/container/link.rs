@@ -28,7 +28,7 @@ pub fn pack(settings: &str, file: Option<&[u8]>) -> Result<String> {
     body.put_block(settings.as_bytes());
     body.extend(file.unwrap_or_default());
     let text = URL_SAFE_NO_PAD.encode(&body);
-    let fragment = format!("{VERSION}.{}.{:08x}.{text}", text.len(), super::checksum(&body));
+    let fragment = format!("{VERSION}.{}.{:08x}.{text}", text.len(), super::checksum(&[&body]));
     check_length(&fragment)?;
     Ok(fragment)
 }
@@ -65,7 +65,7 @@ pub fn unpack(fragment: &str) -> Result<Link> {
     let arrived = || cut_short(format!(": {} of its {length} characters arrived", text.len()));
     let body =
         URL_SAFE_NO_PAD.decode(text.as_bytes().get(..length).ok_or_else(arrived)?).map_err(|_| altered())?;
-    if u32::from_str_radix(checksum, 16) != Ok(super::checksum(&body)) {
+    if u32::from_str_radix(checksum, 16) != Ok(super::checksum(&[&body])) {
         return Err(altered());
     }
     let mut cursor = Cursor(&body);

@@ -1,7 +1,7 @@
 //! The header of one coded map.
 
 use crate::codecs::CodedMap;
-use crate::depth::{MapInfo, Meaning, Near, NumberType, Quantisation, limits};
+use crate::depth::{Limits, MapInfo, Meaning, Near, NumberType, Quantisation};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
 
@@ -47,15 +47,14 @@ pub fn write(file: &mut Vec<u8>, map: &CodedMap) {
 }
 
 /// Reads what [`write`] wrote.
-pub fn read(cursor: &mut Cursor) -> Result<CodedMap> {
-    let senseless = || Error::damaged("a map's header makes no sense");
+pub fn read(cursor: &mut Cursor, limits: Limits) -> Result<CodedMap> {
     let (codec, flags) = (cursor.byte()?, cursor.byte()?);
     let (width, height) = (cursor.number()?, cursor.number()?);
-    limits::check_size("the depth map", width, height)?;
+    limits.check_size("the depth map", width, height)?;
     let bits = match flags >> 4 {
         EXACT | QUANTISED => 16,
         extra @ 0..=8 => 8 + extra,
-        _ => return Err(senseless()),
+        number => return Err(Error::Newer { what: "the kind of sample", number: number.into() }),
     };
     let mut end =
         || Ok(cursor.take(span_bytes(bits))?.iter().rfold(0, |end, &byte| end << 8 | u16::from(byte)));
@@ -68,7 +67,9 @@ pub fn read(cursor: &mut Cursor) -> Result<CodedMap> {
     };
     let mut info = MapInfo { width, height, bits, span, meaning, quantisation: None, no_data: None };
     if flags >> 4 >= EXACT {
-        let number_type = *NumberType::ALL.get(usize::from(cursor.byte()?)).ok_or_else(senseless)?;
+        let number = cursor.byte()?;
+        let newer = Error::Newer { what: "number type", number: number.into() };
+        let number_type = *NumberType::ALL.get(usize::from(number)).ok_or(newer)?;
         info.quantisation = Some(Quantisation { number_type, offset: cursor.f64()?, step: cursor.f64()? });
     }
     if flags & HAS_MASK != 0 {
@@ -77,7 +78,7 @@ pub fn read(cursor: &mut Cursor) -> Result<CodedMap> {
     let steps_up = info.quantisation.is_none_or(|q| q.step > 0.0 && info.value(span.1).is_finite());
     if span.0 > span.1 || span.1.max(info.missing_sample()) > info.peak() || !meaning.is_sound() || !steps_up
     {
-        return Err(senseless());
+        return Err(Error::damaged("a map's header makes no sense"));
     }
     Ok(CodedMap {
         codec,

@@ -14,10 +14,10 @@ pub const MAX_SIDE: usize = 65_535;
 pub const MAX_VIEWS: usize = 16;
 /// The most pixels in all the maps and photos of one scene.
 pub const MAX_SCENE_PIXELS: usize = 4 * MAX_PIXELS;
-/// The largest file: 64 megapixels of double precision, and a header.
+/// The largest file that is read whole, and the largest frame of a recording: 64 megapixels of double precision, and a header.
 pub const MAX_FILE_BYTES: usize = 512 << 20;
-/// The most frames in one sequence.
-pub const MAX_FRAMES: usize = 100_000;
+/// The most frames in one sequence: 92 hours at 30 a second.
+pub const MAX_FRAMES: usize = 10_000_000;
 
 /// Tighter limits than the crate's own, for files from strangers or for a small machine.
 ///
@@ -48,6 +48,17 @@ impl Limits {
     /// Refuses a picture that is empty or too large.
     pub(crate) fn check_size(&self, what: &str, width: usize, height: usize) -> Result<()> {
         check_size_within(what, width, height, self.max_pixels.min(MAX_PIXELS))
+    }
+
+    /// Refuses a file of so many `bytes` if it is too large to be read whole, and taken apart.
+    pub(crate) fn check_file(&self, bytes: u64) -> Result<()> {
+        if bytes > MAX_FILE_BYTES as u64 {
+            return Err(Error::Unsupported(format!(
+                "it is over the limit of {} MB for a file. Use a smaller one",
+                MAX_FILE_BYTES >> 20
+            )));
+        }
+        self.check_memory("the file", 2 * bytes)
     }
 
     pub(crate) fn check_memory(&self, what: &'static str, needed: u64) -> Result<()> {

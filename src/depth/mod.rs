@@ -1,5 +1,6 @@
 //! The model: planes of samples, depth maps, views and scenes, and the limits on them.
 
+mod frames;
 pub mod limits;
 mod map;
 mod meaning;
@@ -12,6 +13,7 @@ mod resample;
 mod rig;
 mod scene;
 
+pub use frames::Frames;
 pub use limits::Limits;
 pub(crate) use map::COMFORTABLE_PARALLAX;
 pub use map::{DepthMap, MapInfo, NoData, Quantisation};

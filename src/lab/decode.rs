@@ -1,14 +1,17 @@
 //! From a `.dlab` file to scenes, and to what can be seen of its insides.
 
 use std::borrow::Cow;
-use std::sync::{Mutex, PoisonError};
+use std::io::{Read, Seek};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use serde::Serialize;
 
 use super::{Frames, Options};
 use crate::codecs::{self, CodedMap, Input, Textures, Watch};
-use crate::container::{CodedView, Document, PhotoFormat};
+use crate::container::{CodedFrame, CodedView, Document, PhotoFormat, ReadOptions, Store};
 use crate::depth::{DepthMap, Meaning, Photo, Scene, View};
+use crate::edition::IS_DECODER;
 use crate::{Error, Result};
 
 /// Decodes a `.dlab` file, or the first frame of a sequence. [`CodedFile`] gives the others.
@@ -33,10 +36,10 @@ pub fn decode(file: &[u8]) -> Result<Scene> {
 /// assert_eq!(file.scene(2)?, frames[2]);
 /// # Ok::<(), depthlab::Error>(())
 /// ```
-#[derive(Debug)]
 pub struct CodedFile {
-    document: Document,
-    /// The frame decoded last and its maps, if the next one is predicted from them.
+    store: Mutex<Store>,
+    notices: Vec<String>,
+    /// The frame decoded last and its maps, which the next one may be predicted from.
     reference: Mutex<Option<(usize, Vec<DepthMap>)>>,
 }
 
@@ -72,12 +75,27 @@ pub struct MapSummary {
 impl CodedFile {
     /// Checks `file` and reads its headers.
     pub fn new(file: &[u8]) -> Result<Self> {
-        Ok(Self { document: Document::from_bytes(file)?, reference: Mutex::new(None) })
+        Self::in_memory(file, ReadOptions::default())
     }
 
-    /// The pixels of all its maps and photos, in all frames.
-    pub(super) fn pixels(&self) -> u64 {
-        self.document.frames.iter().flatten().map(|view| view.pixels() as u64).sum()
+    /// Checks the `file`, and then reads a recording's frames from it as they are asked for, so that one of any length
+    /// takes the memory of a frame.
+    pub fn open(file: impl Read + Seek + Send + 'static, options: &ReadOptions) -> Result<Self> {
+        Store::open(Box::new(file), *options).map(|(store, notice)| Self::of(store, notice))
+    }
+
+    pub(crate) fn in_memory(file: &[u8], options: ReadOptions) -> Result<Self> {
+        Document::read(file, options)
+            .map(|(document, notice)| Self::of(Store::Memory(document.frames), notice))
+    }
+
+    fn of(store: Store, notice: Option<String>) -> Self {
+        Self { store: store.into(), notices: notice.into_iter().collect(), reference: None.into() }
+    }
+
+    /// What the user should know, such as that the file was [recovered](ReadOptions::recover).
+    pub fn notices(&self) -> &[String] {
+        &self.notices
     }
 
     /// Decodes one frame, from 0.
@@ -87,31 +105,25 @@ impl CodedFile {
 
     /// As [`scene`](Self::scene). A decoder that iterates shows `watch` its drafts of the first map.
     pub(crate) fn watched(&self, frame: usize, watch: Option<Watch<DepthMap>>) -> Result<Scene> {
-        let mut maps = self.decode_maps(frame, &self.before(frame)?, watch)?.into_iter();
-        if self.is_predicted(frame + 1) {
-            *self.reference.lock().unwrap_or_else(PoisonError::into_inner) =
-                Some((frame, maps.as_slice().to_vec()));
-        }
-        let view = |coded: &CodedView| {
-            let photo = coded.photo.as_ref().map(|photo| match photo.format {
-                PhotoFormat::Jpeg => codecs::photo_from_jpeg(&photo.data, photo.size),
-                PhotoFormat::Jpeg2000 => codecs::photo_from_jpeg2000(&photo.data, photo.size),
-            });
-            let depth = coded.depth.as_ref().and_then(|_| maps.next());
-            Ok(View { camera: coded.camera, photo: photo.transpose()?, depth })
-        };
-        Ok(Scene { views: self.document.frames[frame].iter().map(view).collect::<Result<_>>()? })
+        let (coded, before) = self.with_reference(frame)?;
+        let maps = decode_maps(&coded, &before, watch)?;
+        *locked(&self.reference) = (frame + 1 < self.count()).then(|| (frame, maps.clone()));
+        assemble(&coded, maps)
+    }
+
+    pub(crate) fn coded(&self, frame: usize) -> Result<CodedFrame> {
+        Ok(locked(&self.store).frame(frame)?.0)
     }
 
     /// The name of the codec of its first map.
     pub(crate) fn codec(&self) -> Result<&'static str> {
-        Ok(self.first_map(0)?.about()?.name)
+        Ok(first_map(&self.coded(0)?)?.about()?.name)
     }
 
     /// Describes each map of one frame.
     #[doc(hidden)]
     pub fn summary(&self, frame: usize) -> Result<Vec<MapSummary>> {
-        let before = self.before(frame)?;
+        let (coded, before) = self.with_reference(frame)?;
         let describe = |(at, (view, map)): (usize, (&CodedView, &CodedMap))| {
             Ok(MapSummary {
                 codec: map.about()?.name,
@@ -127,7 +139,7 @@ impl CodedFile {
                 statistics: map.statistics(before.get(at))?,
             })
         };
-        self.maps(frame).enumerate().map(describe).collect()
+        coded.maps().enumerate().map(describe).collect()
     }
 
     /// Draws the codec's overlay `name` for the first map of `frame`. Some overlays need the `origin`: the scene and
@@ -140,8 +152,7 @@ impl CodedFile {
         origin: Option<(&Scene, &Options)>,
         at: (usize, usize),
     ) -> Result<Photo> {
-        let before = self.before(frame)?;
-        let coded = self.first_map(frame)?;
+        let (coded, before) = self.with_reference(frame)?;
         let first = origin.and_then(|(scene, options)| {
             let index = scene.views.iter().position(|view| view.depth.is_some())?;
             Some((scene.views[index].depth.as_ref()?, Textures::of(scene, index), options.resolve().ok()?))
@@ -153,67 +164,76 @@ impl CodedFile {
             previous,
             settings,
         });
-        coded.overlay(name, previous, input, at)
+        first_map(&coded)?.overlay(name, previous, input, at)
     }
 
-    fn maps(&self, frame: usize) -> impl Iterator<Item = (&CodedView, &CodedMap)> {
-        self.document
-            .frames
-            .get(frame)
-            .into_iter()
-            .flatten()
-            .filter_map(|view| Some((view, view.depth.as_ref()?)))
-    }
-
-    fn first_map(&self, frame: usize) -> Result<&CodedMap> {
-        self.maps(frame)
-            .next()
-            .map(|(_, map)| map)
-            .ok_or_else(|| Error::damaged("the file holds no depth map"))
-    }
-
-    fn is_predicted(&self, frame: usize) -> bool {
-        self.maps(frame).any(|(_, map)| map.predicted)
-    }
-
-    fn decode_maps(
-        &self,
-        frame: usize,
-        before: &[DepthMap],
-        watch: Option<Watch<DepthMap>>,
-    ) -> Result<Vec<DepthMap>> {
-        self.maps(frame)
-            .enumerate()
-            .map(|(at, (_, map))| map.decode(before.get(at), watch.filter(|_| at == 0)))
-            .collect()
-    }
-
-    /// The maps that `frame` is predicted from, decoded from the last key frame on or from the last frame used.
-    fn before(&self, frame: usize) -> Result<Vec<DepthMap>> {
-        if frame >= self.count() {
-            return Err(Error::Setting(format!(
-                "there is no frame {frame}. The file has 0 to {}",
-                self.count() - 1
-            )));
-        }
-        let key = (0..=frame).rfind(|&frame| !self.is_predicted(frame)).unwrap_or(0);
-        let mut reference = self.reference.lock().unwrap_or_else(PoisonError::into_inner);
+    /// A frame, and the maps that it is predicted from: decoded from its key frame on, or from the last frame used.
+    fn with_reference(&self, frame: usize) -> Result<(CodedFrame, Vec<DepthMap>)> {
+        let (coded, key) = locked(&self.store).frame(frame)?;
+        let mut reference = locked(&self.reference);
         let kept = reference.take().filter(|(done, _)| (key..frame).contains(done));
         let (next, mut maps) = kept.map_or((key, Vec::new()), |(done, maps)| (done + 1, maps));
         for earlier in next..frame {
-            maps = self.decode_maps(earlier, &maps, None)?;
+            maps = decode_maps(&self.coded(earlier)?, &maps, None)?;
         }
         *reference = (key < frame).then(|| (frame - 1, maps.clone()));
-        Ok(maps)
+        Ok((coded, maps))
     }
 }
 
 impl Frames for CodedFile {
     fn count(&self) -> usize {
-        self.document.frames.len()
+        locked(&self.store).count()
     }
 
     fn frame(&self, index: usize) -> Result<Cow<'_, Scene>> {
         self.scene(index).map(Cow::Owned)
     }
+
+    fn frame_time(&self, index: usize) -> Result<Option<Duration>> {
+        Ok(self.coded(index)?.time)
+    }
+}
+
+impl std::fmt::Debug for CodedFile {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("CodedFile").field("frames", &self.count()).finish_non_exhaustive()
+    }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn first_map(frame: &CodedFrame) -> Result<&CodedMap> {
+    frame.maps().next().map(|(_, map)| map).ok_or_else(|| Error::damaged("the file holds no depth map"))
+}
+
+/// The maps of `frame`, given those of the frame `before`. `watch` sees drafts of the first.
+pub(super) fn decode_maps(
+    frame: &CodedFrame,
+    before: &[DepthMap],
+    watch: Option<Watch<DepthMap>>,
+) -> Result<Vec<DepthMap>> {
+    frame
+        .maps()
+        .enumerate()
+        .map(|(at, (_, map))| map.decode(before.get(at), watch.filter(|_| at == 0)))
+        .collect()
+}
+
+/// The scene of `frame`, with its decoded `maps`. The decode-only module leaves photos to the browser.
+pub(super) fn assemble(frame: &CodedFrame, maps: Vec<DepthMap>) -> Result<Scene> {
+    let mut maps = maps.into_iter();
+    let view = |coded: &CodedView| {
+        let photo = match &coded.photo {
+            Some(photo) if !IS_DECODER => Some(match photo.format {
+                PhotoFormat::Jpeg => codecs::photo_from_jpeg(&photo.data, photo.size)?,
+                PhotoFormat::Jpeg2000 => codecs::photo_from_jpeg2000(&photo.data, photo.size)?,
+            }),
+            _ => None,
+        };
+        Ok(View { camera: coded.camera, photo, depth: coded.depth.as_ref().and_then(|_| maps.next()) })
+    };
+    Ok(Scene { views: frame.views.iter().map(view).collect::<Result<_>>()? })
 }

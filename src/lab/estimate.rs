@@ -2,7 +2,7 @@
 
 use super::{Options, Target};
 use crate::codecs::{self, CodedMap, Estimator, PhotoCoder};
-use crate::container::{self, CodedPhoto, CodedView, Document, PhotoFormat};
+use crate::container::{CodedFrame, CodedPhoto, CodedView, Document, PhotoFormat, Version};
 use crate::depth::{Camera, Photo, Scene, limits};
 use crate::{Error, Result};
 
@@ -58,7 +58,7 @@ pub fn estimate(scene: &Scene, options: &Options, progress: &dyn Fn(f32)) -> Res
         (_, budget) => joint.within(budget.unwrap_or(0), progress)?,
     };
     let (depth_bytes, photo_bytes) = (depth.data.len(), photo.len());
-    let bytes = joint.document(depth, photo).to_bytes();
+    let bytes = Document::still(joint.frame(depth, photo)).to_bytes()?;
     if let Some(budget) = budget.filter(|&budget| bytes.len() > budget) {
         notices.push(format!(
             "{budget} bytes is less than a photo and its depth take. This is the smallest file, of {} bytes",
@@ -130,15 +130,8 @@ impl Joint<'_> {
     /// The split of `budget` at which both parts have one λ. The photo is cheap to code again and the disparity
     /// is not, so each pass for the disparity is at the λ where the photo leaves it its last share.
     fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<(CodedMap, Vec<u8>)> {
-        // The photo's length field grows as the map's does.
-        let growth = budget.max(1).ilog2() as usize / 7;
-        let room = budget.saturating_sub(
-            container::header_bytes(
-                &self.document(self.estimator.empty(), Vec::new()).frames[0],
-                true,
-                budget,
-            ) + growth,
-        );
+        let empty = self.frame(self.estimator.empty(), Vec::new());
+        let room = budget.saturating_sub(Version::Whole.frame_overhead(&empty, budget));
         let mut quality = self.quality_of_photo((1.0 - USUAL_SHARE) * room as f64);
         let mut passes = 0;
         loop {
@@ -174,10 +167,11 @@ impl Joint<'_> {
         low
     }
 
-    fn document(&self, depth: CodedMap, data: Vec<u8>) -> Document {
+    fn frame(&self, depth: CodedMap, data: Vec<u8>) -> CodedFrame {
         let photo = CodedPhoto { format: PhotoFormat::Jpeg2000, size: self.size, data };
-        Document {
-            frames: vec![vec![CodedView { camera: self.camera, depth: Some(depth), photo: Some(photo) }]],
+        CodedFrame {
+            time: None,
+            views: vec![CodedView { camera: self.camera, depth: Some(depth), photo: Some(photo) }],
         }
     }
 }

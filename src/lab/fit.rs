@@ -52,7 +52,9 @@ pub fn fit(frames: &[Scene], shown: usize, coded: Option<&[u8]>, bytes: usize) -
     if file.len() > bytes {
         return Err(Error::Setting("this scene does not fit in so few bytes. Allow more".into()));
     }
-    Ok(Encoded { bytes: file, pixels: super::CodedFile::new(&depth)?.pixels(), notices })
+    let frames = Document::from_bytes(&depth)?.frames;
+    let pixels = frames.iter().flat_map(|frame| &frame.views).map(|view| view.pixels() as u64).sum();
+    Ok(Encoded { bytes: file, pixels, notices })
 }
 
 /// The first `views` maps of each frame in about `bytes`, scaled down until the default codec gets there.
@@ -81,7 +83,7 @@ fn small_depth(frames: &[Scene], views: usize, bytes: usize) -> Result<Vec<u8>> 
 fn add_photos(depth: &[u8], frames: &[Scene], bytes: usize) -> Result<Vec<u8>> {
     let mut document = Document::from_bytes(depth)?;
     let places: Vec<_> = (document.frames.iter_mut().zip(frames))
-        .flat_map(|(coded, scene)| coded.iter_mut().zip(scene.depth_views()))
+        .flat_map(|(coded, scene)| coded.views.iter_mut().zip(scene.depth_views()))
         .filter_map(|(coded, (view, _))| Some((coded, view.photo.as_ref()?)))
         .collect();
     let count = places.len();
@@ -93,5 +95,5 @@ fn add_photos(depth: &[u8], frames: &[Scene], bytes: usize) -> Result<Vec<u8>> {
         left = left.saturating_sub(data.len());
         coded.photo = Some(CodedPhoto { format: PhotoFormat::Jpeg2000, size, data });
     }
-    Ok(document.to_bytes())
+    document.to_bytes()
 }

@@ -7,21 +7,22 @@ mod edit;
 mod encode;
 mod estimate;
 mod fit;
-mod frames;
+mod frame_encoder;
 mod options;
 mod rival;
 mod score;
-mod sequence;
+mod stream;
 
 pub use animate::animate;
 pub use compare::{Comparison, Curve, Layout, Trial};
 pub use decode::{CodedFile, decode};
-pub use edit::{swap_near_and_far, with_photos, without_photos};
-pub use encode::{Encoded, encode, encode_view};
+pub use edit::{PHOTO_QUALITY, swap_near_and_far, with_photos, without_photos};
+pub use encode::{Encoded, Written, encode, encode_into, encode_view};
 pub use estimate::{Estimated, estimate};
 pub use fit::fit;
-pub use frames::Frames;
 pub use options::{Options, Target};
 pub use rival::try_rival;
 pub use score::{Score, score};
-pub use sequence::Sequence;
+pub use stream::{StreamFrame, StreamReader, StreamWriter};
+
+pub use crate::depth::Frames;

@@ -82,14 +82,18 @@ impl Options {
             Target::MaxError(most) if !(most >= 0.0 && most.is_finite()) => Err(Error::Setting(format!(
                 "the largest error cannot be {most}. It takes a number from 0 up, in the map's own units"
             ))),
-            Target::Lossless | Target::MaxError(_) if !settings.about.exact => {
-                Err(settings.about.not_exact())
-            }
+            _ if self.is_exact() && !settings.about.exact => Err(settings.about.not_exact()),
             _ if self.key_interval == 0 => {
                 Err(Error::Setting("the key interval cannot be 0. Use 1 for key frames alone".into()))
             }
             _ => Ok(settings),
         }
+    }
+
+    /// Whether they promise a bound on every value, so that reading must change none.
+    #[doc(hidden)]
+    pub fn is_exact(&self) -> bool {
+        matches!(self.target, Target::Lossless | Target::MaxError(_))
     }
 
     /// Whether coding with these options looks at the photos.

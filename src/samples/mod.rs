@@ -14,9 +14,12 @@ mod tests;
 mod tiles;
 mod trace;
 
+use std::borrow::Cow;
+
 use wide::f32x4;
 
-use crate::depth::{Camera, DepthMap, Meaning, NoData, Photo, Scene, View};
+use crate::Result;
+use crate::depth::{Camera, DepthMap, Frames, Meaning, NoData, Photo, Scene, View};
 use stage::Stage;
 use trace::Tracer;
 
@@ -89,6 +92,21 @@ impl Sample {
     fn tracer(&self, frame: usize, width: usize) -> Tracer {
         let moment = (frame % self.frames) as f32 / self.frames as f32;
         Tracer::new((self.stage)(moment), width.clamp(1, MAX_WIDTH))
+    }
+}
+
+/// A still scene has all its views. One that moves is a smaller film from one camera, which traces six times as fast.
+impl Frames for Sample {
+    fn count(&self) -> usize {
+        self.frames
+    }
+
+    fn frame(&self, index: usize) -> Result<Cow<'_, Scene>> {
+        Ok(Cow::Owned(if self.frames == 1 {
+            self.scene(0, WIDTH)
+        } else {
+            self.lone_scene(index, FILM_WIDTH)
+        }))
     }
 }
 

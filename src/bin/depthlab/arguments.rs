@@ -72,8 +72,11 @@ pub struct Encode {
     /// In a sequence, every Nth frame decodes on its own; 1 turns prediction off
     #[arg(long, default_value_t = Options::default().key_interval, value_name = "N")]
     pub key_interval: usize,
+    /// Give the frames times, N to a second
+    #[arg(long, value_name = "N", value_parser = positive, conflicts_with = "each")]
+    pub fps: Option<f32>,
     /// The JPEG quality of a scene's photos, which come on top of the size asked for; 0 leaves them out
-    #[arg(long, default_value_t = 90, value_name = "Q", value_parser = clap::value_parser!(u8).range(0..=100))]
+    #[arg(long, default_value_t = internals::PHOTO_QUALITY, value_name = "Q", value_parser = clap::value_parser!(u8).range(0..=100))]
     pub photo_quality: u8,
     #[command(flatten)]
     pub reading: Reading,
@@ -136,12 +139,18 @@ pub struct Reading {
     /// Scale maps and photos down to at most this many megapixels
     #[arg(long, value_name = "M", value_parser = positive)]
     megapixels: Option<f32>,
+    /// Of a .dlab recording that was cut off, take the whole frames
+    #[arg(long)]
+    pub recover: bool,
 }
 
 #[derive(Args)]
 pub struct Decode {
-    /// A .dlab file
+    /// A .dlab file, or - for standard input
     pub file: PathBuf,
+    /// Of a recording that was cut off, take the whole frames
+    #[arg(long)]
+    pub recover: bool,
     /// The file to write: .png, .npy, .pfm or .tif
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
@@ -245,8 +254,17 @@ impl Encode {
 
 impl Reading {
     pub fn hints(&self) -> Hints {
-        let Self { no_data, meaning: kind, near, disparity_scale, units_per_metre, focal, fit, megapixels } =
-            *self;
+        let Self {
+            no_data,
+            meaning: kind,
+            near,
+            disparity_scale,
+            units_per_metre,
+            focal,
+            fit,
+            megapixels,
+            ..
+        } = *self;
         let max_pixels = megapixels.map(|megapixels| (megapixels * 1e6) as usize);
         Hints {
             kind,

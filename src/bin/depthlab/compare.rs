@@ -95,7 +95,7 @@ pub fn run(job: &Compare, output: Output) -> Outcome {
 }
 
 fn load(job: &Compare) -> Outcome<Vec<Scene>> {
-    let (origin, hints) = (Origin::of(&job.paths)?, job.reading.hints());
+    let (origin, hints) = (Origin::of(&job.paths, job.reading.recover)?, job.reading.hints());
     if let Some(frame) = job.frame {
         return Ok(vec![origin.scene(&hints, frame)?]);
     }

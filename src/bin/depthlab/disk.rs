@@ -1,35 +1,100 @@
 //! The file system.
 
 use std::borrow::Cow;
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use depthlab::Error;
 use depthlab::internals::{self, Files, MAX_FILE_BYTES};
+use depthlab::{CodedFile, Error, ReadOptions, StreamFrame, StreamReader};
+use tempfile::SpooledTempFile;
 
-use crate::output::{Failure, Outcome};
+use crate::output::{Failure, Outcome, notify};
 
 pub fn name(path: &Path) -> String {
     path.display().to_string()
 }
 
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    Error::Unsupported(format!("it cannot be read: {cause}. Check the path")).in_file(&name(path))
+}
+
+/// The file at `path`, or standard input for `-`.
+fn open(path: &Path) -> depthlab::Result<Box<dyn Read>> {
+    if path == Path::new("-") {
+        return Ok(Box::new(io::stdin()));
+    }
+    Ok(Box::new(File::open(path).map_err(|cause| unreadable(path, &cause))?))
+}
+
 pub fn read(path: &Path) -> depthlab::Result<Vec<u8>> {
-    let fault = |cause: io::Error| {
-        Error::Unsupported(format!("it cannot be read: {cause}. Check the path")).in_file(&name(path))
-    };
-    if std::fs::metadata(path).map_err(fault)?.len() > MAX_FILE_BYTES as u64 {
-        let message =
-            format!("it is over the limit of {} MB for a file. Use a smaller one", MAX_FILE_BYTES >> 20);
+    let (mut bytes, most) = (Vec::new(), MAX_FILE_BYTES as u64);
+    let length = path.metadata().map_or(0, |found| found.len());
+    if length <= most {
+        bytes.reserve(length as usize);
+        open(path)?.take(most + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(path, &cause))?;
+    }
+    if length.max(bytes.len() as u64) > most {
+        let message = format!("it is over the limit of {} MB for a file. Use a smaller one", most >> 20);
         return Err(Error::Unsupported(message).in_file(&name(path)));
     }
-    std::fs::read(path).map_err(fault)
+    Ok(bytes)
+}
+
+fn read_options(recover: bool) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    options.recover = recover;
+    options
+}
+
+/// A `.dlab` file whose frames are read in any order. It is checked first, unless that would take seconds.
+pub fn open_coded(path: &Path, recover: bool) -> Outcome<CodedFile> {
+    let mut options = read_options(recover);
+    let opened = if path.is_file() {
+        options.lazy = path.metadata().is_ok_and(|found| found.len() > MAX_FILE_BYTES as u64);
+        CodedFile::open(File::open(path).map_err(|cause| unreadable(path, &cause))?, &options)
+    } else {
+        CodedFile::open(io::Cursor::new(read(path)?), &options)
+    };
+    let file = opened.map_err(|fault| in_coded(fault, path))?;
+    notify(file.notices());
+    Ok(file)
+}
+
+/// Gives `take` each frame of a `.dlab` file or pipe, as soon as its bytes are there.
+pub fn play(path: &Path, recover: bool, mut take: impl FnMut(StreamFrame) -> Outcome) -> Outcome {
+    let (mut input, mut reader) = (open(path)?, StreamReader::new(&read_options(recover)));
+    let (mut chunk, mut count) = (vec![0; 64 << 10], 0);
+    loop {
+        let length = input.read(&mut chunk).map_err(|cause| unreadable(path, &cause))?;
+        if length > 0 {
+            reader.feed(&chunk[..length])
+        } else {
+            reader.end()
+        }
+        while let Some(frame) = reader.next_frame().map_err(|fault| in_coded(fault, path))? {
+            take(frame)?;
+            count += 1;
+        }
+        if length == 0 {
+            notify(&reader.notices());
+            return (count > 0)
+                .then_some(())
+                .ok_or_else(|| Failure::Job(format!("{}: it holds no whole frame", name(path))));
+        }
+    }
+}
+
+fn in_coded(fault: Error, path: &Path) -> Failure {
+    let fault = fault.in_file(&name(path));
+    if fault.is_recoverable() { Failure::Job(format!("{fault}, or add --recover")) } else { fault.into() }
 }
 
 /// Enough of a file to tell its format by. Nothing, if it is no plain file or cannot be read.
 pub fn beginning(path: &Path) -> Vec<u8> {
     let mut bytes = Vec::new();
     if path.is_file() {
-        _ = std::fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut bytes));
+        _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut bytes));
     }
     bytes
 }
@@ -38,34 +103,42 @@ pub fn is_picture(path: &Path) -> bool {
     internals::is_picture(&beginning(path))
 }
 
+pub fn write(path: &Path, mut bytes: &[u8]) -> Outcome {
+    write_from(path, &mut bytes).map(drop)
+}
+
 /// Writes a temporary file and renames it, so that `path` is never left half written. A device or a pipe is
-/// written in place, since renaming would replace it.
-pub fn write(path: &Path, bytes: &[u8]) -> Outcome {
-    let write = || {
-        if path.metadata().is_ok_and(|found| !found.is_file()) {
-            return std::fs::write(path, bytes);
-        }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+/// written in place, since renaming would replace it. Returns the number of bytes.
+pub fn write_from(path: &Path, content: &mut impl Read) -> Outcome<u64> {
+    let mut write = || {
+        let Some(folder) = folder_of(path) else { return io::copy(content, &mut File::create(path)?) };
         // Opened as any new file is, so that it gets the usual permissions and not a temporary file's.
-        let mut file = tempfile::Builder::new()
-            .prefix(".depthlab")
-            .make_in(folder, |path| std::fs::File::create_new(path))?;
-        file.write_all(bytes)?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
+        let mut file =
+            tempfile::Builder::new().prefix(".depthlab").make_in(folder, |path| File::create_new(path))?;
+        let length = io::copy(content, file.as_file_mut())?;
+        file.persist(path).map(|_| length).map_err(|failure| failure.error)
     };
-    write().map_err(|cause| unwritable(path, &cause))
+    write().map_err(|cause| unwritable(path, cause.kind()))
+}
+
+/// Room for what will become `path`. It has no name, so that nothing is left of a job that is interrupted.
+pub fn spool(path: &Path) -> SpooledTempFile {
+    const IN_MEMORY: usize = 1 << 20;
+    tempfile::spooled_tempfile_in(IN_MEMORY, folder_of(path).map_or_else(std::env::temp_dir, Path::to_owned))
+}
+
+/// The folder that holds `path`, unless that is a device or a pipe.
+fn folder_of(path: &Path) -> Option<&Path> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    (path.is_file() || !path.exists()).then_some(folder)
 }
 
 pub fn make_folder(path: &Path) -> Outcome {
-    std::fs::create_dir_all(path).map_err(|cause| unwritable(path, &cause))
+    std::fs::create_dir_all(path).map_err(|cause| unwritable(path, cause.kind()))
 }
 
-fn unwritable(path: &Path, cause: &io::Error) -> Failure {
-    Failure::Job(format!(
-        "{} cannot be written: {}. Check the folder and its free space",
-        name(path),
-        cause.kind()
-    ))
+pub fn unwritable(path: &Path, cause: io::ErrorKind) -> Failure {
+    Failure::Job(format!("{} cannot be written: {cause}. Check the folder and its free space", name(path)))
 }
 
 /// Files on disk, read one at a time.

@@ -1,8 +1,12 @@
 //! `depthlab encode`.
 
+use std::borrow::Cow;
+use std::io::Seek;
 use std::path::Path;
+use std::time::Duration;
 
-use depthlab::{About, Hints, Scene, Target, internals};
+use depthlab::internals::{self, Written};
+use depthlab::{About, Error, Frames, Hints, Options, Scene};
 use serde_json::json;
 
 use crate::arguments::Encode;
@@ -12,56 +16,83 @@ use crate::scenes::{self, Origin};
 
 pub fn run(job: &Encode, output: Output) -> Outcome {
     let options = job.options();
-    let verbatim = matches!(options.target, Target::Lossless | Target::MaxError(_));
-    let hints = Hints { verbatim, ..job.reading.hints() };
+    let hints = Hints { verbatim: options.is_exact(), ..job.reading.hints() };
     if job.each {
         return crate::batch::run(&job.inputs, &job.output, &options, &hints, output);
     }
     let bare = is_bare(&job.output, &options.codec)?;
     let one_view = |scene: &Scene, index| {
-        with_progress(|progress| internals::encode_view(scene, index, &options, bare, progress))
+        let encoded =
+            with_progress(|progress| internals::encode_view(scene, index, &options, bare, progress))?;
+        disk::write(&job.output, &encoded.bytes)?;
+        let bytes = encoded.bytes.len() as u64;
+        Ok(Written { output: bytes, depth_bytes: bytes, pixels: encoded.pixels, notices: encoded.notices })
     };
-    let mut depth_bytes = None;
-    let encoded = match (job.inputs.as_slice(), &job.scene) {
+    let Written { output: bytes, depth_bytes, pixels, notices } = match (job.inputs.as_slice(), &job.scene) {
         ([depth], Some(folder)) if options.uses_photos() && depth.is_file() => {
             let (scene, index) = scenes::around(depth, folder, &hints)?;
             one_view(&scene, index)?
         }
         (inputs, _) => {
-            let origin = Origin::of(inputs)?;
+            let origin = Origin::of(inputs, job.reading.recover)?;
             let is_list = inputs.len() > 1 && inputs.iter().all(|path| !path.is_dir());
             (if is_list { origin.list_of_frames() } else { origin }).with_frames(&hints, |frames| {
                 let first = frames.frame(0)?;
-                if bare && frames.count() > 1 {
-                    return Err(Failure::Usage(
+                if !bare {
+                    all_frames(&Timed { frames, first: &first, per_second: job.fps }, job, &options)
+                } else if frames.count() > 1 {
+                    Err(Failure::Usage(
                         "several frames need a .dlab file. End the output's name in .dlab".into(),
-                    ));
-                } else if bare {
-                    return Ok(one_view(
-                        &first,
-                        first.views.iter().position(|view| view.depth.is_some()).unwrap_or(0),
-                    )?);
+                    ))
+                } else {
+                    one_view(&first, first.views.iter().position(|view| view.depth.is_some()).unwrap_or(0))
                 }
-                let frames = if frames.count() == 1 { &*first } else { frames };
-                let mut encoded = with_progress(|progress| depthlab::encode(frames, &options, progress))?;
-                if job.photo_quality > 0 && first.depth_views().any(|(view, _)| view.photo.is_some()) {
-                    depth_bytes = Some(encoded.bytes.len());
-                    encoded.bytes =
-                        depthlab::with_photos(&encoded.bytes, frames, job.photo_quality.into(), usize::MAX)?;
-                }
-                Ok(encoded)
             })?
         }
     };
-    let bpp = 8.0 * depth_bytes.unwrap_or(encoded.bytes.len()) as f64 / encoded.pixels as f64;
-    disk::write(&job.output, &encoded.bytes)?;
-    notify(&encoded.notices);
-    let (name, bytes) = (disk::name(&job.output), encoded.bytes.len());
+    notify(&notices);
+    let (name, bpp) = (disk::name(&job.output), 8.0 * depth_bytes as f64 / pixels as f64);
     output.result(
         &format!("{name}: {bytes} bytes, depth at {bpp:.4} bits per pixel with {}", options.codec),
-        &json!({ "file": name, "bytes": bytes, "bpp": bpp, "codec": options.codec, "notices": encoded.notices }),
+        &json!({ "file": name, "bytes": bytes, "bpp": bpp, "codec": options.codec, "notices": notices }),
     );
     Ok(())
+}
+
+/// Codes `frames` to the output, one at a time. The result holds the file's size.
+fn all_frames(frames: &dyn Frames, job: &Encode, options: &Options) -> Outcome<Written<u64>> {
+    let (path, photo_quality) = (&job.output, job.photo_quality.into());
+    let fresh = || Ok(disk::spool(path));
+    let written =
+        with_progress(|progress| internals::encode_into(frames, options, photo_quality, &fresh, progress));
+    let Written { mut output, depth_bytes, pixels, notices } = written.map_err(|fault| match fault {
+        Error::Io { kind, .. } => disk::unwritable(path, kind),
+        fault => fault.into(),
+    })?;
+    output.rewind().map_err(|cause| disk::unwritable(path, cause.kind()))?;
+    Ok(Written { output: disk::write_from(path, &mut output)?, depth_bytes, pixels, notices })
+}
+
+/// Frames at a steady rate, if one is given. The first is at hand, and is not made again.
+struct Timed<'a> {
+    frames: &'a dyn Frames,
+    first: &'a Scene,
+    per_second: Option<f32>,
+}
+
+impl Frames for Timed<'_> {
+    fn count(&self) -> usize {
+        self.frames.count()
+    }
+
+    fn frame(&self, index: usize) -> depthlab::Result<Cow<'_, Scene>> {
+        if index == 0 { Ok(Cow::Borrowed(self.first)) } else { self.frames.frame(index) }
+    }
+
+    fn frame_time(&self, index: usize) -> depthlab::Result<Option<Duration>> {
+        let at = |rate: f32| Duration::from_micros((1e6 * index as f64 / f64::from(rate)).round() as u64);
+        self.per_second.map_or_else(|| self.frames.frame_time(index), |rate| Ok(Some(at(rate))))
+    }
 }
 
 /// Whether the output's name asks for the codec's stream alone, as a file of a standard format.

@@ -9,7 +9,7 @@ use crate::output::{Outcome, Output, notify, with_progress};
 use crate::scenes::Origin;
 
 pub fn run(job: &Estimate, output: Output) -> Outcome {
-    let scene = Origin::of(&job.paths)?.photos()?;
+    let scene = Origin::of(&job.paths, false)?.photos()?;
     let options = Options { target: job.size.target(), settings: job.set.clone(), ..Options::default() };
     let estimated = with_progress(|progress| depthlab::estimate(&scene, &options, progress))?;
     disk::write(&job.output, &estimated.bytes)?;

@@ -12,9 +12,10 @@ use crate::output::{Outcome, Output};
 use crate::scenes::Origin;
 
 pub fn info(job: &Info, output: Output) -> Outcome {
-    let origin = Origin::of(&job.scene.paths)?;
-    if let Origin::Coded(file, path, bytes) = &origin {
-        return coded(file, &disk::name(path), *bytes, job.scene.frame, output);
+    let origin = Origin::of(&job.scene.paths, job.scene.reading.recover)?;
+    if let Origin::Coded(file, path) = &origin {
+        let bytes = path.metadata().map_or(0, |found| found.len());
+        return coded(file, &disk::name(path), bytes, job.scene.frame, output);
     }
     let scene = origin.scene(&job.scene.reading.hints(), job.scene.frame)?;
     let (mut words, mut files) = (String::new(), Vec::new());
@@ -60,13 +61,15 @@ fn describe(map: &DepthMap, position: f32, words: &mut String) -> serde_json::Va
     })
 }
 
-fn coded(file: &CodedFile, name: &str, bytes: usize, frame: usize, output: Output) -> Outcome {
+fn coded(file: &CodedFile, name: &str, bytes: u64, frame: usize, output: Output) -> Outcome {
     let maps = file.summary(frame).map_err(|fault| fault.in_file(name))?;
     let mut words = format!("{name}: {bytes} bytes\n");
     if file.count() > 1 {
         let kind = if maps.iter().any(|map| map.predicted) { "predicted" } else { "a key frame" };
         _ = writeln!(words, "{} frames; frame {frame} is {kind}", file.count());
     }
+    let time = file.frame_time(frame)?.map(|time| time.as_secs_f64());
+    time.iter().for_each(|time| _ = writeln!(words, "frame {frame} was taken at {time} s"));
     for map in &maps {
         let (size, bpp) = (
             format!("{}×{}", map.width, map.height),
@@ -83,7 +86,10 @@ fn coded(file: &CodedFile, name: &str, bytes: usize, frame: usize, output: Outpu
             .iter()
             .for_each(|(label, value)| _ = writeln!(words, "  {label}: {}", (value * 1e4).round() / 1e4));
     }
-    output.result(&words, &json!({ "file": name, "bytes": bytes, "frames": file.count(), "maps": maps }));
+    output.result(
+        &words,
+        &json!({ "file": name, "bytes": bytes, "frames": file.count(), "time": time, "maps": maps }),
+    );
     Ok(())
 }
 

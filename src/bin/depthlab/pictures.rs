@@ -2,47 +2,56 @@
 
 use std::path::{Path, PathBuf};
 
-use depthlab::{CodedFile, DepthFormat, Frames, Pose, Renderer, internals};
+use depthlab::{DepthFormat, Frames, Pose, Renderer, Scene, internals};
 use serde_json::json;
 
 use crate::arguments::{Convert, Decode, Export, Render};
 use crate::disk;
 use crate::output::{Failure, Outcome, Output, notify};
-use crate::scenes::Origin;
 
 pub fn decode(job: &Decode, output: Output) -> Outcome {
     let format = DepthFormat::of(&disk::name(&job.output))?;
-    let in_file = |fault: depthlab::Error| fault.in_file(&disk::name(&job.file));
-    let file = CodedFile::new(&disk::read(&job.file)?).map_err(in_file)?;
+    let path = |frame, is_one| if is_one { job.output.clone() } else { numbered(&job.output, frame) };
+    let write = |scene: &Scene, path: &Path| write_map(scene, job.view, format, path, output);
+    if job.frame.is_none() && job.overlay.is_none() && !job.file.is_file() {
+        // A pipe cannot be checked first, and shows only at its second frame whether names need numbers.
+        let mut first = None;
+        disk::play(&job.file, job.recover, |frame| {
+            if frame.index == 0 {
+                first = Some(frame.scene);
+                return Ok(());
+            }
+            first.take().map_or(Ok(()), |first| write(&first, &path(0, false)))?;
+            write(&frame.scene, &path(frame.index, false))
+        })?;
+        return first.map_or(Ok(()), |only| write(&only, &job.output));
+    }
+    let file = disk::open_coded(&job.file, job.recover)?;
     for frame in job.frame.map_or(0..=file.count() - 1, |frame| frame..=frame) {
-        let path = if job.frame.is_none() && file.count() > 1 {
-            numbered(&job.output, frame)
-        } else {
-            job.output.clone()
-        };
+        let path = path(frame, job.frame.is_some() || file.count() == 1);
         if let Some(name) = &job.overlay {
             expect_png(&path)?;
             let overlay = file.overlay(frame, name, None, (job.point[0], job.point[1]))?;
             save(&path, &depthlab::write_png(&overlay)?, overlay.size(), output)?;
-            continue;
+        } else {
+            write(&file.scene(frame).map_err(|fault| fault.in_file(&disk::name(&job.file)))?, &path)?;
         }
-        let scene = file.scene(frame).map_err(in_file)?;
-        let (_, map) = scene.depth_views().nth(job.view).ok_or_else(|| {
-            Failure::Usage(format!(
-                "--view cannot be {}. This file takes 0 to {}",
-                job.view,
-                scene.depth_views().count() - 1
-            ))
-        })?;
-        if let Some(q) = map.info().quantisation.filter(|_| format == DepthFormat::Png) {
-            notify(&[format!(
-                "PNG holds no floats: a value is {} + {} × sample, and 0 is no data",
-                q.offset, q.step
-            )]);
-        }
-        save(&path, &depthlab::write_depth(map, format)?, map.size(), output)?;
     }
     Ok(())
+}
+
+fn write_map(scene: &Scene, view: usize, format: DepthFormat, path: &Path, output: Output) -> Outcome {
+    let (_, map) = scene.depth_views().nth(view).ok_or_else(|| {
+        let last = scene.depth_views().count() - 1;
+        Failure::Usage(format!("--view cannot be {view}. This file takes 0 to {last}"))
+    })?;
+    if let Some(q) = map.info().quantisation.filter(|_| format == DepthFormat::Png) {
+        notify(&[format!(
+            "PNG holds no floats: a value is {} + {} × sample, and 0 is no data",
+            q.offset, q.step
+        )]);
+    }
+    save(path, &depthlab::write_depth(map, format)?, map.size(), output)
 }
 
 /// `out.png` becomes `out-00007.png`.
@@ -62,7 +71,7 @@ pub fn convert(job: &Convert, output: Output) -> Outcome {
 
 pub fn render(job: &Render, output: Output) -> Outcome {
     expect_png(&job.output)?;
-    let scene = Origin::of(&job.scene.paths)?.scene(&job.scene.reading.hints(), job.scene.frame)?;
+    let scene = job.scene.open()?;
     let pose = Pose { x: job.at, y: job.up, z: job.forward, strength: job.strength, focus: job.focus };
     let mut renderer = Renderer::new(&scene, None)?;
     let view = renderer.render(&pose);
@@ -71,7 +80,7 @@ pub fn render(job: &Render, output: Output) -> Outcome {
 
 /// Writes the views under Middlebury's names, where the cameras at 0 and 1 are numbers 2 and 6.
 pub fn export(job: &Export, output: Output) -> Outcome {
-    let scene = Origin::of(&job.scene.paths)?.scene(&job.scene.reading.hints(), job.scene.frame)?;
+    let scene = job.scene.open()?;
     disk::make_folder(&job.output)?;
     let mut written = Vec::new();
     for view in &scene.views {

@@ -5,18 +5,19 @@ use std::path::{Path, PathBuf};
 use depthlab::internals::{self, Assignment, Role, Sample, Sequence};
 use depthlab::{CodedFile, Frames, Hints, Scene};
 
+use crate::arguments::SceneSource;
 use crate::disk::{self, Listing};
 use crate::output::{Failure, Outcome, notify};
 
 /// Where a scene comes from.
 pub enum Origin {
     Sample(&'static Sample),
-    Coded(CodedFile, PathBuf, usize),
+    Coded(CodedFile, PathBuf),
     Files(Listing, Vec<Assignment>),
 }
 
 impl Origin {
-    pub fn of(paths: &[PathBuf]) -> Outcome<Self> {
+    pub fn of(paths: &[PathBuf], recover: bool) -> Outcome<Self> {
         if let [path] = paths {
             if !path.exists() {
                 return internals::samples()
@@ -34,9 +35,7 @@ impl Origin {
             }
             let is_named = path.is_file() && path.extension().is_some_and(|extension| extension == "dlab");
             if is_named || internals::is_dlab(&disk::beginning(path)) {
-                let bytes = disk::read(path)?;
-                let file = CodedFile::new(&bytes).map_err(|fault| fault.in_file(&disk::name(path)))?;
-                return Ok(Self::Coded(file, path.clone(), bytes.len()));
+                return Ok(Self::Coded(disk::open_coded(path, recover)?, path.clone()));
             }
         }
         let listing = Listing::of(paths)?;
@@ -100,6 +99,12 @@ impl Origin {
             count if frame < count => Ok(frames.frame(frame)?.into_owned()),
             count => Err(Failure::Usage(format!("--frame cannot be {frame}. It takes 0 to {}", count - 1))),
         })
+    }
+}
+
+impl SceneSource {
+    pub fn open(&self) -> Outcome<Scene> {
+        Origin::of(&self.paths, self.reading.recover)?.scene(&self.reading.hints(), self.frame)
     }
 }
 

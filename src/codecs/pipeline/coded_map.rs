@@ -3,7 +3,7 @@
 use super::bound::{self, Leeway};
 use super::narrowing::Narrowing;
 use super::{Textures, mask, numbers};
-use crate::codecs::{About, Settings, Shape, Source, Watch, by_id, entry};
+use crate::codecs::{About, Settings, Shape, Source, Watch, by_id, decoder, entry};
 use crate::depth::{DepthMap, MapInfo, Photo, Plane, limits};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
@@ -128,6 +128,12 @@ impl CodedMap {
         Ok((entry(self.codec)?.about)())
     }
 
+    /// The most memory that decoding it takes, beside the codec's tables.
+    pub fn decoding_bytes(&self) -> u64 {
+        let for_a_pixel = entry(self.codec).map_or(0, |entry| entry.decoding_bytes);
+        for_a_pixel * self.info.pixels() as u64 + 4 * self.data.len() as u64
+    }
+
     /// The codec's own stream.
     pub fn stream(&self) -> Result<&[u8]> {
         Ok(self.split()?.stream)
@@ -135,7 +141,7 @@ impl CodedMap {
 
     /// Decodes the map. A decoder that iterates shows `watch` its drafts.
     pub fn decode(&self, previous: Option<&DepthMap>, watch: Option<Watch<DepthMap>>) -> Result<DepthMap> {
-        let context = self.read_context(previous)?;
+        let (decode, context) = (decoder(self.codec)?, self.read_context(previous)?);
         let narrowing = context.narrowing;
         let assemble = |mut samples: Plane<u16>, missing| {
             samples.data_mut().iter_mut().for_each(|sample| *sample = narrowing.widen(*sample));
@@ -145,7 +151,7 @@ impl CodedMap {
             watch.iter().for_each(|watch| watch(&assemble(draft.clone(), context.missing.clone())))
         };
         let shape = Shape { watch: watch.map(|_| &show as _), ..context.shape() };
-        let samples = by_id(self.codec)?.decode(self.stream()?, shape)?;
+        let samples = decode(self.stream()?, shape)?;
         let map = assemble(samples, context.missing);
         match self.split()?.numbers {
             Some(block) => numbers::decode(block, map),

@@ -40,18 +40,32 @@ pub fn search(
     budget: usize,
     first: f64,
     progress: &dyn Fn(f32),
-    mut pass: impl FnMut(f64) -> Result<Vec<u8>>,
+    pass: impl FnMut(f64) -> Result<Vec<u8>>,
 ) -> Result<Vec<u8>> {
+    search_by(budget, first, progress, |stream: &Vec<u8>| stream.len() as u64, pass)
+}
+
+/// [`search`] for streams of any type, whose `length` is in bytes.
+pub fn search_by<Stream>(
+    budget: usize,
+    first: f64,
+    progress: &dyn Fn(f32),
+    length: fn(&Stream) -> u64,
+    mut pass: impl FnMut(f64) -> Result<Stream>,
+) -> Result<Stream> {
+    let budget = budget as u64;
     let aim = (budget as f64 * (1.0 + FULL_ENOUGH) / 2.0).max(1.0);
-    let rank = |stream: &[u8]| (stream.len() > budget, stream.len().abs_diff(budget));
-    let (mut best, mut last): (Option<Vec<u8>>, Option<Point>) = (None, None);
+    let rank = |stream: &Stream| (length(stream) > budget, length(stream).abs_diff(budget));
+    let (mut best, mut last): (Option<Stream>, Option<Point>) = (None, None);
     let (mut under, mut over) = (None, None);
     let mut quality = if budget == 0 { 0.0 } else { first.clamp(0.0, 1.0) };
     for passes in 1..=MOST_PASSES {
         let stream = pass(quality)?;
         progress(1.0 - libm::powf(0.7, passes as f32));
-        let (size, fits) = (stream.len() as f64, stream.len() <= budget);
-        if best.as_ref().is_none_or(|best| rank(&stream) < rank(best) || (fits && stream.len() == best.len()))
+        let (size, fits) = (length(&stream) as f64, length(&stream) <= budget);
+        if best
+            .as_ref()
+            .is_none_or(|best| rank(&stream) < rank(best) || (fits && length(&stream) == length(best)))
         {
             best = Some(stream);
         }
@@ -82,7 +96,7 @@ pub fn search(
             _ => (quality + step).clamp(0.0, 1.0),
         };
     }
-    Ok(best.unwrap_or_default())
+    Ok(best.expect("there was a pass"))
 }
 
 /// [`search`] for sizes that jump, as whole-numbered steps make them. If the budget lies inside a jump, `top_up`

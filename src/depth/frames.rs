@@ -1,10 +1,10 @@
 //! Sequences of scenes that are made one at a time, so that few are in memory.
 
 use std::borrow::Cow;
+use std::time::Duration;
 
+use super::Scene;
 use crate::Result;
-use crate::depth::Scene;
-use crate::samples::{self, Sample};
 
 /// One scene, or several that follow each other in time.
 pub trait Frames {
@@ -12,6 +12,10 @@ pub trait Frames {
     fn count(&self) -> usize;
     /// The one at `index`, which is below the count.
     fn frame(&self, index: usize) -> Result<Cow<'_, Scene>>;
+    /// When the one at `index` was taken, if that is known. Files keep whole microseconds.
+    fn frame_time(&self, _index: usize) -> Result<Option<Duration>> {
+        Ok(None)
+    }
 }
 
 impl Frames for Scene {
@@ -31,20 +35,5 @@ impl Frames for Vec<Scene> {
 
     fn frame(&self, index: usize) -> Result<Cow<'_, Scene>> {
         Ok(Cow::Borrowed(&self[index]))
-    }
-}
-
-/// A still scene has all its views. One that moves is a smaller film from one camera, which traces six times as fast.
-impl Frames for Sample {
-    fn count(&self) -> usize {
-        self.frames
-    }
-
-    fn frame(&self, index: usize) -> Result<Cow<'_, Scene>> {
-        Ok(Cow::Owned(if self.frames == 1 {
-            self.scene(0, samples::WIDTH)
-        } else {
-            self.lone_scene(index, samples::FILM_WIDTH)
-        }))
     }
 }
