@@ -1,38 +1,38 @@
-// The package's small entry, `depthlab/decode`: a second decoder for the default codec, in plain TypeScript.
-// It gives the core's values bit for bit. The files in `decode/` are named after those of the core.
-import { readFrames } from "./decode/container.js";
-import { CodedFile } from "./decode/file.js";
-import { bytesOf, checkedFrame } from "./runtime.js";
-import type { Bytes, DepthMap, Meaning } from "./types.js";
+// The package's small entry, `depthlab/decode`: the default codec's decoder, with its wasm module inside.
+import { decoding } from "./decoding.js";
+import { once } from "./runtime.js";
+import type { Bytes, ByteStream, DecodeOptions, DepthMap, Frame, Limits, Meaning, StreamOptions } from "./types.js";
+import init, * as core from "./wasm/decoder.js";
 
-export type { Bytes, DepthMap, Meaning };
+export type { Bytes, ByteStream, DecodeOptions, DepthMap, Frame, Limits, Meaning, StreamOptions };
 
-/** The sequences being read, so that the next frame need not start from its key frame. */
-const sequences = new WeakMap<Bytes, CodedFile>();
+/** The module, deflated and in base64: plain base64 would compress by a third less. `vite.config.js` puts it in. */
+declare const DEFLATED_MODULE: string;
 
-function open(file: Bytes): CodedFile {
-  const bytes = bytesOf(file);
-  const known = sequences.get(file);
-  // The caller may have filled the same buffer with another file.
-  if (known?.isOf(bytes)) return known;
-  const opened = new CodedFile(bytes);
-  if (opened.frames.length > 1) sequences.set(file, opened);
-  return opened;
-}
+const start = once(async () => {
+  const deflated = new Blob([Uint8Array.from(atob(DEFLATED_MODULE), (byte) => byte.charCodeAt(0))]);
+  const module = new Response(deflated.stream().pipeThrough(new DecompressionStream("deflate")));
+  await init({ module_or_path: await module.arrayBuffer() });
+});
+
+type Decoded = DepthMap & { jpeg?: Uint8Array };
+const decoder = decoding<Decoded>(core, start);
 
 /**
  * The depth maps of one frame of a `.dlab` file, from left to right. A photo that is stored as JPEG comes as that
  * file, for the browser to decode. Another codec than `contour` gives an error named `LeftOutError`.
- * The frames of a sequence decode fastest in order, from the same `file` object.
+ * The frames of a sequence decode fastest in order.
  */
-export async function decode(
-  file: Bytes,
-  { frame = 0 }: { frame?: number } = {},
-): Promise<(DepthMap & { jpeg?: Uint8Array })[]> {
-  return open(file).maps(checkedFrame(frame));
+export async function decode(file: Bytes, options: DecodeOptions = {}): Promise<Decoded[]> {
+  return decoder.decode(file, options);
 }
 
 /** How many frames a `.dlab` file has. */
 export async function countFrames(file: Bytes): Promise<number> {
-  return readFrames(bytesOf(file)).length;
+  return decoder.countFrames(file);
+}
+
+/** Each frame of a `.dlab` file, as soon as its bytes have come. */
+export function decodeStream(source: ByteStream, options: StreamOptions = {}): AsyncGenerator<Frame<Decoded>> {
+  return decoder.decodeStream(source, options);
 }

@@ -1,12 +1,27 @@
 // The npm package, for browsers and Node. Its work is done on the calling thread.
+import { decoding } from "./decoding.js";
 import { toNpy } from "./npy.js";
-import { bytesOf, checkedFrame, starter, withFreed } from "./runtime.js";
-import type { Bytes, DepthMap, EncodeOptions, Picture, Pose, Samples } from "./types.js";
+import { bytesOf, checkedFrame, checkedLimits, once, withFreed } from "./runtime.js";
+import type { Bytes, ByteStream, DecodeOptions, DepthMap, EncodeOptions, Frame, Picture, Pose, Samples, StreamOptions } from "./types.js";
 import init, * as core from "./wasm/depthlab.js";
 
 export type * from "./types.js";
 
-const start = starter(init, new URL("./wasm/depthlab_bg.wasm", import.meta.url));
+declare const process: { getBuiltinModule(name: "node:fs"): { readFileSync(path: URL): BufferSource } };
+
+const start = once(async () => {
+  const url = new URL("./wasm/depthlab_bg.wasm", import.meta.url);
+  // Node cannot fetch a file, and an import of its file system would trouble bundlers.
+  if (url.protocol === "file:") return init({ module_or_path: process.getBuiltinModule("node:fs").readFileSync(url) });
+  const response = await fetch(url);
+  // A development server answers with its page for a file that it lacks.
+  if (!response.ok || response.headers.get("Content-Type")?.includes("html")) {
+    throw new Error(
+      `The wasm module is not at ${url}. Serve it there, or with Vite 7 set optimizeDeps: { exclude: ["depthlab"] }`,
+    );
+  }
+  return init({ module_or_path: response });
+});
 
 type Input = Bytes | Samples | Record<string, Bytes>;
 
@@ -19,47 +34,94 @@ function filesOf(input: Input): Record<string, Bytes> {
     : (input as Record<string, Bytes>);
 }
 
+/** Calls `use` with `input` as the core reads files. */
+function withFiles<Result>(input: Input, use: (files: core.Files) => Result): Result {
+  const named = filesOf(input);
+  const contents = Object.values(named).map(bytesOf);
+  return withFreed(new core.Files(Object.keys(named), (index: number) => contents[index]), use);
+}
+
+/** The core's options, hints and photo quality. It has the defaults for what is not given. */
+function coreOptions(options: EncodeOptions): [object, object, number | undefined] {
+  const { codec, target, tune, keyInterval, settings = {}, photoQuality, hints, limits, ...unknown } = options;
+  for (const key of Object.keys(unknown)) {
+    throw new TypeError(
+      `There is no option "${key}". Use codec, target, tune, settings, photoQuality, keyInterval, hints or limits`,
+    );
+  }
+  const given = (entries: object) => Object.fromEntries(Object.entries(entries).filter(([, value]) => value !== undefined));
+  const pairs = Object.entries(settings).map(([key, value]) => [key, `${value}`]);
+  // wasm takes whole numbers, and no more pixels than 32 bits hold.
+  const [maxPixels, maxMemory] = checkedLimits(limits).map((most, at) => most && Math.floor(Math.min(most, at ? 2 ** 52 : 2 ** 31)));
+  return [given({ codec, target, tune, keyInterval, settings: pairs }), { ...hints, limits: given({ maxPixels, maxMemory }) }, photoQuality];
+}
+
 /** Makes a `.dlab` file of one depth file, of samples in memory, or of a scene's or a sequence's files by name. */
 export async function encode(
   input: Input,
   options: EncodeOptions = {},
 ): Promise<{ bytes: Uint8Array; notices: string[] }> {
-  const { codec = "contour", target = { quality: 60 }, tune = "depth", ...others } = options;
-  const { settings = {}, photoQuality = 90, hints = {}, ...unknown } = others;
-  for (const key of Object.keys(unknown)) {
-    throw new TypeError(
-      `There is no option "${key}". Use codec, target, tune, settings, photoQuality or hints`,
-    );
-  }
+  const settings = coreOptions(options);
   await start();
-  const named = filesOf(input);
-  const contents = Object.values(named).map(bytesOf);
-  const verbatim = target === "lossless" || Object.hasOwn(target, "maxError");
-  const opened = withFreed(new core.Files(Object.keys(named), (index: number) => contents[index]), (files) =>
-    core.Scene.open(files, files.assign(), { verbatim, ...hints }),
-  );
-  const pairs = Object.entries(settings).map(([key, value]) => [key, `${value}`]);
-  return withFreed(opened, (scene) =>
-    withFreed(scene.encode({ codec, target, tune, settings: pairs }), ({ file, notices }) => ({
-      bytes: photoQuality > 0 ? scene.addPhotosTo(file, photoQuality, 2 ** 31) : file,
-      notices: [...scene.notices(), ...notices],
-    })),
-  );
+  const encoded = withFiles(input, (files) => core.encodeFiles(files, ...settings));
+  return withFreed(encoded, ({ file, notices }) => ({ bytes: file, notices }));
 }
 
-/** The depth maps of one frame of a `.dlab` file, from left to right, each with its photo if it has one. */
-export async function decode(
-  file: Bytes,
-  { frame = 0 }: { frame?: number } = {},
-): Promise<(DepthMap & { photo?: Picture })[]> {
+export interface Writer {
+  /** Codes one frame, given as to `encode`, and gives the next bytes of the file. `time` is in seconds, and may not fall. */
+  write(frame: Input, options?: { time?: number }): Uint8Array;
+  /** Gives the last bytes of the file and the notices, and frees the writer. */
+  finish(): { bytes: Uint8Array; notices: string[] };
+  /** Gives its memory back, if the recording is not to be finished. */
+  free(): void;
+}
+
+/** Starts a recording, which is coded one frame at a time. What is guessed of the first frame holds for all. */
+export async function createWriter(options: EncodeOptions = {}): Promise<Writer> {
+  const settings = coreOptions(options);
   await start();
-  return withFreed(core.Scene.decodeFrame(bytesOf(file), checkedFrame(frame)), (scene) => scene.maps());
+  let encoder: core.StreamEncoder | undefined = new core.StreamEncoder(...settings);
+  const running = () => {
+    if (encoder) return encoder;
+    throw new Error("This recording is over. Start another with createWriter");
+  };
+  return {
+    write(frame, { time } = {}) {
+      if (time !== undefined && !(time >= 0)) throw new RangeError(`The time cannot be ${time}. Give seconds from 0`);
+      return withFiles(frame, (files) => running().write(files, time));
+    },
+    finish() {
+      const last = running();
+      encoder = undefined;
+      const notices = last.notices();
+      return { bytes: last.finish(), notices };
+    },
+    free() {
+      encoder?.free();
+      encoder = undefined;
+    },
+  };
+}
+
+type Decoded = DepthMap & { photo?: Picture };
+const decoder = decoding<Decoded>(core, start);
+
+/**
+ * The depth maps of one frame of a `.dlab` file, from left to right. Each has its photo, if there is one.
+ * The frames of a sequence decode fastest in order.
+ */
+export async function decode(file: Bytes, options: DecodeOptions = {}): Promise<Decoded[]> {
+  return decoder.decode(file, options);
 }
 
 /** How many frames a `.dlab` file has. */
 export async function countFrames(file: Bytes): Promise<number> {
-  await start();
-  return core.countFrames(bytesOf(file));
+  return decoder.countFrames(file);
+}
+
+/** Each frame of a `.dlab` file, as soon as its bytes have come. */
+export function decodeStream(source: ByteStream, options: StreamOptions = {}): AsyncGenerator<Frame<Decoded>> {
+  return decoder.decodeStream(source, options);
 }
 
 export interface Renderer {

@@ -1,19 +1,9 @@
 // Starting and calling the wasm module, and the checks of arguments that both entries share.
-import type { Bytes } from "./types.js";
+import type { Bytes, Limits } from "./types.js";
 
-type Init = (options: { module_or_path: BufferSource | Response }) => Promise<unknown>;
-
-declare const process: { getBuiltinModule(name: "node:fs"): { readFileSync(path: URL): BufferSource } };
-
-/** A function that loads the module at `url` once, or again after a failure. */
-export function starter(init: Init, url: URL): () => Promise<unknown> {
+/** A function that calls `start` once, or again after a failure. */
+export function once(start: () => Promise<unknown>): () => Promise<unknown> {
   let started: Promise<unknown> | undefined;
-  const start = async () => {
-    // Node cannot fetch a file, and an import of its file system would trouble bundlers.
-    const module =
-      url.protocol === "file:" ? process.getBuiltinModule("node:fs").readFileSync(url) : await fetch(url);
-    return init({ module_or_path: module });
-  };
   return () => {
     started ??= start().catch((error) => {
       started = undefined;
@@ -50,4 +40,15 @@ export function bytesOf(file: Bytes): Uint8Array {
 export function checkedFrame(frame: number): number {
   if (frame >>> 0 === frame) return frame;
   throw new RangeError(`There is no frame ${frame}. Give a whole number from 0`);
+}
+
+/** Refuses a limit that would be ignored, or read as 0. */
+export function checkedLimits(limits: Limits = {}): [maxPixels?: number, maxMemory?: number] {
+  for (const [key, value] of Object.entries(limits)) {
+    if (key !== "maxPixels" && key !== "maxMemory") {
+      throw new TypeError(`There is no limit "${key}". Use maxPixels or maxMemory`);
+    }
+    if (value !== undefined && !(value >= 1)) throw new RangeError(`${key} cannot be ${value}. Give 1 or more`);
+  }
+  return [limits.maxPixels, limits.maxMemory];
 }

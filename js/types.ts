@@ -24,6 +24,45 @@ export interface DepthMap {
 /** The content of a file. */
 export type Bytes = Uint8Array | ArrayBuffer;
 
+/** A file's content, whole or in pieces: a `ReadableStream`, a Node stream, a list. */
+export type ByteStream =
+  | Bytes
+  | Iterable<Bytes>
+  | AsyncIterable<Bytes>
+  | { getReader(): { read(): Promise<{ done: boolean; value?: Bytes }>; cancel(): Promise<void> } };
+
+/** One frame of a recording. */
+export interface Frame<Decoded extends DepthMap = DepthMap> {
+  /** Its number, from 0. */
+  index: number;
+  /** When it was taken, in seconds, if the file says. */
+  time?: number;
+  /** From left to right. */
+  maps: Decoded[];
+}
+
+/** Tighter limits than the package's own. Over them, an error is named `TooLargeError` or `MemoryError`. */
+export interface Limits {
+  /** The most pixels in one map or photo, up to 64 million. */
+  maxPixels?: number;
+  /** The most bytes for reading one picture or decoding one frame, as estimated from its header. */
+  maxMemory?: number;
+}
+
+export interface DecodeOptions {
+  /** Which frame, from 0. */
+  frame?: number;
+  limits?: Limits;
+}
+
+export interface StreamOptions {
+  /** Of a recording that is cut off or damaged, gives the whole frames before that, then a notice and no error. */
+  recover?: boolean;
+  /** Hears that notice, which otherwise goes to the console. */
+  onNotice?: (notice: string) => void;
+  limits?: Limits;
+}
+
 /** A depth map in memory, top row first. */
 export interface Samples {
   width: number;
@@ -50,6 +89,10 @@ export interface EncodeOptions {
   settings?: Record<string, string | number>;
   /** The JPEG quality of the photos, which come on top of the target. 0 leaves them out. The default is 90. */
   photoQuality?: number;
+  /** In a sequence, every frame whose number is a multiple of this decodes without those before. */
+  keyInterval?: number;
+  /** What to refuse of the input. */
+  limits?: Limits;
   /** What is known about the depth. The rest is guessed. */
   hints?: {
     kind?: Meaning["kind"];

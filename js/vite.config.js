@@ -1,14 +1,17 @@
-// Bundles `depthlab/decode` and the networks' weights into one module.
+// Makes one file of `depthlab/decode`, as tsc compiled it, with its bindings and its wasm module.
+import { readFileSync } from "node:fs";
+import { deflateSync } from "node:zlib";
 import { defineConfig } from "vite";
+
+const module = readFileSync(new URL("../target/pkg/decoder_bg.wasm", import.meta.url));
 
 export default defineConfig({
   root: import.meta.dirname,
-  assetsInclude: ["**/weights.bin"],
+  define: { DEFLATED_MODULE: JSON.stringify(deflateSync(module, { level: 9 }).toString("base64")) },
   build: {
-    lib: { entry: "decode.ts", formats: ["es"], fileName: "decode" },
+    lib: { entry: "dist/decode.js", formats: ["es"], fileName: "decode" },
     emptyOutDir: false,
     target: "es2022",
-    // Engines fold a `const` into the inner loops, but not a `var`.
-    rolldownOptions: { output: { minify: true, topLevelVar: false } },
+    rolldownOptions: { output: { minify: true } },
   },
 });

@@ -11,16 +11,15 @@ export function buildSite(options) {
 }
 
 export function buildPackage(options) {
-  buildWasm(["depthlab"], options);
+  buildWasm(["depthlab", "decoder"], options);
   say("Compiling the npm package");
   const folder = join(root, "js/dist");
   rmSync(folder, { recursive: true, force: true });
-  for (const name of ["depthlab.js", "depthlab.d.ts", "depthlab_bg.wasm"]) {
+  const bundled = ["decoder.js", "decoder.d.ts"];
+  for (const name of ["depthlab.js", "depthlab.d.ts", "depthlab_bg.wasm", ...bundled]) {
     cpSync(join(MODULES_FOLDER, name), join(folder, "wasm", name));
   }
   runTool("tsc", ["--project", "js"]);
-  // The small entry is one bundle, so of its declarations only the entry's own are kept.
-  runTool("tsc", ["--project", "js/decode"]);
-  rmSync(join(folder, "decode"), { recursive: true });
   runTool("vite", ["build", "js"]);
+  for (const name of bundled) rmSync(join(folder, "wasm", name));
 }

@@ -7,10 +7,11 @@ import { output, root, run, runTool, say } from "./shell.mjs";
 
 export const MODULES_FOLDER = join(root, "target/pkg");
 
-/** src/edition.rs says what `first_view` leaves out. */
+/** src/edition.rs says what `first_view` and `decoder` leave out. */
 const MODULES = {
   depthlab: { about: "the whole core", flags: [], simd: true },
   first: { about: "what the page's first view needs", flags: ["--cfg", "first_view"], simd: true },
+  decoder: { about: "the default codec's decoder", flags: ["--cfg", "decoder"], simd: true },
   scalar: { about: "the same without SIMD, for the benchmark", flags: ["--cfg", "first_view"], simd: false },
 };
 
@@ -19,7 +20,8 @@ const FEATURES = ["bulk-memory", "nontrapping-float-to-int", "sign-ext", "refere
 
 /** Cargo remembers one build of a library, and would compile each module again after the other. */
 function fingerprint(quick) {
-  const sources = readdirSync(join(root, "src"), { recursive: true }).map((name) => join("src", name));
+  const within = (folder) => readdirSync(join(root, folder), { recursive: true }).map((name) => join(folder, name));
+  const sources = ["src", "scripts/bindgen"].flatMap(within);
   const hash = createHash("sha256").update(`${quick} ${output("rustc", ["--version"])}`);
   for (const name of [...sources.sort(), "Cargo.toml", "Cargo.lock", "scripts/lib/wasm.mjs"]) {
     if (statSync(join(root, name)).isFile()) hash.update(name).update(readFileSync(join(root, name)));

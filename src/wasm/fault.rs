@@ -18,14 +18,21 @@ impl Fault {
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         let thrown = js_sys::Error::new(&error.to_string());
+        let set = |key: &str, value: JsValue| _ = Reflect::set(&thrown, &key.into(), &value);
         match *error.cause() {
             Error::Aspect { .. } => thrown.set_name("AspectError"),
             Error::LeftOut(_) => thrown.set_name("LeftOutError"),
             // A picture over the general limit cannot be read, and so cannot be scaled down either.
             Error::TooLarge { limit, .. } if limit < MAX_PIXELS => {
                 thrown.set_name("TooLargeError");
-                Reflect::set(&thrown, &"limit".into(), &limit.into()).unwrap_throw();
+                set("limit", limit.into());
             }
+            Error::OverMemory { needed, limit, .. } => {
+                thrown.set_name("MemoryError");
+                set("needed", (needed as f64).into());
+                set("limit", (limit as f64).into());
+            }
+            _ if error.is_recoverable() => set("recoverable", true.into()),
             _ => {}
         }
         Self(thrown)

@@ -5,16 +5,19 @@ use wasm_bindgen::prelude::*;
 use web_sys::ImageData;
 
 use super::files::Files;
-use super::transfer::{MapData, SceneData};
+use super::transfer::SceneData;
 use super::{Fault, JsResult, from_js, to_image, to_js};
 use crate::depth::{self, DepthMap};
 use crate::edition::require_whole;
-use crate::import::{Assignment, Hints};
+use crate::import::{self, Assignment, Hints};
 use crate::lab::{self, Frames};
 use crate::{render, samples};
 
 /// The most pixels, of maps and photos, in all the frames of a sequence. The page keeps them all in memory.
 const MOST_SEQUENCE_PIXELS: usize = 100_000_000;
+
+/// A smaller frame counts as this many pixels, for what it takes beside them.
+const LEAST_FRAME_PIXELS: usize = 1000;
 
 /// A scene of one frame or more in wasm memory. Call `free` when done with it.
 #[wasm_bindgen]
@@ -55,7 +58,7 @@ impl Scene {
         let (report, mut frames) = (reporter(progress), Vec::new());
         for index in 0..count {
             let scene = frame(index)?;
-            let fit = MOST_SEQUENCE_PIXELS / scene.pixels().max(1);
+            let fit = MOST_SEQUENCE_PIXELS / scene.pixels().max(LEAST_FRAME_PIXELS);
             if count > fit.max(1) {
                 let advice = "Open fewer, or use the command line";
                 return Err(Fault::new(&format!(
@@ -99,7 +102,7 @@ impl Scene {
         require_whole()?;
         let places: Vec<Assignment> = from_js(places)?;
         let hints: Hints = hints.map(|hints| from_js(hints.into())).transpose()?.unwrap_or_default();
-        let sequence = lab::Sequence::new(files, &places, &hints)?;
+        let sequence = import::Sequence::new(files, &places, &hints)?;
         let scene = Self::load(sequence.count(), None, |index| Ok(sequence.frame(index)?.into_owned()))?;
         Ok(Self { notices: sequence.notices().to_vec(), ..scene })
     }
@@ -114,11 +117,6 @@ impl Scene {
     #[wasm_bindgen(js_name = decodeFrame)]
     pub fn decode_frame(file: &[u8], frame: usize) -> JsResult<Scene> {
         Self::load(1, None, |_| lab::CodedFile::new(file)?.scene(frame))
-    }
-
-    /// The first frame's maps, as the npm package gives them.
-    pub fn maps(&self) -> JsResult<JsValue> {
-        to_js(&self.frame(0)?.depth_views().map(|(view, map)| MapData::new(view, map)).collect::<Vec<_>>())
     }
 
     /// Decodes a `file` made of this scene. A decoder that iterates shows `watch` its drafts, as `depthPicture` would.

@@ -6,7 +6,8 @@ use js_sys::{Float64Array, Uint8Array, Uint16Array};
 use serde::{Deserialize, Serialize};
 use serde_wasm_bindgen::preserve;
 
-use crate::depth::{Camera, DepthMap, MapInfo, Meaning, Photo, Plane, Raster, Scene, View, limits};
+use crate::depth::{Camera, DepthMap, MapInfo, Photo, Plane, Raster, Scene, View, limits};
+use crate::wasm::decode::PhotoData;
 use crate::{Error, Result};
 
 #[derive(Serialize, Deserialize)]
@@ -22,14 +23,6 @@ struct ViewData {
 }
 
 #[derive(Serialize, Deserialize)]
-struct PhotoData {
-    width: usize,
-    height: usize,
-    #[serde(with = "preserve")]
-    rgba: Uint8Array,
-}
-
-#[derive(Serialize, Deserialize)]
 struct DepthData {
     info: MapInfo,
     #[serde(with = "preserve")]
@@ -40,26 +33,6 @@ struct DepthData {
     /// The numbers as read. Empty if the samples are all there is.
     #[serde(with = "preserve")]
     exact: Float64Array,
-}
-
-/// `DepthMap` of `js/types.ts`.
-#[derive(Serialize)]
-pub struct MapData {
-    width: usize,
-    height: usize,
-    #[serde(with = "preserve")]
-    values: Float64Array,
-    meaning: Meaning,
-    position: f32,
-    photo: Option<PhotoData>,
-}
-
-impl MapData {
-    pub fn new(view: &View, map: &DepthMap) -> Self {
-        let MapInfo { width, height, meaning, .. } = *map.info();
-        let (position, photo) = (view.camera.position, view.photo.as_ref().map(PhotoData::new));
-        Self { width, height, values: map.values().data().into(), meaning, position, photo }
-    }
 }
 
 impl SceneData {
@@ -83,10 +56,6 @@ impl SceneData {
 }
 
 impl PhotoData {
-    fn new(photo: &Photo) -> Self {
-        Self { width: photo.width(), height: photo.height(), rgba: photo.bytes().into() }
-    }
-
     fn read(&self) -> Result<Photo> {
         limits::check_size("the photo", self.width, self.height)?;
         check_length("rgba", self.rgba.length(), 4 * self.width * self.height)?;
