@@ -1,21 +1,10 @@
 //! What the tests share.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use depthlab::{DepthMap, File, Hints, Meaning, NoData, Opened, Options, Plane, Raster, Scene, Target};
 
-pub use crate::testing::seeded;
-
-/// A path in the public data sets, which are not part of the project. Says so where they are absent.
-pub fn shared(path: &str) -> Option<PathBuf> {
-    use std::io::Write;
-    let found = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path);
-    if !found.exists() {
-        // Written past the harness, which hides what a passing test prints.
-        _ = writeln!(std::io::stderr(), "skipped: ../shared/data/{path} is absent");
-    }
-    found.exists().then_some(found)
-}
+pub use crate::testing::{seeded, shared};
 
 pub fn files_in(folder: &Path) -> Vec<File> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());

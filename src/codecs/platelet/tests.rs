@@ -6,7 +6,7 @@ use super::*;
 use crate::codecs::Settings;
 use crate::codecs::toolkit::fixtures;
 use crate::depth::Random;
-use crate::testing::seeded;
+use crate::testing::{seeded, shared};
 
 const VARIANTS: [&str; 2] = ["tuned", "paper"];
 
@@ -213,10 +213,8 @@ fn fixed_streams_keep_their_samples() {
 
 #[test]
 fn teddy_reaches_the_published_figure() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/data/middlebury/teddy/disp2.png");
-    let Ok(teddy) = image::open(path).map(|image| image.into_luma8()) else {
-        return println!("skipped: {path} is not there");
-    };
+    let Some(path) = shared("middlebury/teddy/disp2.png") else { return };
+    let teddy = image::open(path).unwrap().into_luma8();
     let samples = Plane::new(450, 375, teddy.into_raw()).map(u16::from);
     // 0.33 bits a pixel, less room for a file's header.
     let budget = 450 * 375 * 33 / 800 - 20;
