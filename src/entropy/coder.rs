@@ -168,14 +168,14 @@ impl Coder for Reader<'_> {
 
 /// Adds up what a [`Writer`] would spend. With `ADAPTS`, models learn as they would in writing.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Tally<const ADAPTS: bool> {
+pub struct BitCount<const ADAPTS: bool> {
     pub bits: f32,
 }
 
 /// Counts bits and trains the models.
-pub type Counter = Tally<true>;
+pub type Counter = BitCount<true>;
 /// Counts bits and leaves the models as they are: the price of one choice among several.
-pub type Pricer = Tally<false>;
+pub type Pricer = BitCount<false>;
 
 /// The cost in bits of an event, by its probability in steps of 1/4096.
 static COST: [f32; 4096] = {
@@ -188,7 +188,7 @@ static COST: [f32; 4096] = {
     table
 };
 
-impl<const ADAPTS: bool> Coder for Tally<ADAPTS> {
+impl<const ADAPTS: bool> Coder for BitCount<ADAPTS> {
     const ADAPTS: bool = ADAPTS;
 
     #[inline]

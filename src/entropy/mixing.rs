@@ -1,4 +1,4 @@
-//! Logistic mixing: several models' opinions on one decision, weighed by how well each has done.
+//! Logistic mixing: a weighted sum of several models' logits for one decision, with weights that learn.
 //!
 //! All arithmetic is IEEE single precision in a fixed order, and the tables are built from `+ - * /` alone, so
 //! every build computes the same probabilities.
@@ -26,13 +26,13 @@ pub const fn logarithm(mut x: f64) -> f64 {
     2.0 * sum + doublings * std::f64::consts::LN_2
 }
 
-/// Log-odds are tabulated from `-REACH` to `REACH`, in `STEPS` steps a unit.
+/// Logits are tabulated from `-REACH` to `REACH`, in `STEPS` steps a unit.
 const REACH: f32 = 12.0;
 const STEPS: f32 = 64.0;
 const ENTRIES: usize = (2.0 * REACH * STEPS) as usize;
 
-/// A model that has seen nothing, and so has no say in a mix.
-pub const BLANK: Bit = Bit::primed(1 << 15, 0);
+/// A model that has seen nothing, and so has a logit of 0.
+pub const UNTRAINED: Bit = Bit::primed(1 << 15, 0);
 
 /// `value as u32`, but at most `most`, which is below 2²⁴. It takes half as long as the cast, which is on the path
 /// from each decision to the next.
@@ -58,19 +58,19 @@ pub fn add_scaled<const QUADS: usize>(sums: &mut [f32x4; QUADS], terms: &[f32x4;
 
 /// By how much a `chance` in 1/65536 fell short of what happened.
 #[inline]
-pub fn surprise(chance: u16, bit: bool) -> f32 {
+pub fn prediction_error(chance: u16, bit: bool) -> f32 {
     f32::from(u8::from(bit)) - f32::from(chance) / 65536.0
 }
 
-/// From probabilities to log-odds and back.
+/// From probabilities to logits, ln(p / (1 - p)), and back.
 pub struct Logistic {
-    /// ln(p / (1 - p)) at the middle of each 1/1024 of probability.
+    /// The logit at the middle of each 1/1024 of probability.
     stretch: [f32; 1024],
     /// 65536 / (1 + e⁻ˣ) at the middle of each step of x, kept from 1 to 65535. The rest of the table is unused,
     /// and saves a check of the index.
     squash: [u16; ENTRIES.next_power_of_two()],
-    /// How far a model is trusted, by the number n of decisions it has seen: n / (n + 1.5).
-    trust: [f32; 256],
+    /// What scales a model's logit, by the number n of decisions it has seen: n / (n + 1.5).
+    confidence: [f32; 256],
 }
 
 impl Logistic {
@@ -83,9 +83,9 @@ impl Logistic {
     fn new() -> Self {
         /// e to the power of 1/128, half a step.
         const HALF_STEP: f64 = 1.007_843_097_206_448;
-        let mut tables = Self { stretch: [0.0; _], squash: [0; _], trust: [0.0; _] };
-        for (at, log_odds) in tables.stretch.iter_mut().enumerate() {
-            *log_odds = logarithm((at as f64 + 0.5) / (1023.5 - at as f64)) as f32;
+        let mut tables = Self { stretch: [0.0; _], squash: [0; _], confidence: [0.0; _] };
+        for (at, logit) in tables.stretch.iter_mut().enumerate() {
+            *logit = logarithm((at as f64 + 0.5) / (1023.5 - at as f64)) as f32;
         }
         let mut odds = HALF_STEP;
         for at in 0..ENTRIES / 2 {
@@ -94,37 +94,38 @@ impl Logistic {
             tables.squash[ENTRIES / 2 - 1 - at] = chance.wrapping_neg();
             odds = odds * HALF_STEP * HALF_STEP;
         }
-        for (seen, trust) in tables.trust.iter_mut().enumerate() {
-            *trust = seen as f32 / (seen as f32 + 1.5);
+        for (seen, confidence) in tables.confidence.iter_mut().enumerate() {
+            *confidence = seen as f32 / (seen as f32 + 1.5);
         }
         tables
     }
 
-    /// The log-odds of four models, each scaled by how much it has seen.
+    /// [`Self::logit`] of four models.
     #[inline]
-    pub fn opinions(&self, [a, b, c, d]: [Bit; 4]) -> f32x4 {
-        f32x4::from_array([self.opinion(a), self.opinion(b), self.opinion(c), self.opinion(d)])
+    pub fn logits(&self, [a, b, c, d]: [Bit; 4]) -> f32x4 {
+        f32x4::from_array([self.logit(a), self.logit(b), self.logit(c), self.logit(d)])
     }
 
+    /// A model's input to a mixer: its stretched probability, scaled by how much it has seen.
     #[inline]
-    pub fn opinion(&self, model: Bit) -> f32 {
-        self.stretch[model.rough_chance()] * self.trust[usize::from(model.seen())]
+    pub fn logit(&self, model: Bit) -> f32 {
+        self.stretch[model.rough_chance()] * self.confidence[usize::from(model.seen())]
     }
 
-    /// The probability, in 1/65536, that has these log-odds.
+    /// The probability, in 1/65536, that has this logit.
     #[inline]
-    pub fn squash(&self, log_odds: f32) -> u16 {
-        self.squash[truncated((log_odds + REACH) * STEPS, ENTRIES as u32 - 1) as usize % self.squash.len()]
+    pub fn squash(&self, logit: f32) -> u16 {
+        self.squash[truncated((logit + REACH) * STEPS, ENTRIES as u32 - 1) as usize % self.squash.len()]
     }
 }
 
-/// [`Logistic::opinion`], for callers that do not hold the tables.
+/// [`Logistic::logit`], for callers that do not hold the tables.
 #[inline]
-pub fn opinion(model: Bit) -> f32 {
-    Logistic::tables().opinion(model)
+pub fn logit(model: Bit) -> f32 {
+    Logistic::tables().logit(model)
 }
 
-/// The weights of `4 * QUADS` opinions.
+/// The weights of `4 * QUADS` inputs.
 #[derive(Debug, Clone, Copy)]
 pub struct Mixer<const QUADS: usize>([f32x4; QUADS]);
 
@@ -133,20 +134,20 @@ impl<const QUADS: usize> Mixer<QUADS> {
         Self([f32x4::splat(weight); QUADS])
     }
 
-    /// Codes a decision under the mix of `opinions`, and learns from it at `rate`.
+    /// Codes a decision under the mix of `inputs`, and learns from it at `rate`.
     #[inline]
     pub fn code<C: Coder>(
         &mut self,
         coder: &mut C,
-        opinions: &[[f32; 4]; QUADS],
+        inputs: &[[f32; 4]; QUADS],
         rate: f32,
         bit: bool,
     ) -> bool {
-        let opinions = opinions.map(f32x4::from_array);
-        let chance = Logistic::tables().squash(dot(&self.0, &opinions));
+        let inputs = inputs.map(f32x4::from_array);
+        let chance = Logistic::tables().squash(dot(&self.0, &inputs));
         let bit = coder.code(chance, bit);
         if C::ADAPTS {
-            add_scaled(&mut self.0, &opinions, rate * surprise(chance, bit));
+            add_scaled(&mut self.0, &inputs, rate * prediction_error(chance, bit));
         }
         bit
     }

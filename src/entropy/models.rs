@@ -53,8 +53,8 @@ impl Bit {
     #[inline]
     pub fn learn(&mut self, bit: bool) {
         let (chance, seen) = (i64::from(self.0 >> 8), self.seen());
-        let goal = if bit { (1 << 24) - 1 } else { 0 };
-        let chance = chance + (((goal - chance) * i64::from(RATE[usize::from(seen)])) >> 16);
+        let outcome = if bit { (1 << 24) - 1 } else { 0 };
+        let chance = chance + (((outcome - chance) * i64::from(RATE[usize::from(seen)])) >> 16);
         self.0 = (chance as u32) << 8 | u32::from(seen.saturating_add(1));
     }
 }

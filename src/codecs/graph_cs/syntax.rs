@@ -8,10 +8,10 @@ use super::model::{
 };
 use super::predict::INTRA_RULES;
 use super::sensing::MEASUREMENTS;
-use crate::entropy::mixing::{BLANK, Mixer, opinion};
+use crate::entropy::mixing::{Mixer, UNTRAINED, logit};
 use crate::entropy::{Bit, Coder, Signed, Symbol, Unsigned};
 
-/// A mixer starts near the mean of its four opinions, and learns slowly since a stream is short.
+/// A mixer starts near the mean of its four inputs, and learns slowly since a stream is short.
 const FIRST_WEIGHT: f32 = 0.3;
 const LEARNING_RATE: f32 = 0.015;
 
@@ -40,15 +40,15 @@ struct Mixed<const CONTEXTS: usize> {
 
 impl<const CONTEXTS: usize> Default for Mixed<CONTEXTS> {
     fn default() -> Self {
-        Self { tables: std::array::from_fn(|_| vec![BLANK; CONTEXTS]), mixer: Mixer::new(FIRST_WEIGHT) }
+        Self { tables: std::array::from_fn(|_| vec![UNTRAINED; CONTEXTS]), mixer: Mixer::new(FIRST_WEIGHT) }
     }
 }
 
 impl<const CONTEXTS: usize> Mixed<CONTEXTS> {
     #[inline]
     fn code<C: Coder>(&mut self, coder: &mut C, contexts: [usize; 4], bit: bool) -> bool {
-        let opinions = std::array::from_fn(|at| opinion(self.tables[at][contexts[at]]));
-        let bit = self.mixer.code(coder, &[opinions], LEARNING_RATE, bit);
+        let inputs = std::array::from_fn(|at| logit(self.tables[at][contexts[at]]));
+        let bit = self.mixer.code(coder, &[inputs], LEARNING_RATE, bit);
         if C::ADAPTS {
             self.tables.iter_mut().zip(contexts).for_each(|(table, context)| table[context].learn(bit));
         }

@@ -1,7 +1,7 @@
 //! The no-data mask, coded exactly by mixing four contexts of the pixels before each one.
 
 use crate::depth::Plane;
-use crate::entropy::mixing::{BLANK, Logistic, Mixer};
+use crate::entropy::mixing::{Logistic, Mixer, UNTRAINED};
 use crate::entropy::{Bit, Coder, Reader, Writer};
 
 /// How fast the mixer learns. The best of 0.005 to 0.05 on Middlebury and Kinect masks, by a little.
@@ -27,7 +27,7 @@ fn code(coder: &mut impl Coder, missing: &mut Plane<bool>, previous: Option<&Pla
     let (width, height) = missing.size();
     // Where all neighbours agree, one model does.
     let mut calm = [Bit::default(); 4];
-    let (mut models, mut mixer) = (vec![BLANK; TABLES[4]], Mixer::new(FIRST_WEIGHT));
+    let (mut models, mut mixer) = (vec![UNTRAINED; TABLES[4]], Mixer::new(FIRST_WEIGHT));
     let logistic = Logistic::tables();
     let at = |row: &[bool], x: usize| usize::from(row.get(x) == Some(&true));
     for y in 0..height {
@@ -52,8 +52,8 @@ fn code(coder: &mut impl Coder, missing: &mut Plane<bool>, previous: Option<&Pla
                 let nearest = left & 1 | (above >> 2 & 7) << 1;
                 let places =
                     [nearest, TABLES[1] + middle, TABLES[2] + wide, TABLES[3] + (middle | before << 10)];
-                let opinions = logistic.opinions(places.map(|place| models[place]));
-                *bit = mixer.code(coder, &[opinions.to_array()], LEARNING_RATE, *bit);
+                let inputs = logistic.logits(places.map(|place| models[place]));
+                *bit = mixer.code(coder, &[inputs.to_array()], LEARNING_RATE, *bit);
                 places.iter().for_each(|&place| models[place].learn(*bit));
             }
             left = (left << 1 | usize::from(*bit)) & 0xf;

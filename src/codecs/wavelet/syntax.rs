@@ -4,7 +4,7 @@
 
 use super::transform::{Node, Point, Steps, children, grid, pyramid, root_level, synthesise};
 use crate::depth::Plane;
-use crate::entropy::mixing::{BLANK, Mixer, opinion};
+use crate::entropy::mixing::{Mixer, UNTRAINED, logit};
 use crate::entropy::{Bit, Coder};
 
 const CONTEXTS: usize = 8;
@@ -20,7 +20,7 @@ const NEGATIVE: usize = 2;
 const LONGER: usize = 3;
 const DECISIONS: usize = LONGER + MOST_LENGTH;
 
-/// The mixers start at twice the mean of the opinions, which are timid at first, and learn slowly.
+/// The mixers start at twice the mean of their inputs, which are small at first, and learn slowly.
 const FIRST_WEIGHT: f32 = 0.25;
 const LEARNING_RATE: f32 = 0.015;
 
@@ -38,8 +38,8 @@ impl Models {
         bit: bool,
     ) -> bool {
         let slots: [usize; CONTEXTS] = std::array::from_fn(|at| at * CONTEXT_VALUES + contexts[at]);
-        let opinions = slots.map(|slot| opinion(self.bits[slot][decision]));
-        let bit = self.mixers[decision].code(coder, &bytemuck::cast(opinions), LEARNING_RATE, bit);
+        let inputs = slots.map(|slot| logit(self.bits[slot][decision]));
+        let bit = self.mixers[decision].code(coder, &bytemuck::cast(inputs), LEARNING_RATE, bit);
         slots.into_iter().for_each(|slot| self.bits[slot][decision].learn(bit));
         bit
     }
@@ -120,7 +120,7 @@ pub fn code(
     let truth = map.map(pyramid);
     let truth = |level: usize, point: Point| truth.as_ref().map_or(Node::default(), |all| all[level][point]);
     let mut models = Models {
-        bits: vec![[BLANK; DECISIONS]; CONTEXTS * CONTEXT_VALUES],
+        bits: vec![[UNTRAINED; DECISIONS]; CONTEXTS * CONTEXT_VALUES],
         mixers: [Mixer::new(FIRST_WEIGHT); DECISIONS],
     };
     let top = root_level(size);

@@ -5,13 +5,13 @@
 //!
 //! The numbers in the models were found by varying one at a time, on Middlebury and sensor maps.
 
-mod judge;
+mod binarisation;
+mod distribution;
 mod levels;
-mod questions;
+mod mixers;
+mod neighbourhood;
 mod regression;
 mod scan;
-mod spread;
-mod window;
 
 use levels::{Histogram, Levels};
 
@@ -103,8 +103,8 @@ fn code_ranks<C: Coder>(
 ) {
     if mode == MODELLED && levels.len() > 1 {
         let previous = shape.previous.map(|previous| levels::nearest_ranks(levels, previous));
-        let known = scan::Known { levels, missing: shape.missing, previous: previous.as_ref() };
-        return scan::code(coder, known, ranks, after_pixel);
+        let side_info = scan::SideInfo { levels, missing: shape.missing, previous: previous.as_ref() };
+        return scan::code(coder, side_info, ranks, after_pixel);
     }
     for (index, rank) in ranks.data_mut().iter_mut().enumerate() {
         if shape.missing.is_none_or(|missing| !missing.data()[index]) {

@@ -1,11 +1,11 @@
-//! The walk over the pixels. Most are settled by a cheap model, and the rest get predictions and questions.
+//! The walk over the pixels. The fast model codes most of them, and the full model the rest.
 
 use wide::{f32x4, i32x4};
 
-use super::judge::{Glance, Judge};
-use super::questions::{self, Pixel};
+use super::binarisation::{self, Pixel};
+use super::mixers::{FastModel, FullModel};
+use super::neighbourhood::{MARGIN, Neighbourhood, Rows, WITHIN, nearest_four};
 use super::regression::{Regression, STRIP, Taps};
-use super::window::{MARGIN, Rows, WITHIN, Window, nearest_four};
 use crate::depth::Plane;
 use crate::entropy::{Bit, Coder};
 
@@ -14,31 +14,31 @@ const TAPS: [(isize, usize); 12] =
     [(-1, 0), (0, 1), (-1, 1), (1, 1), (-2, 0), (0, 2), (-2, 1), (2, 1), (-1, 2), (1, 2), (-3, 0), (0, 3)];
 /// Ranks further apart than this lie on two sides of an edge.
 const EDGE: i32 = 3;
-/// Above this chance, 0.9, a glance is trusted. At 0.98, disparity maps shrink by 1 % and take half as long again.
-const SURE: u16 = 58_982;
+/// Above this chance, 0.9, the fast model codes a decision. At 0.98, disparity maps shrink by 1 % and take half as long again.
+const FAST_CHANCE: u16 = 58_982;
 
 /// What both sides know before the first rank.
 #[derive(Clone, Copy)]
-pub struct Known<'a> {
+pub struct SideInfo<'a> {
     pub levels: &'a [u16],
     pub missing: Option<&'a Plane<bool>>,
     /// The frame before, as ranks of this one's levels.
     pub previous: Option<&'a Plane<u16>>,
 }
 
-/// Writes or reads `ranks`. `after_pixel` hears the index of each one coded.
+/// Writes or reads `ranks`. `after_pixel` gets the index of each one coded.
 pub fn code<C: Coder>(
     coder: &mut C,
-    known: Known,
+    side_info: SideInfo,
     ranks: &mut Plane<u16>,
     after_pixel: impl FnMut(&C, usize),
 ) {
-    Scan::new(known, ranks.size()).run(coder, ranks, after_pixel);
+    Scan::new(side_info, ranks.size()).run(coder, ranks, after_pixel);
 }
 
-/// What lies behind a pixel, along its row or its column.
+/// The runs of equal ranks behind a pixel, along its row or its column.
 #[derive(Clone, Copy, Default)]
-struct Trail {
+struct Runs {
     /// How often the rank has repeated, and how often the one before it did.
     run: u8,
     last_run: u8,
@@ -46,7 +46,7 @@ struct Trail {
     over_edge: u16,
 }
 
-impl Trail {
+impl Runs {
     /// Takes in a pixel whose rank `repeats` or not, and at which the surface goes `from` one rank `to` another.
     #[inline]
     fn extend(&mut self, repeats: bool, from: i32, to: i32) {
@@ -64,32 +64,32 @@ impl Trail {
 }
 
 struct Scan<'a> {
-    known: Known<'a>,
+    side_info: SideInfo<'a>,
     flat: [Bit; 16],
-    judge: Judge,
+    full_model: FullModel,
     regression: Regression,
     /// The square roots of the regression's errors, in this row and the two above.
     errors: [Vec<f32>; 3],
-    columns: Vec<Trail>,
-    row: Trail,
+    columns: Vec<Runs>,
+    row: Runs,
     /// The rank of a 0 that stands apart from the other levels, and so most likely for a hole without a mask.
     hole: Option<i32>,
     /// The ranks with such holes filled in.
-    surface: Rows,
+    filled: Rows,
 }
 
 impl<'a> Scan<'a> {
-    fn new(known: Known<'a>, (width, height): (usize, usize)) -> Self {
+    fn new(side_info: SideInfo<'a>, (width, height): (usize, usize)) -> Self {
         Self {
-            known,
+            side_info,
             flat: Default::default(),
-            judge: Judge::new(width * height),
-            regression: Regression::new(width, TAPS.len() + known.previous.map_or(0, |_| 4)),
+            full_model: FullModel::new(width * height),
+            regression: Regression::new(width, TAPS.len() + side_info.previous.map_or(0, |_| 4)),
             errors: std::array::from_fn(|_| vec![0.0; width + 2 * MARGIN]),
-            columns: vec![Trail::default(); width],
-            row: Trail::default(),
-            hole: matches!(*known.levels, [0, a, b, ..] if a / 4 > b - a).then_some(0),
-            surface: Rows::new(width),
+            columns: vec![Runs::default(); width],
+            row: Runs::default(),
+            hole: matches!(*side_info.levels, [0, a, b, ..] if a / 4 > b - a).then_some(0),
+            filled: Rows::new(width),
         }
     }
 
@@ -100,59 +100,59 @@ impl<'a> Scan<'a> {
         mut after_pixel: impl FnMut(&C, usize),
     ) {
         let (width, height) = ranks.size();
-        let (mut rows, mut glance) = (Rows::new(width), Glance::default());
+        let (mut rows, mut fast_model) = (Rows::new(width), FastModel::default());
         for y in 0..height {
             self.errors[0].fill(0.0);
-            let (mut window, mut left) = (rows.window(0), self.surface.at(0, -1, 0));
+            let (mut around, mut left) = (rows.around(0), self.filled.at(0, -1, 0));
             for (x, slot) in ranks.row_mut(y).iter_mut().enumerate() {
                 if x % STRIP == 0 {
                     self.regression.refit(x);
                 }
-                let (w, n) = (window.at(-1, 0), window.at(0, 1));
+                let (w, n) = (around.at(-1, 0), around.at(0, 1));
                 let rank = if self.is_missing(x, y) {
                     self.errors[0][x + MARGIN] = self.errors[1][x + MARGIN];
                     if y == 0 || self.is_missing(x, y - 1) { w } else { n }
                 } else {
-                    let rank = self.pixel(coder, &mut glance, &window, (x, y), (*slot).into());
+                    let rank = self.pixel(coder, &mut fast_model, &around, (x, y), (*slot).into());
                     after_pixel(coder, y * width + x);
                     rank
                 };
                 *slot = rank as u16;
-                rows.slide(&mut window, x, rank);
-                let upper = self.surface.at(x, 0, 1);
+                rows.slide(&mut around, x, rank);
+                let upper = self.filled.at(x, 0, 1);
                 let filled = match Some(rank) == self.hole {
                     false => rank,
                     true if y == 0 || (n == rank && w != rank) => left,
                     true => upper,
                 };
-                self.surface.set(x, filled);
+                self.filled.set(x, filled);
                 self.columns[x].extend(rank == n, upper, filled);
                 self.row.extend(rank == w, left, filled);
                 left = filled;
             }
             rows.advance();
-            self.surface.advance();
+            self.filled.advance();
             (1..3).for_each(|up| self.errors.swap(0, up));
         }
     }
 
     #[inline]
     fn is_missing(&self, x: usize, y: usize) -> bool {
-        self.known.missing.is_some_and(|missing| missing[(x, y)])
+        self.side_info.missing.is_some_and(|missing| missing[(x, y)])
     }
 
     #[inline]
     fn pixel(
         &mut self,
         coder: &mut impl Coder,
-        glance: &mut Glance,
-        window: &Window,
+        fast_model: &mut FastModel,
+        around: &Neighbourhood,
         (x, y): (usize, usize),
         mut rank: i32,
     ) -> i32 {
-        let likeliest = window.plane();
-        let equal = window.equal(likeliest);
-        let moves = self.known.previous.is_some_and(|old| i32::from(old[(x, y)]) != likeliest);
+        let likeliest = around.plane();
+        let equal = around.equal(likeliest);
+        let moves = self.side_info.previous.is_some_and(|old| i32::from(old[(x, y)]) != likeliest);
         let (column, row) = (self.columns[x], self.row);
         let flags = usize::from(moves) << 1 | usize::from(likeliest == 0);
         if !equal & WITHIN[10] == 0 {
@@ -161,22 +161,22 @@ impl<'a> Scan<'a> {
             return if coder.bit(model, rank == likeliest) {
                 likeliest
             } else {
-                self.inquire(coder, *window, (x, y), true, rank)
+                self.code_in_full(coder, *around, (x, y), true, rank)
             };
         }
         let near = nearest_four(equal) as usize;
         let further = equal >> 6 & 1 | equal >> 8 & 2 | equal >> 11 & 4 | equal >> 15 & 0x38;
-        let overdue = |trail: Trail| f32::from(u8::from(trail.run >= trail.last_run));
-        glance.consult(
+        let is_long = |runs: Runs| f32::from(u8::from(runs.run >= runs.last_run));
+        fast_model.code_with(
             equal,
             near,
             (flags << 4 | near) << 6 | further as usize,
-            [overdue(column), overdue(row)],
+            [is_long(column), is_long(row)],
             |chance| {
-                let is_sure = chance > SURE;
-                rank = match is_sure && coder.code(chance, rank == likeliest) {
+                let is_fast = chance > FAST_CHANCE;
+                rank = match is_fast && coder.code(chance, rank == likeliest) {
                     true => likeliest,
-                    false => self.inquire(coder, *window, (x, y), is_sure, rank),
+                    false => self.code_in_full(coder, *around, (x, y), is_fast, rank),
                 };
                 rank == likeliest
             },
@@ -184,19 +184,19 @@ impl<'a> Scan<'a> {
         rank
     }
 
-    /// Codes a rank by the full model. With `refused`, it is known not to be the likeliest.
+    /// Codes a rank by the full model. With `excluded`, it is known not to be the likeliest.
     #[inline(never)]
-    fn inquire(
+    fn code_in_full(
         &mut self,
         coder: &mut impl Coder,
-        window: Window,
+        around: Neighbourhood,
         (x, y): (usize, usize),
-        refused: bool,
+        excluded: bool,
         rank: i32,
     ) -> i32 {
-        let surface = self.surface.window(x);
-        let at = |dx, up| surface.at(dx, up);
-        let (w, n, nw, plane) = (at(-1, 0), at(0, 1), at(-1, 1), surface.plane());
+        let filled = self.filled.around(x);
+        let at = |dx, up| filled.at(dx, up);
+        let (w, n, nw, plane) = (at(-1, 0), at(0, 1), at(-1, 1), filled.plane());
         let errors = |up: usize| &self.errors[up][x + MARGIN - 2..x + MARGIN + 3];
         let (here, up, top) = (errors(0), errors(1), errors(2));
         let near = 2.0 * (here[1] + up[2]) + 1.5 * (up[1] + up[3]) + (here[0] + top[2]);
@@ -209,20 +209,20 @@ impl<'a> Scan<'a> {
         let mut differences = [[0; 4]; 4];
         let (spatial, temporal) = differences.split_at_mut(3);
         spatial.as_flattened_mut().iter_mut().zip(TAPS).for_each(|(tap, (dx, up))| *tap = at(dx, up) - plane);
-        let before = self.known.previous.map(|old| {
+        let before = self.side_info.previous.map(|old| {
             let old = |dx, dy| i32::from(old.clamped(x as isize + dx, y as isize + dy));
             let (same, left, upper) = (old(0, 0), old(-1, 0), old(0, -1));
             temporal[0] = [same - plane, same - left, same - upper, old(1, 0) + old(0, 1) - 2 * same];
-            let (w, n) = (window.at(-1, 0), window.at(0, 1));
+            let (w, n) = (around.at(-1, 0), around.at(0, 1));
             let agreement =
-                [same == left, same == upper, old(1, -1) == window.at(1, 1), upper == n, left == w];
+                [same == left, same == upper, old(1, -1) == around.at(1, 1), upper == n, left == w];
             let moved = if w - left == n - upper { same + w - left } else { same };
             (moved, agreement.into_iter().fold(0, |all, bit| all << 1 | u64::from(bit)))
         });
         let limit = f32x4::splat(2.0 + 4.0 * slope);
         let taps: Taps =
             differences.map(|quad| i32x4::from(quad).round_float().fast_min(limit).fast_max(-limit));
-        let levels = self.known.levels.len() as i32;
+        let levels = self.side_info.levels.len() as i32;
         let expected = (plane as f32 + self.regression.predict(x, &taps)).max(0.0).min((levels - 1) as f32);
 
         let column = self.columns[x];
@@ -234,16 +234,16 @@ impl<'a> Scan<'a> {
         let (runs, tile) =
             (column.context() << 6 | self.row.context(), (x as u64 / 32) << 16 | (y as u64 / 32));
         let pixel =
-            Pixel { window: &window, tile, levels, refused, expected, scale, beyond, before, gaps, runs };
-        let rank = questions::code(coder, &mut self.judge, &pixel, rank);
+            Pixel { around: &around, tile, levels, excluded, expected, scale, beyond, before, gaps, runs };
+        let rank = binarisation::code(coder, &mut self.full_model, &pixel, rank);
 
         self.errors[0][x + MARGIN] = if Some(rank) == self.hole {
             root
         } else {
             // Weighing by the pixel's own error keeps edges out of the fit.
             let error = (rank as f32 - expected).abs();
-            let doubt = 1.0 + scale + 0.7 * error;
-            self.regression.learn(x, &taps, (rank - plane) as f32, 1.0 / (doubt * doubt));
+            let deviation = 1.0 + scale + 0.7 * error;
+            self.regression.learn(x, &taps, (rank - plane) as f32, 1.0 / (deviation * deviation));
             error.min(6.0 * scale + 1.0).sqrt()
         };
         rank

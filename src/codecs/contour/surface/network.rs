@@ -4,7 +4,7 @@
 use wide::f32x4;
 
 use crate::entropy::Coder;
-use crate::entropy::mixing::{Logistic, add_scaled, dot, surprise};
+use crate::entropy::mixing::{Logistic, add_scaled, dot, prediction_error};
 
 /// The hidden layer has four units for each.
 const QUADS: usize = 8;
@@ -131,7 +131,7 @@ impl Network {
     pub fn code(&mut self, coder: &mut impl Coder, event: &mut Event, output: usize, bit: bool) -> bool {
         let chance = self.chance(event, output);
         let bit = coder.code(chance, bit);
-        let error = surprise(chance, bit);
+        let error = prediction_error(chance, bit);
         let (weights, step) = (&mut self.rows[output], error * self.rates.1);
         add_scaled(&mut event.blame, weights, error * self.rates.0);
         add_scaled(weights, &event.hidden, step);

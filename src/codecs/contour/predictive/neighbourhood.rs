@@ -68,27 +68,27 @@ impl Rows {
     }
 
     #[inline(always)]
-    pub fn window(&self, x: usize) -> Window {
+    pub fn around(&self, x: usize) -> Neighbourhood {
         let from = x + MARGIN - 3;
-        Window([self.eight(x, 0), self.eight(from, 1), self.eight(from, 2), self.eight(from, 3)])
+        Neighbourhood([self.eight(x, 0), self.eight(from, 1), self.eight(from, 2), self.eight(from, 3)])
     }
 
-    /// Sets the `rank` at `x`, and moves its `window` on to the next pixel. Reading the row back so soon after
+    /// Sets the `rank` at `x`, and moves its `around` on to the next pixel. Reading the row back so soon after
     /// writing to it would stall the processor.
     #[inline(always)]
-    pub fn slide(&mut self, window: &mut Window, x: usize, rank: i32) {
+    pub fn slide(&mut self, around: &mut Neighbourhood, x: usize, rank: i32) {
         self.set(x, rank);
-        let ([_, a, b, c, d, e, f, g], from) = (window.0[0].to_array(), x + MARGIN - 2);
+        let ([_, a, b, c, d, e, f, g], from) = (around.0[0].to_array(), x + MARGIN - 2);
         let left = i16x8::from_array([a, b, c, d, e, f, g, flipped(rank)]);
-        *window = Window([left, self.eight(from, 1), self.eight(from, 2), self.eight(from, 3)]);
+        *around = Neighbourhood([left, self.eight(from, 1), self.eight(from, 2), self.eight(from, 3)]);
     }
 }
 
 /// The 32 neighbours of one pixel.
 #[derive(Clone, Copy)]
-pub struct Window([i16x8; 4]);
+pub struct Neighbourhood([i16x8; 4]);
 
-impl Window {
+impl Neighbourhood {
     /// The rank `dx` to the right and `up` rows above.
     #[inline]
     pub fn at(&self, dx: isize, up: usize) -> i32 {

@@ -6,12 +6,12 @@ use wide::f32x4;
 /// Added to every mass, so that rounding cannot make one vanish.
 const LEAST_MASS: f32 = 1e-7;
 
-pub struct Spread {
+pub struct Distribution {
     centres: f32x4,
     sharpness: f32x4,
 }
 
-impl Spread {
+impl Distribution {
     #[inline]
     pub fn new(centres: [f32; 4], scales: [f32; 4]) -> Self {
         Self { centres: centres.into(), sharpness: f32x4::ONE / f32x4::from(scales) }
