@@ -13,7 +13,7 @@ use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Sourc
 use crate::Result;
 use crate::depth::{Photo, Plane};
 
-use surface::Reading;
+use surface::Decoded;
 
 pub struct Contour;
 
@@ -85,7 +85,7 @@ impl Codec for Contour {
             return Ok(Vec::new());
         }
         let names = ["share of contours", "share of surfaces", "share of edge profiles"];
-        Ok(names.into_iter().zip(Reading::new(stream, shape, false)?.shares).collect())
+        Ok(names.into_iter().zip(Decoded::new(stream, shape, false)?.shares).collect())
     }
 }
 
@@ -97,6 +97,6 @@ fn decode(stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
     if is_predictive(stream) {
         predictive::decode(stream, shape)
     } else {
-        Ok(Reading::new(stream, shape, false)?.samples(shape))
+        Ok(Decoded::new(stream, shape, false)?.samples(shape))
     }
 }

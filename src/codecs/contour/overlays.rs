@@ -1,6 +1,6 @@
 //! Pictures of a stream's insides.
 
-use super::surface::Reading;
+use super::surface::Decoded;
 use super::{is_predictive, predictive};
 use crate::Result;
 use crate::codecs::Shape;
@@ -23,7 +23,7 @@ pub fn contours(stream: &[u8], shape: Shape) -> Result<Photo> {
                 .for_each(|(_, end)| draw([(x, y), end]));
         }
     } else {
-        Reading::new(stream, shape, false)?.cracks().for_each(draw);
+        Decoded::new(stream, shape, false)?.cracks().for_each(draw);
     }
     Ok(layer.finish())
 }
@@ -33,7 +33,7 @@ pub fn bits(stream: &[u8], shape: Shape) -> Result<Photo> {
     let (bits, scale) = if is_predictive(stream) {
         (predictive::bits_per_pixel(stream, shape)?, 1)
     } else {
-        Reading::new(stream, shape, true)?.bits().unwrap_or_default()
+        Decoded::new(stream, shape, true)?.bits().unwrap_or_default()
     };
     let side = shape.width.max(shape.height).div_ceil(SQUARES);
     let mut sums = Plane::filled(shape.width.div_ceil(side), shape.height.div_ceil(side), 0f32);

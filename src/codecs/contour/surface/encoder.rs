@@ -2,17 +2,17 @@
 
 use super::atoms::{Basis, Coefficients};
 use super::cracks::Cracks;
-use super::fit::{Fit, Projection};
-use super::goal::Goal;
+use super::descent::{Descent, NormalEquations};
 use super::network::Network;
+use super::objective::Objective;
 use super::prices::Prices;
-use super::profiles::Fringe;
+use super::profiles::EdgeBand;
 use super::pyramid::Pyramid;
-use super::samples::Surface;
+use super::samples::HeightField;
 use super::straighten::Straightener;
 use super::view::Sensitivity;
 use super::{
-    Header, Ledger, MOST_PIXELS_IN_SMALL_CELLS, Models, heights, outline, select, sharpen, shrink, specks,
+    Header, MOST_PIXELS_IN_SMALL_CELLS, Models, RateMap, heights, outline, select, sharpen, shrink, specks,
     step_of, view,
 };
 use crate::Result;
@@ -33,9 +33,9 @@ const BEAM: usize = 6;
 /// The step of an atom of norm 1, in √λ.
 const STEP: f32 = 3.3;
 /// λ's multiples in the sweeps of the first fit and of the second. Starting high places the atoms that matter most first.
-const HEATS: [[f32; 3]; 2] = [[8.0, 4.0, 2.0], [1.3, 1.0, 1.0]];
+const TEMPERATURES: [[f32; 3]; 2] = [[8.0, 4.0, 2.0], [1.3, 1.0, 1.0]];
 /// For the view, steps are finer and contours are straightened less by this factor: the weights are only a guess.
-const CAUTION: f32 = 0.7;
+const VIEW_FACTOR: f32 = 0.7;
 /// Below these √λ in 255ths of the span, cells of 2 and of 4 pixels pay. Soft edges need them three times as early.
 const FINE: (f32, f32) = (0.9, 10.0);
 /// A map is shrunk while the mean squared error of that alone is under this, times √λ in 255ths of the span.
@@ -64,9 +64,9 @@ pub struct SurfaceEncoder<'a> {
 struct Prepared<'a> {
     header: Header,
     /// With its edges sharp.
-    goal: Goal<'a>,
+    objective: Objective<'a>,
     /// As it is, if its edges are soft.
-    soft: Option<Goal<'a>>,
+    soft: Option<Objective<'a>>,
     blank: Cracks,
 }
 
@@ -76,15 +76,15 @@ pub struct Contours {
     writer: Writer,
     pub(super) models: Models,
     basis: Basis,
-    fringe: Option<Fringe>,
-    projection: Projection,
+    band: Option<EdgeBand>,
+    equations: NormalEquations,
 }
 
 /// A whole stream, and what it was made of.
 pub struct Pass {
     pub stream: Vec<u8>,
     pub contours: Contours,
-    surface: Surface,
+    surface: HeightField,
 }
 
 impl Pass {
@@ -96,8 +96,8 @@ impl Pass {
 
 impl Prepared<'_> {
     /// The share of λ and of steps that is used.
-    fn caution(&self) -> f32 {
-        if self.goal.view.is_some() { CAUTION } else { 1.0 }
+    fn view_factor(&self) -> f32 {
+        if self.objective.view.is_some() { VIEW_FACTOR } else { 1.0 }
     }
 
     /// The cracks that pay at `lambda`, and the heights that they were found in. `unit` is one 255th of the span.
@@ -107,8 +107,8 @@ impl Prepared<'_> {
             + if is_soft { SOFT_JUMP.0 * lambda.sqrt() + SOFT_JUMP.1 * unit } else { JUMP * lambda.sqrt() };
         loop {
             let lambda = if is_soft { lambda.max(2.0 * jump * jump) } else { lambda };
-            let plain = specks::without_specks(&self.goal, lambda, (SPECK_JUMP * jump).max(1.5));
-            let cracks = select::select(&self.goal, &plain, &self.blank, jump);
+            let plain = specks::without_specks(&self.objective, lambda, (SPECK_JUMP * jump).max(1.5));
+            let cracks = select::select(&self.objective, &plain, &self.blank, jump);
             if cracks.count() <= self.blank.limit() {
                 return (cracks, plain);
             }
@@ -129,18 +129,23 @@ impl Prepared<'_> {
         }
     }
 
-    /// The goal in the light of a first fit, if that changes it: pixels far from the surface weigh less in a view, and
+    /// The equations after a first fit, if that changes them: pixels far from the surface weigh less in a view, and
     /// what profiles will add is left to them.
-    fn revised(&self, contours: &Contours, coefficients: &Coefficients, lambda: f32) -> Option<Projection> {
-        if self.soft.is_none() && self.goal.view.is_none() {
+    fn revised(
+        &self,
+        contours: &Contours,
+        coefficients: &Coefficients,
+        lambda: f32,
+    ) -> Option<NormalEquations> {
+        if self.soft.is_none() && self.objective.view.is_none() {
             return None;
         }
         let mut surface = contours.basis.surface(coefficients);
-        let weights = self.goal.weights_at(&surface);
-        let mut heights = &self.goal.heights;
-        if let Some((fringe, soft)) = contours.fringe.as_ref().zip(self.soft.as_ref()) {
+        let weights = self.objective.weights_at(&surface);
+        let mut heights = &self.objective.heights;
+        if let Some((band, soft)) = contours.band.as_ref().zip(self.soft.as_ref()) {
             let mut softened = surface.clone();
-            fringe.code(
+            band.code(
                 &mut Counter::default(),
                 &mut softened,
                 coefficients.step,
@@ -150,7 +155,7 @@ impl Prepared<'_> {
             surface.data_mut().iter_mut().zip(missed).for_each(|(height, missed)| *height += missed);
             heights = &surface;
         }
-        Some(Projection::new(&contours.basis, heights, weights.as_ref()))
+        Some(NormalEquations::new(&contours.basis, heights, weights.as_ref()))
     }
 }
 
@@ -224,12 +229,16 @@ impl<'a> SurfaceEncoder<'a> {
                 limits: shrink::means(&limits, shrink),
             });
         }
-        let mut goal = Goal { heights, missing: self.shape.missing, range, view };
+        let mut objective = Objective { heights, missing: self.shape.missing, range, view };
         let soft = header.is_soft.then(|| {
-            let sharp = sharpen::sharpened(&sharpen::sharpened(&goal.heights, self.unit()), self.unit());
-            Goal { heights: std::mem::replace(&mut goal.heights, sharp), view: goal.view.clone(), ..goal }
+            let sharp = sharpen::sharpened(&sharpen::sharpened(&objective.heights, self.unit()), self.unit());
+            Objective {
+                heights: std::mem::replace(&mut objective.heights, sharp),
+                view: objective.view.clone(),
+                ..objective
+            }
         });
-        Prepared { header, goal, soft, blank: header.blank(&self.shape) }
+        Prepared { header, objective, soft, blank: header.blank(&self.shape) }
     }
 
     pub fn pass(&mut self, lambda: f32) -> Result<Pass> {
@@ -246,37 +255,37 @@ impl<'a> SurfaceEncoder<'a> {
         let kept = self.prepared.take().filter(|prepared| prepared.header.shrink == shrink);
         let prepared = kept.unwrap_or_else(|| self.prepare(shrink));
         let prepared = &*self.prepared.insert(prepared);
-        let (Prepared { goal, soft, blank, .. }, lambda) = (prepared, lambda / (shrink * shrink) as f32);
+        let (Prepared { objective, soft, blank, .. }, lambda) = (prepared, lambda / (shrink * shrink) as f32);
 
         let (mut cracks, plain) = prepared.find_cracks(lambda, unit, self.noise);
         // Straightening lengthens no chain, so the limit on cracks holds after it too.
-        let (truth, beam) = (soft.as_ref().unwrap_or(goal), BEAM * self.effort);
+        let (truth, beam) = (soft.as_ref().unwrap_or(objective), BEAM * self.effort);
         Straightener::new(
             truth,
             &plain,
             &self.models.turns,
             &mut self.prices,
-            lambda * prepared.caution(),
+            lambda * prepared.view_factor(),
             beam,
         )
         .run(&mut cracks);
         // Dropped specks weigh less in a view.
-        let weights = goal.weights_at(&plain);
+        let weights = objective.weights_at(&plain);
         drop(plain);
 
         let (mut writer, mut models) = (Writer::default(), self.models.clone());
         let header = Header { finest: prepared.finest(lambda, unit), ..prepared.header }
             .code(&mut writer, &self.shape);
-        outline::code(&mut writer, &mut models.turns, blank.clone(), Some(&cracks), &mut Ledger::default())?;
-        let basis = Basis::new(Pyramid::new(&cracks, goal.missing, header.finest));
-        let projection = Projection::new(&basis, &goal.heights, weights.as_ref());
+        outline::code(&mut writer, &mut models.turns, blank.clone(), Some(&cracks), &mut RateMap::default())?;
+        let basis = Basis::new(Pyramid::new(&cracks, objective.missing, header.finest));
+        let equations = NormalEquations::new(&basis, &objective.heights, weights.as_ref());
         Ok(Contours {
             header,
             writer,
             models,
             basis,
-            fringe: header.is_soft.then(|| Fringe::new(&cracks)),
-            projection,
+            band: header.is_soft.then(|| EdgeBand::new(&cracks)),
+            equations,
         })
     }
 
@@ -290,28 +299,30 @@ impl<'a> SurfaceEncoder<'a> {
         network: &mut Network,
         contours: &Contours,
         lambda: f32,
-    ) -> (Vec<u8>, Surface) {
+    ) -> (Vec<u8>, HeightField) {
         let prepared = self.prepared.as_ref().expect("making contours prepares the map");
         let (Contours { header, basis, .. }, mut writer) = (contours, contours.writer.clone());
-        let (lambda, range) = (lambda / (header.shrink * header.shrink) as f32, prepared.goal.range);
-        let wanted = STEP * lambda.sqrt() * prepared.caution();
+        let (lambda, range) = (lambda / (header.shrink * header.shrink) as f32, prepared.objective.range);
+        let wanted = STEP * lambda.sqrt() * prepared.view_factor();
         let code = (0..1023).find(|&code| step_of(code) >= wanted).unwrap_or(1023);
         let mut coefficients = basis.zero(step_of(writer.raw(10, code)));
-        let fit = |projection, coefficients: &mut Coefficients, heats: [f32; 3]| {
-            let lambdas = heats.into_iter().flat_map(|heat| std::iter::repeat_n(heat * lambda, self.effort));
-            Fit { basis, projection, range }.run(coefficients, lambdas);
+        let fit = |equations, coefficients: &mut Coefficients, temperatures: [f32; 3]| {
+            let lambdas = temperatures
+                .into_iter()
+                .flat_map(|temperature| std::iter::repeat_n(temperature * lambda, self.effort));
+            Descent { basis, equations, range }.run(coefficients, lambdas);
         };
-        fit(&contours.projection, &mut coefficients, HEATS[0]);
+        fit(&contours.equations, &mut coefficients, TEMPERATURES[0]);
         let revised = prepared.revised(contours, &coefficients, lambda);
-        fit(revised.as_ref().unwrap_or(&contours.projection), &mut coefficients, HEATS[1]);
+        fit(revised.as_ref().unwrap_or(&contours.equations), &mut coefficients, TEMPERATURES[1]);
 
-        heights::code(&mut writer, network, basis, &mut coefficients, range, &mut Ledger::default());
-        let surface = if let Some((fringe, soft)) = contours.fringe.as_ref().zip(prepared.soft.as_ref()) {
+        heights::code(&mut writer, network, basis, &mut coefficients, range, &mut RateMap::default());
+        let surface = if let Some((band, soft)) = contours.band.as_ref().zip(prepared.soft.as_ref()) {
             let mut heights = basis.surface(&coefficients);
-            fringe.code(&mut writer, &mut heights, coefficients.step, Some((&soft.heights, lambda)));
-            Surface::Soft(heights)
+            band.code(&mut writer, &mut heights, coefficients.step, Some((&soft.heights, lambda)));
+            HeightField::Soft(heights)
         } else {
-            Surface::Sharp(basis.values(&coefficients))
+            HeightField::Sharp(basis.values(&coefficients))
         };
         (writer.finish(), surface)
     }

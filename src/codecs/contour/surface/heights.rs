@@ -2,7 +2,7 @@
 
 use wide::f32x4;
 
-use super::Ledger;
+use super::RateMap;
 use super::atoms::{Atom, Basis, Coefficients};
 use super::bilinear::{refine, refine_corner};
 use super::level::{Level, Member, Piece};
@@ -13,14 +13,14 @@ use crate::entropy::{Bit, Coder, Symbol, Unsigned};
 const NEIGHBOURS: usize = 0;
 const SCALE: usize = NEIGHBOURS + 4 * 8;
 const SHARE: usize = SCALE + 8;
-const BUSY: usize = SHARE + 8;
-const PARITY: usize = BUSY + 12;
+const ACTIVITY: usize = SHARE + 8;
+const PARITY: usize = ACTIVITY + 12;
 const PARENT: usize = PARITY + 3;
 const COARSER: usize = PARENT + 3 * 11;
 const AREA: usize = COARSER + 11;
 const RECENT: usize = AREA + 8;
-const RIVALS: usize = RECENT + 10;
-pub const ROWS: usize = RIVALS + 3;
+const SAME_NODE: usize = RECENT + 10;
+pub const ROWS: usize = SAME_NODE + 3;
 
 // The network's outputs.
 const NONZERO: usize = 0;
@@ -29,26 +29,26 @@ const OVER_ONE: usize = 2;
 const OVER_TWO: usize = 3;
 
 /// In cells up to this size, an atom with nothing around it skips the network unless it is not zero. That is most atoms.
-const CALM_SIZE: usize = 8;
-/// "Nothing around it": [`Seen::busy`] is below this.
-const CALM_BUSY: f32 = 1.5;
+const ISOLATED_SIZE: usize = 8;
+/// "Nothing around it": [`PieceContext::activity`] is below this.
+const ISOLATED_ACTIVITY: f32 = 1.5;
 /// An atom whose scale is above this, over its cell's side, is cut by a crack. A whole one has 1.5.
 const CUT_SCALE: f32 = 1.6;
 
-/// What a piece knows of the coefficients coded so far.
+/// The coefficients coded so far around a piece.
 #[derive(Clone, Copy)]
-struct Seen {
+struct PieceContext {
     /// Its level's coefficients at its corners, each kept from -3 to 3.
     counts: [i8; 4],
     /// How many non-zero coefficients lie around it, with each coarser level counting half.
-    busy: f32,
+    activity: f32,
 }
 
-/// What the atoms of one level are coded in the light of.
-struct Context<'a> {
+/// The context of the atoms of one level.
+struct LevelContext<'a> {
     level: &'a Level,
     /// By piece.
-    seen: Vec<Seen>,
+    seen: Vec<PieceContext>,
     /// By piece of the level above: the corner values that its own level's atoms give it, and those of the next.
     above: [Vec<f32x4>; 2],
 }
@@ -60,16 +60,16 @@ pub fn code(
     basis: &Basis,
     coefficients: &mut Coefficients,
     range: u32,
-    ledger: &mut Ledger,
+    rate_map: &mut RateMap,
 ) {
     code_constants(coder, basis, coefficients, range);
     let (mut last_context, mut large) = (None, Unsigned::default());
     for (index, atoms) in basis.atoms.iter().enumerate().rev() {
-        let context = Context::new(basis, index, coefficients, last_context.take());
+        let context = LevelContext::new(basis, index, coefficients, last_context.take());
         let (level, context) = (context.level, last_context.insert(context));
         // The share of recent atoms that were not zero.
         let mut recent = 0.1f32;
-        let mut calm = [Bit::primed(600, 6); 4];
+        let mut isolated = [Bit::primed(600, 6); 4];
         let mut last: Option<(&Atom, i32)> = None;
         for (atom, count) in atoms.list.iter().zip(&mut coefficients.atoms[index]) {
             let members = atoms.members(atom);
@@ -77,27 +77,28 @@ pub fn code(
             if coefficients.constants[region] == FLOOR {
                 continue;
             }
-            let (mut busy, mut near) = (0.0, 0);
+            let (mut activity, mut near) = (0.0, 0);
             for seen in members.iter().map(|member| &context.seen[member.piece()]) {
-                busy = if seen.busy > busy { seen.busy } else { busy };
+                activity = if seen.activity > activity { seen.activity } else { activity };
                 near |= bytemuck::cast::<_, u32>(seen.counts);
             }
             let scale = atom.scale * level.size as f32;
-            let is_calm = level.size <= CALM_SIZE && near == 0 && busy < CALM_BUSY;
-            let calm = &mut calm[usize::from(scale > CUT_SCALE) + 2 * usize::from(busy > 0.0)];
-            if !is_calm || coder.bit(calm, *count != 0) {
-                let rival = last.filter(|(other, _)| other.node == atom.node).map(|(_, count)| count != 0);
+            let is_isolated = level.size <= ISOLATED_SIZE && near == 0 && activity < ISOLATED_ACTIVITY;
+            let isolated = &mut isolated[usize::from(scale > CUT_SCALE) + 2 * usize::from(activity > 0.0)];
+            if !is_isolated || coder.bit(isolated, *count != 0) {
+                let same_node =
+                    last.filter(|(other, _)| other.node == atom.node).map(|(_, count)| count != 0);
                 let cells = basis.pyramid.areas[region] / (level.size * level.size) as f32;
                 let mut features = Features::NONE;
                 context.describe(&mut features, atom, members, coefficients.step);
                 features.add(SCALE + (level.size.ilog2() as usize - 1).min(7));
-                features.add(SHARE + const { Ladder::new(1.55, 1.3, 7) }.rung(scale));
-                features.add(BUSY + const { Ladder::new(0.3, 1.45, 11) }.rung(busy));
-                features.add(AREA + const { Ladder::new(1.0, 3.0, 7) }.rung(cells));
-                features.add(RECENT + const { Ladder::new(0.005, 1.75, 9) }.rung(recent));
-                features.add(RIVALS + rival.map_or(0, |nonzero| 1 + usize::from(nonzero)));
-                *count = code_count(coder, network, &mut large, &features, is_calm, *count);
-                ledger.charge(coder, || {
+                features.add(SHARE + const { Thresholds::new(1.55, 1.3, 7) }.bucket(scale));
+                features.add(ACTIVITY + const { Thresholds::new(0.3, 1.45, 11) }.bucket(activity));
+                features.add(AREA + const { Thresholds::new(1.0, 3.0, 7) }.bucket(cells));
+                features.add(RECENT + const { Thresholds::new(0.005, 1.75, 9) }.bucket(recent));
+                features.add(SAME_NODE + same_node.map_or(0, |nonzero| 1 + usize::from(nonzero)));
+                *count = code_count(coder, network, &mut large, &features, is_isolated, *count);
+                rate_map.record(coder, || {
                     (usize::from(atom.node.0) * level.size, usize::from(atom.node.1) * level.size)
                 });
             }
@@ -167,9 +168,9 @@ pub fn most_constant(basis: &Basis, region: usize, step: f32, range: u32) -> i32
 }
 
 /// Up to 12 bounds, each a fixed multiple of the one before.
-struct Ladder([[f32; 4]; 3]);
+struct Thresholds([[f32; 4]; 3]);
 
-impl Ladder {
+impl Thresholds {
     const fn new(mut bound: f32, ratio: f32, count: usize) -> Self {
         // Nothing reaches NaN.
         let (mut bounds, mut at) = ([[f32::NAN; 4]; 3], 0);
@@ -182,20 +183,21 @@ impl Ladder {
 
     /// How many of the bounds `value` reaches.
     #[inline]
-    fn rung(&self, value: f32) -> usize {
+    fn bucket(&self, value: f32) -> usize {
         let reached = |&bounds: &[f32; 4]| f32x4::splat(value).simd_ge(f32x4::from(bounds)).to_bitmask();
         self.0.iter().rfold(0, |all, bounds| all << 4 | reached(bounds)).trailing_ones() as usize
     }
 }
 
-impl<'a> Context<'a> {
+impl<'a> LevelContext<'a> {
     /// The context of level `index`, from that of the level `above` once it is coded.
     fn new(basis: &'a Basis, index: usize, coefficients: &Coefficients, above: Option<Self>) -> Self {
         let level = &basis.pyramid.levels[index];
-        let (mut busy, mut values) = (Vec::new(), [Vec::new(), Vec::new()]);
+        let (mut activity, mut values) = (Vec::new(), [Vec::new(), Vec::new()]);
         if let Some(Self { level, seen, above: [higher, _] }) = above {
-            let nonzero = |seen: &Seen| seen.counts.iter().map(|count| count.abs().min(2)).sum::<i8>();
-            busy = seen.iter().map(|seen| seen.busy / 2.0 + f32::from(nonzero(seen))).collect();
+            let nonzero =
+                |seen: &PieceContext| seen.counts.iter().map(|count| count.abs().min(2)).sum::<i8>();
+            activity = seen.iter().map(|seen| seen.activity / 2.0 + f32::from(nonzero(seen))).collect();
             let inherit = |piece: &Piece| {
                 higher
                     .get(piece.parent as usize)
@@ -203,9 +205,9 @@ impl<'a> Context<'a> {
             };
             values = [basis.own_values(index + 1, coefficients), level.pieces.iter().map(inherit).collect()];
         }
-        let inherit = |piece: &Piece| Seen {
+        let inherit = |piece: &Piece| PieceContext {
             counts: [0; 4],
-            busy: busy.get(piece.parent as usize).map_or(0.0, |&busy| busy),
+            activity: activity.get(piece.parent as usize).map_or(0.0, |&activity| activity),
         };
         Self { level, seen: level.pieces.iter().map(inherit).collect(), above: values }
     }
@@ -238,7 +240,7 @@ impl<'a> Context<'a> {
         let (parity, added) =
             (usize::from((atom.node.0 & 1) + (atom.node.1 & 1)), self.added(members[members.len() - 1]));
         let bucket = |height: f32| {
-            let size = const { Ladder::new(0.05, 2.0, 5) }.rung(height.abs() / (step * atom.scale));
+            let size = const { Thresholds::new(0.05, 2.0, 5) }.bucket(height.abs() / (step * atom.scale));
             if height < 0.0 { 5 - size } else { 5 + size }
         };
         features.add(PARITY + parity);

@@ -3,7 +3,7 @@
 //! The stream holds the cracks (`outline`), then the heights of a smooth surface that is cut along them (`heights`),
 //! then for soft edges their `profiles`. Both sides derive the surface's `atoms` from the cracks, by way of the
 //! `pyramid` of each `level`'s pieces. The encoder drops `specks`, `select`s the cracks, `straighten`s them
-//! and `fit`s the surface.
+//! and fits the surface by `descent`.
 //!
 //! Tuning constants were found one at a time on six Middlebury scenes and two estimated maps. Half or double
 //! most of them costs under 2 % in size.
@@ -11,12 +11,13 @@
 mod atoms;
 mod bilinear;
 mod cracks;
+mod descent;
 mod encoder;
-mod fit;
-mod goal;
 mod heights;
+mod history;
 mod level;
 mod network;
+mod objective;
 mod outline;
 mod prices;
 mod profiles;
@@ -30,7 +31,6 @@ mod specks;
 mod straighten;
 #[cfg(test)]
 mod tests;
-mod trail;
 #[cfg(feature = "training")]
 pub mod training;
 mod view;
@@ -40,9 +40,9 @@ pub use encoder::{Pass, SurfaceEncoder};
 use atoms::Basis;
 use cracks::{Cracks, EAST, SOUTH};
 use network::Network;
-use profiles::Fringe;
+use profiles::EdgeBand;
 use pyramid::Pyramid;
-use samples::Surface;
+use samples::HeightField;
 
 use crate::codecs::Shape;
 use crate::depth::Plane;
@@ -118,21 +118,21 @@ impl Header {
     }
 }
 
-/// Where a stream's bits go, if anyone wants to know.
+/// The bits spent at each pixel, if they are wanted.
 #[derive(Default)]
-struct Ledger {
+struct RateMap {
     bits: Option<Plane<f32>>,
-    charged: f64,
+    recorded: f64,
 }
 
-impl Ledger {
-    /// Puts the bits since the last charge down to the pixel nearest to `position`.
+impl RateMap {
+    /// Puts the bits since the last call down to the pixel nearest to `position`.
     #[inline]
-    fn charge(&mut self, coder: &impl Coder, position: impl FnOnce() -> (usize, usize)) {
+    fn record(&mut self, coder: &impl Coder, position: impl FnOnce() -> (usize, usize)) {
         if let Some(bits) = &mut self.bits {
             let ((x, y), (width, height)) = (position(), bits.size());
-            bits[(x.min(width - 1), y.min(height - 1))] += (coder.spent() - self.charged) as f32;
-            self.charged = coder.spent();
+            bits[(x.min(width - 1), y.min(height - 1))] += (coder.spent() - self.recorded) as f32;
+            self.recorded = coder.spent();
         }
     }
 }
@@ -143,28 +143,30 @@ fn step_of(code: u32) -> f32 {
 }
 
 /// All that a stream holds.
-pub struct Reading {
+pub struct Decoded {
     header: Header,
     cracks: Cracks,
     pyramid: Pyramid,
-    surface: Surface,
-    ledger: Ledger,
+    surface: HeightField,
+    rate_map: RateMap,
     /// The shares of the bits that go to cracks, heights and profiles.
     pub shares: [f64; 3],
 }
 
-impl Reading {
-    /// Reads `stream`, and with `account` keeps track of where its bits go.
-    pub fn new(stream: &[u8], shape: Shape, account: bool) -> Result<Self> {
+impl Decoded {
+    /// Reads `stream`, and with `with_rate_map` keeps track of where its bits go.
+    pub fn new(stream: &[u8], shape: Shape, with_rate_map: bool) -> Result<Self> {
         let (mut reader, mut models) = (Reader::new(stream), Models::trained());
         let header = Header::default().code(&mut reader, &shape);
         let blank = header.blank(&shape);
         if header.finest == 2 && blank.width * blank.height > MOST_PIXELS_IN_SMALL_CELLS {
             return Err(Error::damaged("the surface is too fine for a map of its size"));
         }
-        let mut ledger =
-            Ledger { bits: account.then(|| Plane::filled(blank.width, blank.height, 0.0)), charged: 0.0 };
-        let cracks = outline::code(&mut reader, &mut models.turns, blank, None, &mut ledger)?;
+        let mut rate_map = RateMap {
+            bits: with_rate_map.then(|| Plane::filled(blank.width, blank.height, 0.0)),
+            recorded: 0.0,
+        };
+        let cracks = outline::code(&mut reader, &mut models.turns, blank, None, &mut rate_map)?;
         let after_cracks = reader.spent();
         let basis = Basis::new(Pyramid::new(&cracks, shape.missing, header.finest));
         let mut coefficients = basis.zero(step_of(reader.raw(10, 0)));
@@ -174,22 +176,22 @@ impl Reading {
             &basis,
             &mut coefficients,
             header.scale(&shape).1,
-            &mut ledger,
+            &mut rate_map,
         );
         let (values, after_heights) = (basis.values(&coefficients), reader.spent());
         let Basis { pyramid, atoms } = basis;
         drop(atoms);
         let surface = if header.is_soft {
             let mut heights = pyramid.paint(&values);
-            let fringe = Fringe::new(&header.blank(&shape).with_cracks_of(&cracks));
-            fringe.code(&mut reader, &mut heights, coefficients.step, None);
-            Surface::Soft(heights)
+            let band = EdgeBand::new(&header.blank(&shape).with_cracks_of(&cracks));
+            band.code(&mut reader, &mut heights, coefficients.step, None);
+            HeightField::Soft(heights)
         } else {
-            Surface::Sharp(values)
+            HeightField::Sharp(values)
         };
         let shares = [after_cracks, after_heights - after_cracks, reader.spent() - after_heights]
             .map(|bits| bits / reader.spent());
-        Ok(Self { header, cracks, pyramid, surface, ledger, shares })
+        Ok(Self { header, cracks, pyramid, surface, rate_map, shares })
     }
 
     pub fn samples(&self, shape: Shape) -> Plane<u16> {
@@ -207,8 +209,8 @@ impl Reading {
             .map(move |(corner, to)| [place(corner), place(cracks.step(corner, to))])
     }
 
-    /// The bits spent at each pixel, if they were accounted for, and how many of the map's pixels one of these is across.
+    /// The bits spent at each pixel, if they were recorded, and how many of the map's pixels one of these is across.
     pub fn bits(self) -> Option<(Plane<f32>, usize)> {
-        self.ledger.bits.map(|bits| (bits, self.header.shrink))
+        self.rate_map.bits.map(|bits| (bits, self.header.shrink))
     }
 }

@@ -64,8 +64,8 @@ pub struct Network {
 pub struct Event<'a> {
     features: &'a Features,
     hidden: Row,
-    /// How the hidden layer should have been different.
-    blame: Row,
+    /// The log-likelihood's gradient at the hidden layer, times the features' learning rate.
+    gradient: Row,
     #[cfg(feature = "training")]
     decisions: [Option<bool>; OUTPUTS],
 }
@@ -115,7 +115,7 @@ impl Network {
         Event {
             features,
             hidden,
-            blame: [f32x4::ZERO; QUADS],
+            gradient: [f32x4::ZERO; QUADS],
             #[cfg(feature = "training")]
             decisions: [None; OUTPUTS],
         }
@@ -133,7 +133,7 @@ impl Network {
         let bit = coder.code(chance, bit);
         let error = prediction_error(chance, bit);
         let (weights, step) = (&mut self.rows[output], error * self.rates.1);
-        add_scaled(&mut event.blame, weights, error * self.rates.0);
+        add_scaled(&mut event.gradient, weights, error * self.rates.0);
         add_scaled(weights, &event.hidden, step);
         self.biases[output] += step;
         #[cfg(feature = "training")]
@@ -144,7 +144,7 @@ impl Network {
     /// Lets the features' rows learn from the event's decisions.
     #[inline]
     pub fn end(&mut self, event: &Event) {
-        let mut change = event.blame;
+        let mut change = event.gradient;
         change.iter_mut().zip(&event.hidden).for_each(|(by, unit)| *by &= unit.simd_gt(f32x4::ZERO));
         for &row in event.features.rows() {
             self.rows[OUTPUTS + usize::from(row)]

@@ -1,16 +1,16 @@
 //! The cracks in the stream: a raster scan finds a contour's first corner, and from there all that is joined to
 //! it is walked, depth first.
 
-use super::Ledger;
+use super::RateMap;
 use super::cracks::{CRACK, Cracks, EAST, SETTLED, SOUTH, STEPS, cracked_bytes, low_bits, opposite};
+use super::history::{self, History, IRREGULAR, SAME_SIDE, STRAIGHT};
 use super::network::{Features, Network};
-use super::trail::{self, IRREGULAR, SAME_SIDE, STRAIGHT, Trail};
 use crate::depth::Plane;
 use crate::entropy::{Bit, Coder};
 use crate::{Error, Result};
 
-// The network's rows after those of the trail.
-const NEIGHBOURS: usize = trail::ROWS;
+// The network's rows after those of the history.
+const NEIGHBOURS: usize = history::ROWS;
 const OPEN: usize = NEIGHBOURS + 28;
 const WAITING: usize = OPEN + 8;
 const SCAN: usize = WAITING + 81;
@@ -28,7 +28,7 @@ pub fn code(
     network: &mut Network,
     blank: Cracks,
     truth: Option<&Cracks>,
-    ledger: &mut Ledger,
+    rate_map: &mut RateMap,
 ) -> Result<Cracks> {
     let (width, height) = (blank.width, blank.height);
     let mut walk = Walk {
@@ -41,9 +41,9 @@ pub fn code(
         first: 0,
         branches: [Bit::default(); 36],
     };
-    let (mut starts, mut openings) = ([Rarity::default(); 24], [Bit::default(); 4]);
+    let (mut starts, mut openings) = ([StartCounter::default(); 24], [Bit::default(); 4]);
     for y in 0..=height {
-        starts.iter_mut().for_each(Rarity::refresh);
+        starts.iter_mut().for_each(StartCounter::refresh);
         let row = walk.cracks.corner(0, y)..walk.cracks.corner(width + 1, y);
         let (real, mut x) = (truth.map(|truth| &truth.corners[row.clone()]), 0);
         while let Some((at, kind)) = scan(
@@ -60,7 +60,7 @@ pub fn code(
                 can_east && (!can_south || coder.bit(&mut openings[kind & 1], real & CRACK << EAST != 0));
             let south =
                 can_south && (!east || coder.bit(&mut openings[2 + (kind & 1)], real & CRACK << SOUTH != 0));
-            walk.contour(coder, row.start + at, [east, south], ledger)?;
+            walk.contour(coder, row.start + at, [east, south], rate_map)?;
             x = at + 1;
         }
     }
@@ -69,15 +69,15 @@ pub fn code(
 
 /// How often contours have started in one context. They are too rare for a [`Bit`], which forgets.
 #[derive(Clone, Copy, Default)]
-struct Rarity {
+struct StartCounter {
     found: u32,
-    asked: u32,
+    scanned: u32,
     chance: u16,
 }
 
-impl Rarity {
+impl StartCounter {
     fn refresh(&mut self) {
-        let chance = (2 * u64::from(self.found) + 1) * 32768 / (u64::from(self.asked) + 500);
+        let chance = (2 * u64::from(self.found) + 1) * 32768 / (u64::from(self.scanned) + 500);
         self.chance = chance.clamp(1, 65535) as u16;
     }
 }
@@ -85,13 +85,13 @@ impl Rarity {
 /// Codes the corners of a `row` from `x` on, up to one where a contour starts. Returns its column and its kind.
 fn scan(
     coder: &mut impl Coder,
-    starts: &mut [Rarity; 24],
+    starts: &mut [StartCounter; 24],
     row: &[u8],
     near: &[u8],
     (mut x, y): (usize, usize),
     truth: Option<&[u8]>,
 ) -> Option<(usize, usize)> {
-    /// Plain corners far from any contour are asked about this many at a time.
+    /// Plain corners far from any contour are coded this many at a time.
     const RUN: usize = 4 * CELL;
     let starts_at = |x: usize| truth.is_some_and(|truth| truth[x] & 15 != 0);
     while x < row.len() {
@@ -99,21 +99,21 @@ fn scan(
         if x % RUN == 0 && cells == Some(&[0; RUN / CELL]) && row.get(x..x + RUN) == Some(&[0; RUN]) {
             let chance = starts[0].chance.min(2048) * RUN as u16;
             if !coder.code(chance, truth.is_some() && (x..x + RUN).any(starts_at)) {
-                (starts[0].asked, x) = (starts[0].asked + RUN as u32, x + RUN);
+                (starts[0].scanned, x) = (starts[0].scanned + RUN as u32, x + RUN);
                 continue;
             }
             let at = coder.uniform(RUN as u32, (x..x + RUN).position(starts_at).unwrap_or(0) as u32);
-            (starts[0].asked, starts[0].found) = (starts[0].asked + at + 1, starts[0].found + 1);
+            (starts[0].scanned, starts[0].found) = (starts[0].scanned + at + 1, starts[0].found + 1);
             starts[0].refresh();
             return Some((x + at as usize, 0));
         }
         if !row[x] & (SETTLED << EAST | SETTLED << SOUTH) != 0 {
             let kind = if x == 0 || y == 0 { 2 } else { usize::from(row[x] != 0) };
-            let rarity = &mut starts[8 * kind + usize::from(near[x / CELL + 3] & 7)];
-            rarity.asked += 1;
-            if coder.code(rarity.chance, starts_at(x)) {
-                rarity.found += 1;
-                rarity.refresh();
+            let counter = &mut starts[8 * kind + usize::from(near[x / CELL + 3] & 7)];
+            counter.scanned += 1;
+            if coder.code(counter.chance, starts_at(x)) {
+                counter.found += 1;
+                counter.refresh();
                 return Some((x, kind));
             }
         }
@@ -143,7 +143,7 @@ impl Walk<'_> {
         coder: &mut impl Coder,
         first: usize,
         [east, south]: [bool; 2],
-        ledger: &mut Ledger,
+        rate_map: &mut RateMap,
     ) -> Result<()> {
         let allowed = self.left;
         self.first = first;
@@ -152,12 +152,12 @@ impl Walk<'_> {
         }
         while let Some((from, direction)) = self.waiting.pop() {
             let mut corner = self.cracks.step(from, direction);
-            let mut trail = self.trail_to(corner, direction);
-            while let Some(direction) = self.visit(coder, corner, trail)? {
-                ledger.charge(coder, || self.cracks.position(corner));
-                (corner, trail) = (self.cracks.step(corner, direction), trail.then(direction));
+            let mut history = self.history_to(corner, direction);
+            while let Some(direction) = self.visit(coder, corner, history)? {
+                rate_map.record(coder, || self.cracks.position(corner));
+                (corner, history) = (self.cracks.step(corner, direction), history.then(direction));
             }
-            ledger.charge(coder, || self.cracks.position(corner));
+            rate_map.record(coder, || self.cracks.position(corner));
         }
         if allowed - self.left < SPECK {
             let (x, y) = self.cracks.position(first);
@@ -170,8 +170,8 @@ impl Walk<'_> {
 
     /// Codes the edges ahead of `corner`, and returns the one to follow.
     #[inline]
-    fn visit(&mut self, coder: &mut impl Coder, corner: usize, trail: Trail) -> Result<Option<u8>> {
-        let ahead = [trail.heading(), trail.same_side(), opposite(trail.same_side())];
+    fn visit(&mut self, coder: &mut impl Coder, corner: usize, history: History) -> Result<Option<u8>> {
+        let ahead = [history.heading(), history.same_side(), opposite(history.same_side())];
         let open =
             ahead.map(|to| !self.cracks.is_settled(corner, to) && self.cracks.step(corner, to) > self.first);
         let (x, y) = self.cracks.position(corner);
@@ -182,8 +182,8 @@ impl Walk<'_> {
         let joins = ahead.iter().any(|&to| self.cracks.has(corner, to));
         if !joins {
             let mut features = Features::NONE;
-            trail.describe(&mut features);
-            self.describe(&mut features, corner, (x, y), trail, open);
+            history.describe(&mut features);
+            self.describe(&mut features, corner, (x, y), history, open);
             let (network, is_irregular) =
                 (&mut *self.network, real.iter().filter(|&&crack| crack).count() != 1);
             let mut event = network.begin(&features);
@@ -238,8 +238,8 @@ impl Walk<'_> {
         }
     }
 
-    /// The trail of a walk that came to `corner` in `direction` along coded cracks, as straight as they allow.
-    fn trail_to(&self, mut corner: usize, direction: u8) -> Trail {
+    /// The history of a walk that came to `corner` in `direction` along coded cracks, as straight as they allow.
+    fn history_to(&self, mut corner: usize, direction: u8) -> History {
         let (mut steps, mut count) = ([direction; 24], 1);
         while count < steps.len() {
             let later = steps[count - 1];
@@ -248,14 +248,15 @@ impl Walk<'_> {
             let Some(earlier) = ways.find(|&way| self.cracks.has(corner, opposite(way))) else { break };
             (steps[count], count) = (earlier, count + 1);
         }
-        steps[..count - 1].iter().rfold(Trail::new(steps[count - 1]), |trail, &step| trail.then(step))
+        steps[..count - 1].iter().rfold(History::new(steps[count - 1]), |history, &step| history.then(step))
     }
 
     /// Which corners have a crack: a byte for each of 0 to 3 steps forward, with a bit for each of -3 to 3 steps to
     /// the side of the last turn.
     #[inline]
-    fn cracked_ahead(&self, corner: usize, trail: Trail) -> u32 {
-        let (forward, side) = (self.cracks.offset(trail.heading()), self.cracks.offset(trail.same_side()));
+    fn cracked_ahead(&self, corner: usize, history: History) -> u32 {
+        let (forward, side) =
+            (self.cracks.offset(history.heading()), self.cracks.offset(history.same_side()));
         let row = |offset: isize| cracked_bytes(self.cracks.eight_from(corner.wrapping_add_signed(offset)));
         if forward.abs() == 1 {
             let first = 3 * forward.min(0) - 3 * side;
@@ -277,11 +278,11 @@ impl Walk<'_> {
         features: &mut Features,
         corner: usize,
         (x, y): (usize, usize),
-        trail: Trail,
+        history: History,
         open: [bool; 3],
     ) {
         // The corner itself always has a crack, and serves as the hidden layer's bias.
-        let mut cracked = self.cracked_ahead(corner, trail);
+        let mut cracked = self.cracked_ahead(corner, history);
         while cracked != 0 {
             let bit = cracked.trailing_zeros() as usize;
             features.add(NEIGHBOURS + bit - bit / 8);
@@ -296,7 +297,7 @@ impl Walk<'_> {
                 let way = (to_x as isize - x as isize) * along_x + (to_y as isize - y as isize) * along_y;
                 (4 + way.signum() * [0, 1, 2, 2, 3, 3, 3, 3, 3, 4][way.unsigned_abs().min(9)]) as usize
             };
-            features.add(WAITING + 9 * bucket(trail.heading()) + bucket(trail.same_side()));
+            features.add(WAITING + 9 * bucket(history.heading()) + bucket(history.same_side()));
         }
         let below_scan = y - self.cracks.position(self.first).1;
         if below_scan < 3 {

@@ -1,4 +1,4 @@
-//! Soft edges. Each stretch of contour has a profile: how wide its edge is, and how far from the smoothed line of
+//! Soft edges. Each segment of contour has a profile: how wide its edge is, and how far from the smoothed line of
 //! its cracks the edge's middle lies. Pixels near it are moved from the sharp step to that profile.
 
 use super::cracks::{Cracks, STEPS};
@@ -13,15 +13,15 @@ const MOST_OFFSET: f32 = 3.0;
 /// A profile covers pixels up to this many steps from a crack.
 const REACH: usize = 5;
 /// The line is smoothed over this many cracks each way.
-const WINDOW: isize = 3;
+const SMOOTHING: isize = 3;
 /// About this many cracks share a profile.
-const STRETCH: usize = 12;
-/// The share of one stretch's offset that the next is expected to have.
+const SEGMENT: usize = 12;
+/// The share of one segment's offset that the next is expected to have.
 const CARRIED: f32 = 0.3;
 
 /// A pixel beside a contour.
 #[derive(Clone, Copy)]
-struct Beside {
+struct BandPixel {
     index: u32,
     /// Its nearest crack.
     crack: u32,
@@ -31,18 +31,18 @@ struct Beside {
 }
 
 /// The pixels around the contours.
-pub struct Fringe {
+pub struct EdgeBand {
     /// Each crack's left and right pixel.
     sides: Vec<(u32, u32)>,
-    /// Each stretch's cracks end here, and whether it is the first of its chain.
-    stretches: Vec<(u32, bool)>,
+    /// Each segment's cracks end here, and whether it is the first of its chain.
+    segments: Vec<(u32, bool)>,
     /// In the order of their cracks.
-    pixels: Vec<Beside>,
+    pixels: Vec<BandPixel>,
 }
 
-impl Fringe {
+impl EdgeBand {
     pub fn new(cracks: &Cracks) -> Self {
-        let mut fringe = Self { sides: Vec::new(), stretches: Vec::new(), pixels: Vec::new() };
+        let mut band = Self { sides: Vec::new(), segments: Vec::new(), pixels: Vec::new() };
         // Each crack's point on the smoothed line, and the line's direction there.
         let mut lines: Vec<[f32; 4]> = Vec::new();
         for chain in cracks.chains() {
@@ -54,43 +54,43 @@ impl Fringe {
             let last = middles.len() as isize - 1;
             for (at, &direction) in (0..).zip(&chain.directions) {
                 let near = |by: isize| middles[(at + by).clamp(0, last) as usize];
-                let half = WINDOW.min(at).min(last - at);
+                let half = SMOOTHING.min(at).min(last - at);
                 let weighed = (-half..=half).map(|by| (near(by), half + 1 - by.abs()));
                 let (x, y) = weighed.fold((0, 0), |sum, (point, weight)| {
                     (sum.0 + weight * point.0, sum.1 + weight * point.1)
                 });
                 let (total, step) = ((2 * (half + 1) * (half + 1)) as f32, STEPS[usize::from(direction)]);
-                let (dx, dy) = (1..=WINDOW).fold(step, |sum, by| {
+                let (dx, dy) = (1..=SMOOTHING).fold(step, |sum, by| {
                     (sum.0 + near(by).0 - near(-by).0, sum.1 + near(by).1 - near(-by).1)
                 });
                 let length = ((dx * dx + dy * dy) as f32).sqrt().max(1.0);
                 lines.push([x as f32 / total, y as f32 / total, dx as f32 / length, dy as f32 / length]);
             }
-            let (first, count) = (fringe.sides.len(), ((middles.len() + STRETCH / 2) / STRETCH).max(1));
-            fringe.stretches.extend((1..=count).map(|at| {
+            let (first, count) = (band.sides.len(), ((middles.len() + SEGMENT / 2) / SEGMENT).max(1));
+            band.segments.extend((1..=count).map(|at| {
                 ((first as u64 + at as u64 * middles.len() as u64 / count as u64) as u32, at == 1)
             }));
-            fringe.sides.extend(
+            band.sides.extend(
                 cracks
                     .edges(&chain)
                     .map(|(corner, to)| cracks.sides(corner, to))
                     .map(|(l, r)| (l as u32, r as u32)),
             );
         }
-        fringe.spread(cracks, &lines);
-        fringe
+        band.spread(cracks, &lines);
+        band
     }
 
     /// Gives each pixel within [`REACH`] steps of a crack to the first that gets there, breadth first.
     fn spread(&mut self, cracks: &Cracks, lines: &[[f32; 4]]) {
         let width = cracks.width;
         let mut taken = vec![false; width * cracks.height];
-        let mut take = |pixels: &mut Vec<Beside>, index: usize, crack: u32, is_right: bool| {
+        let mut take = |pixels: &mut Vec<BandPixel>, index: usize, crack: u32, is_right: bool| {
             if !std::mem::replace(&mut taken[index], true) {
                 let [x, y, dx, dy] = lines[crack as usize];
                 let distance =
                     ((index / width) as f32 + 0.5 - y) * dx - ((index % width) as f32 + 0.5 - x) * dy;
-                pixels.push(Beside { index: index as u32, crack, distance, is_right });
+                pixels.push(BandPixel { index: index as u32, crack, distance, is_right });
             }
         };
         for (crack, &(left, right)) in (0..).zip(&self.sides) {
@@ -100,7 +100,7 @@ impl Fringe {
         let mut done = 0;
         for _ in 1..REACH {
             for at in std::mem::replace(&mut done, self.pixels.len())..done {
-                let Beside { index, crack, is_right, .. } = self.pixels[at];
+                let BandPixel { index, crack, is_right, .. } = self.pixels[at];
                 let mut corner = cracks.corner(index as usize % width, index as usize / width);
                 // Round the pixel clockwise, so that its neighbours are on the left.
                 for direction in 0..4 {
@@ -141,12 +141,12 @@ impl Fringe {
             .collect();
         let (mut widths, mut offsets) = ([Signed::default(); 4], [Signed::default(); 3]);
         let (mut start, mut rest, mut width, mut offset) = (0, &self.pixels[..], 2, 0.0);
-        for &(end, is_first) in &self.stretches {
+        for &(end, is_first) in &self.segments {
             let pixels;
             (pixels, rest) = rest.split_at(rest.iter().take_while(|pixel| pixel.crack < end).count());
             let own_jumps = &jumps[std::mem::replace(&mut start, end) as usize..end as usize];
             let energy = own_jumps.iter().fold(0.0, |sum, jump| sum + jump * jump);
-            let mut stretch = Stretch {
+            let mut segment = Segment {
                 widths: &mut widths[usize::from(is_first) + 2 * usize::from(energy > 4.0 * step * step)],
                 offsets: &mut offsets,
                 last_width: width,
@@ -155,9 +155,9 @@ impl Fringe {
                 step,
             };
             let chosen = soft.map_or((0, 0), |(soft, lambda)| {
-                stretch.choose(&Tally::new(pixels, &jumps, surface, soft), lambda)
+                segment.choose(&DistanceBins::new(pixels, &jumps, surface, soft), lambda)
             });
-            (width, offset) = stretch.code(coder, chosen);
+            (width, offset) = segment.code(coder, chosen);
             for pixel in pixels.iter().filter(|_| width > 0) {
                 let share = ramp((pixel.distance - offset) / HALF_WIDTHS[width])
                     - f32::from(u8::from(pixel.is_right));
@@ -167,8 +167,8 @@ impl Fringe {
     }
 }
 
-/// What the profile of one stretch is coded in the light of.
-struct Stretch<'a> {
+/// The context of one segment's profile.
+struct Segment<'a> {
     widths: &'a mut Signed,
     offsets: &'a mut [Signed; 3],
     last_width: usize,
@@ -180,7 +180,7 @@ struct Stretch<'a> {
     step: f32,
 }
 
-impl Stretch<'_> {
+impl Segment<'_> {
     /// The step of the offset. It changes the surface by about as much as an atom's step does.
     fn fineness(&self, width: usize) -> f32 {
         (self.step * (HALF_WIDTHS[width] / (self.energy + 1e-6)).sqrt()).clamp(0.06, MOST_OFFSET)
@@ -200,14 +200,14 @@ impl Stretch<'_> {
     }
 
     /// What to [`code`](Self::code) for the least error plus `lambda` times the bits.
-    fn choose(&mut self, tally: &Tally, lambda: f32) -> (usize, i32) {
+    fn choose(&mut self, bins: &DistanceBins, lambda: f32) -> (usize, i32) {
         let (mut least, mut chosen) = (f32::MAX, (0, 0));
         for (width, &half_width) in HALF_WIDTHS.iter().enumerate() {
             let fineness = self.fineness(width);
             let mut cost = |steps: i32| {
                 let mut price = Pricer::default();
                 let (_, offset) = self.code(&mut price, (width, steps));
-                lambda * price.bits + if width > 0 { tally.error(offset, half_width) } else { tally.sharp }
+                lambda * price.bits + if width > 0 { bins.error(offset, half_width) } else { bins.sharp }
             };
             let (mut steps, mut best) = (0, cost(0));
             for way in [1, -1].into_iter().filter(|_| width > 0) {
@@ -232,19 +232,19 @@ fn ramp(at: f32) -> f32 {
     0.5 + t * (0.9375 + t * t * (0.1875 * t * t - 0.625))
 }
 
-/// A stretch's pixels, summed by distance, so that each profile's error costs one short loop.
-struct Tally {
+/// A segment's pixels, summed by distance, so that each profile's error costs one short loop.
+struct DistanceBins {
     /// By distance: its mean, the squared jumps, and the jumps times how far the map lies above the left side.
     bins: Vec<[f32; 3]>,
     /// The error of a sharp step. Like the others, it leaves out a constant.
     sharp: f32,
 }
 
-impl Tally {
+impl DistanceBins {
     /// Each is a quarter of a pixel wide.
     const BINS: usize = 96;
 
-    fn new(pixels: &[Beside], jumps: &[f32], surface: &Plane<f32>, soft: &Plane<f32>) -> Self {
+    fn new(pixels: &[BandPixel], jumps: &[f32], surface: &Plane<f32>, soft: &Plane<f32>) -> Self {
         let (mut bins, mut sharp) = (vec![[0.0; 3]; Self::BINS], 0.0);
         for pixel in pixels {
             let (jump, side) = (jumps[pixel.crack as usize], f32::from(u8::from(pixel.is_right)));

@@ -8,13 +8,13 @@ use crate::codecs::Shape;
 use crate::depth::Plane;
 
 /// The heights, at the size that they are coded at.
-pub enum Surface {
+pub enum HeightField {
     /// The corner values of the finest pieces. With sharp edges, a whole plane of heights is never needed.
     Sharp(Vec<f32x4>),
     Soft(Plane<f32>),
 }
 
-impl Surface {
+impl HeightField {
     pub(super) fn samples(&self, header: Header, pyramid: &Pyramid, shape: Shape) -> Plane<u16> {
         let (size, base) = ((shape.width, shape.height), header.scale(&shape).0 + 0.5);
         let previous = shape.previous.filter(|_| header.is_change);

@@ -1,7 +1,7 @@
 //! Choosing the cracks: those whose jump would cost more as a steep slope than they cost themselves.
 
 use super::cracks::{CRACK, Chain, Cracks, EAST, SETTLED, SOUTH};
-use super::goal::Goal;
+use super::objective::Objective;
 use crate::depth::Plane;
 
 /// Cracks with this share of a paying jump are kept where they close a gap.
@@ -14,10 +14,10 @@ const UNWEIGHTED: f32 = 0.6;
 const SKIPPED: usize = 32;
 
 /// The cracks of `heights` that are worth coding, where one with a jump of `jump` just pays for itself.
-pub fn select(goal: &Goal, heights: &Plane<f32>, blank: &Cracks, jump: f32) -> Cracks {
+pub fn select(objective: &Objective, heights: &Plane<f32>, blank: &Cracks, jump: f32) -> Cracks {
     let (width, height) = heights.size();
     let data = heights.data();
-    // The jump between two pixels, less the slope that the surface has on both sides, as the goal weighs it.
+    // The jump between two pixels, less the slope that the surface has on both sides, as the objective weighs it.
     let strength = |(a, b): (usize, usize)| {
         let (a, b) = (a.min(b), a.max(b));
         let rise =
@@ -25,11 +25,11 @@ pub fn select(goal: &Goal, heights: &Plane<f32>, blank: &Cracks, jump: f32) -> C
         let (own, before, after) = (rise(a, b), rise((2 * a).wrapping_sub(b), a), rise(b, 2 * b - a));
         let slope = (before * own.signum()).min(after * own.signum()).max(0.0);
         (own.abs() - slope)
-            * (UNWEIGHTED + (1.0 - UNWEIGHTED) * goal.weight(a).midpoint(goal.weight(b)).sqrt())
+            * (UNWEIGHTED + (1.0 - UNWEIGHTED) * objective.weight(a).midpoint(objective.weight(b)).sqrt())
             / jump
     };
     // Steps of one sample are what rounding leaves on any slope.
-    let least = (WEAK * jump / goal.view.as_ref().map_or(1.0, |_| 2.0)).max(1.5);
+    let least = (WEAK * jump / objective.view.as_ref().map_or(1.0, |_| 2.0)).max(1.5);
     let (mut candidates, mut chosen) = (blank.clone(), blank.clone());
     for (direction, before, first) in [(SOUTH, 1, (1, 0)), (EAST, width, (0, 1))] {
         for y in first.1..height {

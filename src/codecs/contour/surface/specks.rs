@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::goal::Goal;
+use super::objective::Objective;
 use super::sets::Sets;
 use crate::depth::Plane;
 
@@ -13,13 +13,13 @@ const BITS_A_CRACK: f32 = 1.3;
 const BITS_A_REGION: f32 = 12.0;
 
 /// The runs of pixels along the rows that no jump above `jump` parts, and which of them hang together.
-fn runs(goal: &Goal, jump: f32) -> (Vec<Range<u32>>, Sets) {
-    let (heights, width) = (goal.heights.data(), goal.heights.width());
+fn runs(objective: &Objective, jump: f32) -> (Vec<Range<u32>>, Sets) {
+    let (heights, width) = (objective.heights.data(), objective.heights.width());
     // Whether each pixel from `start` on is joined to the one that lies `back` before it.
     let compare = |joined: &mut [bool], start: usize, back: usize| {
         let pairs = heights[start..].iter().zip(&heights[start - back..]);
         joined.iter_mut().zip(pairs).for_each(|(joined, (a, b))| *joined = (a - b).abs() <= jump);
-        if let Some(missing) = goal.missing.map(Plane::data) {
+        if let Some(missing) = objective.missing.map(Plane::data) {
             let pairs = missing[start..].iter().zip(&missing[start - back..]);
             joined.iter_mut().zip(pairs).for_each(|(joined, (a, b))| *joined &= a == b);
         }
@@ -51,10 +51,10 @@ fn runs(goal: &Goal, jump: f32) -> (Vec<Range<u32>>, Sets) {
 }
 
 /// The heights with such regions painted over. Regions are parted by jumps above `jump`.
-pub fn without_specks(goal: &Goal, lambda: f32, jump: f32) -> Plane<f32> {
-    let mut heights = goal.heights.clone();
+pub fn without_specks(objective: &Objective, lambda: f32, jump: f32) -> Plane<f32> {
+    let mut heights = objective.heights.clone();
     let (width, count) = (heights.width(), heights.data().len());
-    let (runs, sets) = runs(goal, jump);
+    let (runs, sets) = runs(objective, jump);
     let (regions, region_count) = sets.numbered();
     let (mut areas, mut labels) = (vec![0; region_count], Vec::with_capacity(count));
     for (run, &region) in runs.iter().zip(&regions) {
@@ -63,7 +63,7 @@ pub fn without_specks(goal: &Goal, lambda: f32, jump: f32) -> Plane<f32> {
     }
     let mut small: Vec<_> = (runs.into_iter().zip(regions))
         .map(|(run, region)| (areas[region as usize], region, run.start, run.end))
-        .filter(|&(area, _, start, _)| area <= LARGEST && !goal.is_missing(start as usize))
+        .filter(|&(area, _, start, _)| area <= LARGEST && !objective.is_missing(start as usize))
         .collect();
     small.sort_unstable();
 
@@ -84,7 +84,7 @@ pub fn without_specks(goal: &Goal, lambda: f32, jump: f32) -> Plane<f32> {
             for other in around
                 .into_iter()
                 .flatten()
-                .filter(|&other| other < count && labels[other] != label && !goal.is_missing(other))
+                .filter(|&other| other < count && labels[other] != label && !objective.is_missing(other))
             {
                 match neighbours.iter_mut().find(|known| known.0 == labels[other]) {
                     Some(known) => (known.1, known.2) = (known.1 + 1.0, known.2 + heights.data()[other]),
@@ -93,7 +93,7 @@ pub fn without_specks(goal: &Goal, lambda: f32, jump: f32) -> Plane<f32> {
             }
         }
         let mean = pixels.clone().map(|index| heights.data()[index]).sum::<f32>() / area as f32;
-        let loss = |height| pixels.clone().map(|index| goal.loss(index, height)).sum::<f32>();
+        let loss = |height| pixels.clone().map(|index| objective.loss(index, height)).sum::<f32>();
         let options = neighbours.iter().take(16).map(|&(other, shared, sum)| {
             (loss(sum / shared) - lambda * BITS_A_CRACK * shared, other, sum / shared)
         });

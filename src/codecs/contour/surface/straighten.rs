@@ -1,14 +1,14 @@
 //! Moving contours to where they cost least: a beam search along each chain, which weighs the bits that the
 //! network gives a path against the error of the pixels that change sides.
 //!
-//! A path keeps in step with the original, joined to it by a rung that runs first across and then down. The
-//! pixels that the rung sweeps are, by Green's theorem, those between the two.
+//! A path keeps in step with the original, joined to it by a connector that runs first across and then down. The
+//! pixels that the connector sweeps are, by Green's theorem, those between the two.
 
 use super::cracks::{Chain, Cracks, STEPS, opposite};
-use super::goal::Goal;
+use super::history::History;
 use super::network::Network;
+use super::objective::Objective;
 use super::prices::Prices;
-use super::trail::Trail;
 use crate::depth::Plane;
 
 /// How far a path may stray from the original, in pixels. Two is slower and no better.
@@ -32,7 +32,7 @@ fn step_of(direction: u8) -> Point {
 struct Path {
     /// Its end, from the original's corner.
     offset: Point,
-    trail: Trail,
+    history: History,
     cost: f32,
     /// What the pixels from the right side and from the left have added to the cost since it left the original.
     swept: [f32; 2],
@@ -46,40 +46,40 @@ struct Path {
 
 impl Path {
     /// Whether it ends on the original's corner number `at`.
-    fn is_home(&self, at: u32) -> bool {
+    fn has_rejoined(&self, at: u32) -> bool {
         self.offset == (0, 0) && self.passed == at
     }
 
     /// What alike paths share.
-    fn likeness(&self) -> u64 {
+    fn state(&self) -> u64 {
         let place = (self.offset.0 + REACH) << 4 | (self.offset.1 + REACH);
-        u64::from(self.passed) << 32 | (place as u64) << 24 | self.trail.steps & ALIKE
+        u64::from(self.passed) << 32 | (place as u64) << 24 | self.history.steps & ALIKE
     }
 }
 
-/// The paths offered for one step of the original.
+/// The candidate paths for one step of the original.
 #[derive(Default)]
-struct Offers {
+struct Candidates {
     paths: Vec<Path>,
     /// By path.
-    likenesses: Vec<u64>,
+    states: Vec<u64>,
     /// By path, its cost plus a guess at what it takes to catch up with the original, and its index.
     ranks: Vec<(f32, u32)>,
     /// The least of those.
     best: f32,
 }
 
-impl Offers {
+impl Candidates {
     #[inline]
     fn add(&mut self, path: Path, rank: f32) {
         self.best = if rank < self.best { rank } else { self.best };
-        let likeness = path.likeness();
-        match self.likenesses.iter().position(|&other| other == likeness) {
+        let state = path.state();
+        match self.states.iter().position(|&other| other == state) {
             Some(at) if path.cost < self.paths[at].cost => (self.paths[at], self.ranks[at].0) = (path, rank),
             Some(_) => {}
             None => {
                 self.ranks.push((rank, self.paths.len() as u32));
-                self.likenesses.push(likeness);
+                self.states.push(state);
                 self.paths.push(path);
             }
         }
@@ -102,7 +102,7 @@ struct Stride<'a> {
 }
 
 pub struct Straightener<'a> {
-    goal: &'a Goal<'a>,
+    objective: &'a Objective<'a>,
     /// The heights to either side of the original contours.
     sides: &'a Plane<f32>,
     network: &'a Network,
@@ -114,12 +114,12 @@ pub struct Straightener<'a> {
     flips: [(u32, f32); 256],
     /// Every step taken, with the place of the one before.
     log: Vec<(u32, u8)>,
-    offers: Offers,
+    candidates: Candidates,
 }
 
 impl<'a> Straightener<'a> {
     pub fn new(
-        goal: &'a Goal<'a>,
+        objective: &'a Objective<'a>,
         sides: &'a Plane<f32>,
         network: &'a Network,
         prices: &'a mut Prices,
@@ -127,7 +127,7 @@ impl<'a> Straightener<'a> {
         beam: usize,
     ) -> Self {
         Self {
-            goal,
+            objective,
             sides,
             network,
             prices,
@@ -135,7 +135,7 @@ impl<'a> Straightener<'a> {
             beam,
             flips: [(0, 0.0); 256],
             log: Vec::new(),
-            offers: Offers::default(),
+            candidates: Candidates::default(),
         }
     }
 
@@ -155,9 +155,16 @@ impl<'a> Straightener<'a> {
         self.flips.fill((u32::MAX, 0.0));
         self.log.clear();
         self.log.push((0, 0));
-        let trail = Trail { length: u8::MAX, ..Trail::new(chain.directions[0]) };
-        let mut paths =
-            vec![Path { offset: (0, 0), trail, cost: 0.0, swept: [0.0; 2], last: 0, passed: 0, step: None }];
+        let history = History { length: u8::MAX, ..History::new(chain.directions[0]) };
+        let mut paths = vec![Path {
+            offset: (0, 0),
+            history,
+            cost: 0.0,
+            swept: [0.0; 2],
+            last: 0,
+            passed: 0,
+            step: None,
+        }];
         let (x, y) = cracks.position(chain.start);
         let (mut end, mut last) = ((x as i32, y as i32), 0);
         for (at, &direction) in chain.directions.iter().enumerate() {
@@ -167,7 +174,7 @@ impl<'a> Straightener<'a> {
             let ahead = ahead.fold((0, 0), |sum, step| (sum.0 + step.0, sum.1 + step.1));
             end = (end.0 + step.0, end.1 + step.1);
             let stride = Stride { cracks, corners: &corners, at: at as u32 + 1, end, step, ahead, sides };
-            self.offers.best = f32::INFINITY;
+            self.candidates.best = f32::INFINITY;
             paths.drain(..).for_each(|path| self.extend(path, &stride));
             last = self.keep_best(&mut paths, stride.at)?;
         }
@@ -178,7 +185,7 @@ impl<'a> Straightener<'a> {
         Some(directions)
     }
 
-    /// Offers each way for `path` to go on while the original takes a `stride`: by waiting, or by one step.
+    /// Considers each way for `path` to go on while the original takes a `stride`: by waiting, or by one step.
     #[inline]
     fn extend(&mut self, path: Path, stride: &Stride) {
         let &Stride { cracks, corners, at, end: (x, y), step: (across, down), sides, .. } = stride;
@@ -189,12 +196,12 @@ impl<'a> Straightener<'a> {
             self.sweep(&mut path, -down, sides, offset.0, |along| (x + along, y - down.max(0)));
         }
         if is_in_reach(offset) {
-            self.offer(path, stride);
+            self.consider(path, stride);
         }
         let from = corners[at as usize]
             .wrapping_add_signed(offset.0 as isize + offset.1 as isize * cracks.stride() as isize);
-        let ways = [path.trail.heading(), path.trail.same_side(), opposite(path.trail.same_side())];
-        for (way, bits) in ways.into_iter().zip(self.prices.of(self.network, path.trail)) {
+        let ways = [path.history.heading(), path.history.same_side(), opposite(path.history.same_side())];
+        for (way, bits) in ways.into_iter().zip(self.prices.of(self.network, path.history)) {
             let step = step_of(way);
             let (moved, to) = ((offset.0 + step.0, offset.1 + step.1), cracks.step(from, way));
             if !is_in_reach(moved) || cracks.is_settled(from, way) {
@@ -210,19 +217,19 @@ impl<'a> Straightener<'a> {
                 let Some(skipped) = skipped else { continue };
                 passed += 1 + skipped as u32;
             }
-            let (trail, cost) = (path.trail.then(way), path.cost + self.lambda * bits);
-            let mut path = Path { offset: moved, trail, cost, passed, step: Some(way), ..path };
+            let (history, cost) = (path.history.then(way), path.cost + self.lambda * bits);
+            let mut path = Path { offset: moved, history, cost, passed, step: Some(way), ..path };
             if step.0 != 0 {
                 self.sweep(&mut path, step.0, sides, offset.1, |along| {
                     (x + offset.0 + step.0.min(0), y + along)
                 });
             }
-            self.offer(path, stride);
+            self.consider(path, stride);
         }
     }
 
     #[inline(always)]
-    fn offer(&mut self, mut path: Path, &Stride { at, ahead, .. }: &Stride) {
+    fn consider(&mut self, mut path: Path, &Stride { at, ahead, .. }: &Stride) {
         if path.offset == (0, 0) {
             // A gain can only be a pixel taken for one of the other side, as behind a thin object.
             path.cost -= 2.0 * (path.swept[0].min(0.0) + path.swept[1].min(0.0));
@@ -230,32 +237,32 @@ impl<'a> Straightener<'a> {
         }
         let behind = (ahead.0 - path.offset.0).abs() + (ahead.1 - path.offset.1).abs();
         let rank = path.cost + self.lambda * LAG * behind as f32;
-        if rank < self.offers.best + self.lambda * MARGIN || path.is_home(at) {
-            self.offers.add(path, rank);
+        if rank < self.candidates.best + self.lambda * MARGIN || path.has_rejoined(at) {
+            self.candidates.add(path, rank);
         }
     }
 
-    /// Moves the best offers to `paths`. The best that ends on the original's corner number `at` always stays, so that
+    /// Moves the best candidates to `paths`. The best that ends on the original's corner number `at` always stays, so that
     /// one reaches the end. Returns its place in the log.
     fn keep_best(&mut self, paths: &mut Vec<Path>, at: u32) -> Option<u32> {
-        let Offers { paths: offered, likenesses, ranks, best } = &mut self.offers;
-        let (worst, mut home) = (*best + self.lambda * MARGIN, None);
+        let Candidates { paths: considered, states, ranks, best } = &mut self.candidates;
+        let (worst, mut rejoined) = (*best + self.lambda * MARGIN, None);
         ranks.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (place, (rank, index)) in ranks.drain(..).enumerate() {
-            let mut path = offered[index as usize];
-            let is_home = home.is_none() && path.is_home(at);
-            if is_home || (place < self.beam && rank < worst) {
+            let mut path = considered[index as usize];
+            let has_rejoined = rejoined.is_none() && path.has_rejoined(at);
+            if has_rejoined || (place < self.beam && rank < worst) {
                 if let Some(step) = path.step {
                     self.log.push((path.last, step));
                     path.last = self.log.len() as u32 - 1;
                 }
-                home = if is_home { Some(path.last) } else { home };
+                rejoined = if has_rejoined { Some(path.last) } else { rejoined };
                 paths.push(path);
             }
         }
-        offered.clear();
-        likenesses.clear();
-        home
+        considered.clear();
+        states.clear();
+        rejoined
     }
 
     /// Adds to `path` the flips of `pixel(along)` from 0 to `length`, as an integral with this `sign`.
@@ -274,7 +281,7 @@ impl<'a> Straightener<'a> {
             // A pixel keeps the cost it first had, or sweeping it forth and back would leave a remainder.
             let (index, known) = (y * width + x, &mut self.flips[y % 16 * 16 + x % 16]);
             if known.0 != index as u32 {
-                *known = (index as u32, self.goal.loss(index, left) - self.goal.loss(index, right));
+                *known = (index as u32, self.objective.loss(index, left) - self.objective.loss(index, right));
             }
             let cost = known.1 * (sign * length.signum()) as f32;
             path.cost += cost;

@@ -56,9 +56,9 @@ proptest! {
     fn any_cracks_come_back(width in 1..40usize, height in 1..40usize, seed: u64, density in 0..100usize) {
         let (missing, cracks) = scribble(width, height, seed, density);
         let (blank, mut writer) = (Cracks::new(width, height, Some(&missing)), Writer::default());
-        outline::code(&mut writer, &mut Models::trained().turns, blank.clone(), Some(&cracks), &mut Ledger::default()).unwrap();
+        outline::code(&mut writer, &mut Models::trained().turns, blank.clone(), Some(&cracks), &mut RateMap::default()).unwrap();
         let stream = writer.finish();
-        let read = outline::code(&mut Reader::new(&stream), &mut Models::trained().turns, blank.clone(), None, &mut Ledger::default());
+        let read = outline::code(&mut Reader::new(&stream), &mut Models::trained().turns, blank.clone(), None, &mut RateMap::default());
         prop_assert_eq!(blank.with_cracks_of(&read.unwrap()), cracks.clone());
         prop_assert_eq!(cracks.chains().iter().map(|chain| chain.directions.len()).sum::<usize>(), cracks.count());
     }
@@ -99,8 +99,8 @@ fn ways(map: &Plane<u16>, lambda: f32) -> Vec<(usize, f32)> {
     };
     let measure = |mut encoder: SurfaceEncoder| {
         let pass = encoder.pass(lambda).unwrap();
-        let decoded = Reading::new(&pass.stream, shape, false).unwrap().samples(shape);
-        assert!(pass.samples(shape) == decoded, "the encoder judges its ways by what a decoder gets");
+        let decoded = Decoded::new(&pass.stream, shape, false).unwrap().samples(shape);
+        assert!(pass.samples(shape) == decoded, "the encoder compares its ways by what a decoder gets");
         let errors = decoded.data().iter().zip(map.data()).map(|(a, b)| f32::from(a.abs_diff(*b)).powi(2));
         (pass.stream.len(), errors.sum::<f32>() / map.data().len() as f32)
     };

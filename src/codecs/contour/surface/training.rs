@@ -1,7 +1,7 @@
 //! Training the networks' starting weights.
 
+use super::history::History;
 use super::network::{Example, Network};
-use super::trail::Trail;
 use super::{Models, SurfaceEncoder, heights, outline};
 use crate::Result;
 use crate::codecs::Shape;
@@ -25,12 +25,12 @@ pub fn train(maps: &[Plane<u16>]) -> Result<Vec<u8>> {
             turns.extend(models.turns.examples.take().unwrap_or_default());
             heights.extend(models.heights.examples.take().unwrap_or_default());
         }
-        // The search along contours asks with the recent steps alone, so the network learns that too.
+        // The search along contours gives the recent steps alone, so the network learns that too.
         let brief: Vec<_> = turns
             .iter()
             .step_by(4)
             .filter_map(|example| {
-                Some(Example { features: Trail::only_recent(&example.features)?, ..*example })
+                Some(Example { features: History::only_recent(&example.features)?, ..*example })
             })
             .collect();
         turns.extend(brief);

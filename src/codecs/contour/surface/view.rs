@@ -10,7 +10,7 @@ use crate::depth::Plane;
 const USUAL_SLOPE: f32 = 50.0;
 const LEAST_SLOPE: f32 = 4.0;
 /// Slopes count with this power, since a moved pixel soon leaves a steep one behind.
-const TEMPER: f32 = 0.6;
+const SLOPE_POWER: f32 = 0.6;
 /// An error costs at most this times the squared contrast nearby, which is taken to be at least the second.
 const LIMIT: f32 = 5.0;
 const LEAST_CONTRAST: f32 = 30.0;
@@ -53,7 +53,7 @@ pub fn sensitivity(samples: &Plane<u16>, textures: &Textures, span: (u16, u16)) 
             weights[(x, y)] = pace
                 * pace
                 * USUAL_SLOPE
-                * libm::powf((weights[(x, y)] + LEAST_SLOPE) / USUAL_SLOPE, TEMPER)
+                * libm::powf((weights[(x, y)] + LEAST_SLOPE) / USUAL_SLOPE, SLOPE_POWER)
                 * if is_hidden { HIDDEN } else { 1.0 };
             limits[(x, y)] = LIMIT * (limits[(x, y)] + LEAST_CONTRAST) * if is_hidden { HIDDEN } else { 1.0 };
         }

@@ -1,4 +1,4 @@
-//! The last steps along a contour, and the features that the network knows them by.
+//! The last steps along a contour as a chain code, and the features that stand for them in the network.
 
 use super::network::Features;
 
@@ -11,7 +11,7 @@ const TRIPLES: usize = NEAREST + 256;
 const FAR: usize = TRIPLES + 4 * 64;
 const LENGTH: usize = FAR + 4 * 15;
 const HEADING: usize = LENGTH + 10;
-/// The first row that is not about the trail.
+/// The first row that is not about the history.
 pub const ROWS: usize = HEADING + 8;
 
 /// The decisions at a corner, as the network's outputs.
@@ -20,8 +20,8 @@ pub const STRAIGHT: usize = 1;
 pub const SAME_SIDE: usize = 2;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Trail {
-    /// Two bits a step, the newest lowest. Before its first step, a trail is taken to have run straight.
+pub struct History {
+    /// Two bits a step, the newest lowest. Before its first step, a history is taken to have run straight.
     pub steps: u64,
     /// How many steps are real, up to 255.
     pub length: u8,
@@ -29,7 +29,7 @@ pub struct Trail {
     pub mirrored: bool,
 }
 
-impl Trail {
+impl History {
     pub fn new(direction: u8) -> Self {
         Self { steps: u64::from(direction) * LOW_BITS, length: 1, mirrored: false }
     }
@@ -74,7 +74,7 @@ impl Trail {
         }
     }
 
-    /// What [`Self::describe_recent`] gave of `features`, if their trail was long enough to have them all.
+    /// What [`Self::describe_recent`] gave of `features`, if their history was long enough to have them all.
     #[cfg(feature = "training")]
     pub fn only_recent(features: &Features) -> Option<Features> {
         let mut recent = Features::NONE;
@@ -91,12 +91,12 @@ impl Trail {
     #[inline(always)]
     pub fn describe(self, features: &mut Features) {
         self.describe_recent(features);
-        for window in (0..2).take_while(|window| usize::from(self.length) > 23 + 7 * window) {
-            let steps = self.relative() >> (32 + 14 * window);
+        for group in (0..2).take_while(|group| usize::from(self.length) > 23 + 7 * group) {
+            let steps = self.relative() >> (32 + 14 * group);
             let (low, high) = (steps & 0x1555, steps >> 1 & 0x1555);
             let count = |bits: u64| (bits & 0x1555).count_ones() as usize;
-            features.add(FAR + 30 * window + 7 + count(!low & !high) - count(!low & high));
-            features.add(FAR + 30 * window + 22 + count(low & !high) - count(low & high));
+            features.add(FAR + 30 * group + 7 + count(!low & !high) - count(!low & high));
+            features.add(FAR + 30 * group + 22 + count(low & !high) - count(low & high));
         }
         let length = usize::from(self.length);
         features.add(LENGTH + if length < 5 { length - 1 } else { 2 + length.ilog2() as usize });

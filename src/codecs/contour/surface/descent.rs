@@ -12,8 +12,8 @@ use crate::depth::Plane;
 /// The bits that a larger coefficient costs, for each unit of its square root.
 const GROWTH: f32 = 3.2;
 
-/// The map as one basis sees it.
-pub struct Projection {
+/// What least squares needs of the map, in one basis.
+pub struct NormalEquations {
     /// The inner products of the map with the corner functions of each finest piece.
     products: Vec<f32x4>,
     /// The moments under the pixels' weights, by level and piece, unless all weigh the same.
@@ -36,7 +36,7 @@ impl<'a> Weighed<'a> {
     }
 }
 
-impl Projection {
+impl NormalEquations {
     pub fn new(basis: &Basis, heights: &Plane<f32>, weights: Option<&Plane<f32>>) -> Self {
         let pyramid = &basis.pyramid;
         let (positions, within) = (pyramid.positions(), pyramid.levels[0].size - 1);
@@ -70,14 +70,14 @@ impl Projection {
             }
             levels.push(above);
         }
-        let mut projection = Self { products, weighted: weights.map(|_| levels), energies: Vec::new() };
+        let mut equations = Self { products, weighted: weights.map(|_| levels), energies: Vec::new() };
         for (level, atoms) in basis.atoms.iter().enumerate() {
-            let moments = projection.moments(basis, level);
+            let moments = equations.moments(basis, level);
             let energy =
                 |atom| atoms.members(atom).iter().map(|at| moments.of(at.piece()).energy(at.corner())).sum();
-            projection.energies.push(atoms.list.iter().map(energy).collect());
+            equations.energies.push(atoms.list.iter().map(energy).collect());
         }
-        projection
+        equations
     }
 
     fn moments<'a>(&'a self, basis: &'a Basis, level: usize) -> Weighed<'a> {
@@ -88,14 +88,14 @@ impl Projection {
     }
 }
 
-pub struct Fit<'a> {
+pub struct Descent<'a> {
     pub basis: &'a Basis,
-    pub projection: &'a Projection,
+    pub equations: &'a NormalEquations,
     /// The greatest height.
     pub range: u32,
 }
 
-impl Fit<'_> {
+impl Descent<'_> {
     /// Improves `coefficients` by one sweep for each of `lambdas`.
     pub fn run(&self, coefficients: &mut Coefficients, lambdas: impl Iterator<Item = f32>) {
         for lambda in lambdas {
@@ -113,10 +113,10 @@ impl Fit<'_> {
     fn climb(&self, coefficients: &mut Coefficients) -> Vec<Vec<f32x4>> {
         let levels = &self.basis.pyramid.levels;
         let mut sums = vec![(0.0, 0.0); coefficients.constants.len()];
-        let (mut all, mut products) = (Vec::new(), self.projection.products.clone());
+        let (mut all, mut products) = (Vec::new(), self.equations.products.clone());
         for (index, level) in levels.iter().enumerate() {
             let (own, moments) =
-                (self.basis.own_values(index, coefficients), self.projection.moments(self.basis, index));
+                (self.basis.own_values(index, coefficients), self.equations.moments(self.basis, index));
             let mut above = vec![f32x4::ZERO; levels.get(index + 1).map_or(0, |above| above.pieces.len())];
             for (at, ((piece, own), left)) in level.pieces.iter().zip(own).zip(&mut products).enumerate() {
                 if own != f32x4::ZERO {
@@ -153,7 +153,7 @@ impl Fit<'_> {
     ) {
         let (atoms, moments, pieces) = (
             &self.basis.atoms[level],
-            self.projection.moments(self.basis, level),
+            self.equations.moments(self.basis, level),
             &self.basis.pyramid.levels[level].pieces,
         );
         for (piece, (residual, &values)) in residuals.iter_mut().zip(inherited).enumerate() {
@@ -161,21 +161,21 @@ impl Fit<'_> {
         }
         let counts = &mut coefficients.atoms[level];
         // How many of each piece's corners have an atom that is not zero.
-        let mut crowd = vec![0u8; pieces.len()];
+        let mut occupied = vec![0u8; pieces.len()];
         let mut used = 0;
         for (atom, _) in atoms.list.iter().zip(&*counts).filter(|(_, count)| **count != 0) {
-            atoms.members(atom).iter().for_each(|at| crowd[at.piece()] += 1);
+            atoms.members(atom).iter().for_each(|at| occupied[at.piece()] += 1);
             used += 1;
         }
         let share = (used as f32 + 0.5) / (counts.len() as f32 + 10.0);
         // What the network charges for an atom of one step, roughly: alone, and beside another.
-        let rarity = libm::log2f(1.0 / share);
-        let prices = [2.5 + 0.7 * rarity, 2.4 + 0.28 * rarity].map(|bits| lambda * bits);
+        let information = libm::log2f(1.0 / share);
+        let prices = [2.5 + 0.7 * information, 2.4 + 0.28 * information].map(|bits| lambda * bits);
         let (least_price, growth) = (prices[0].min(prices[1]), lambda * GROWTH);
         // Coarse levels are cheap and hard to settle, so they get more rounds.
-        for _ in 0..if pieces.len() * 16 < self.projection.products.len() { 3 } else { 1 } {
+        for _ in 0..if pieces.len() * 16 < self.equations.products.len() { 3 } else { 1 } {
             for ((atom, count), &energy) in
-                atoms.list.iter().zip(counts.iter_mut()).zip(&self.projection.energies[level])
+                atoms.list.iter().zip(counts.iter_mut()).zip(&self.equations.energies[level])
             {
                 let members = atoms.members(atom);
                 let slope: f32 = members.iter().map(|at| residuals[at.piece()].as_array()[at.corner()]).sum();
@@ -186,8 +186,8 @@ impl Fit<'_> {
                 }
                 let step = coefficients.step * atom.scale;
                 let ideal = (*count as f32 + slope / (energy * step)).clamp(-1e6, 1e6);
-                let price =
-                    prices[usize::from(members.iter().any(|at| crowd[at.piece()] > u8::from(*count != 0)))];
+                let price = prices
+                    [usize::from(members.iter().any(|at| occupied[at.piece()] > u8::from(*count != 0)))];
                 let cost = |size: f32| {
                     let bits = if size == 0.0 { 0.0 } else { price + growth * (size.sqrt() - 1.0).min(5.0) };
                     energy * step * step * (ideal.abs() - size) * (ideal.abs() - size) + bits
@@ -201,7 +201,7 @@ impl Fit<'_> {
                     let change = f32x4::splat((chosen - *count) as f32 * step);
                     for (piece, corner) in members.iter().map(|at| (at.piece(), at.corner())) {
                         residuals[piece] -= moments.of(piece).column(corner) * change;
-                        crowd[piece] = crowd[piece] + u8::from(chosen != 0) - u8::from(*count != 0);
+                        occupied[piece] = occupied[piece] + u8::from(chosen != 0) - u8::from(*count != 0);
                     }
                     *count = chosen;
                 }

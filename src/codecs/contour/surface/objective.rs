@@ -3,7 +3,7 @@
 use super::view::Sensitivity;
 use crate::depth::Plane;
 
-pub struct Goal<'a> {
+pub struct Objective<'a> {
     /// The samples above the bottom of the span.
     pub heights: Plane<f32>,
     pub missing: Option<&'a Plane<bool>>,
@@ -12,7 +12,7 @@ pub struct Goal<'a> {
     pub view: Option<Sensitivity>,
 }
 
-impl Goal<'_> {
+impl Objective<'_> {
     /// The cost of giving the pixel at `index` this `height`.
     #[inline]
     pub fn loss(&self, index: usize, height: f32) -> f32 {
