@@ -4,7 +4,7 @@ use super::surface::Decoded;
 use super::{is_predictive, predictive};
 use crate::Result;
 use crate::codecs::Shape;
-use crate::codecs::toolkit::drawing::Layer;
+use crate::codecs::toolkit::drawing::Drawing;
 use crate::depth::{Photo, Plane};
 
 /// Bits are summed over squares of which about this many fit along the longer side.
@@ -12,8 +12,8 @@ const SQUARES: usize = 96;
 
 /// The cracks. A predictive stream has none, so its map's clear jumps are drawn.
 pub fn contours(stream: &[u8], shape: Shape) -> Result<Photo> {
-    let mut layer = Layer::new(shape.width, shape.height);
-    let mut draw = |[from, to]: [(usize, usize); 2]| layer.line(from, to, [60, 255, 230, 255]);
+    let mut drawing = Drawing::new(shape.width, shape.height);
+    let mut draw = |[from, to]: [(usize, usize); 2]| drawing.line(from, to, [60, 255, 230, 255]);
     if is_predictive(stream) {
         let map = predictive::decode(stream, shape)?;
         for (x, y) in (1..shape.height).flat_map(|y| (1..shape.width).map(move |x| (x, y))) {
@@ -25,7 +25,7 @@ pub fn contours(stream: &[u8], shape: Shape) -> Result<Photo> {
     } else {
         Decoded::new(stream, shape, false)?.cracks().for_each(draw);
     }
-    Ok(layer.finish())
+    Ok(drawing.finish())
 }
 
 /// Where the bits go, as light on a darkened map.

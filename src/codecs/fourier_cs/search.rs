@@ -17,7 +17,7 @@ const SCARCE: f64 = 0.05;
 /// The ratio between neighbouring measurement rates in the search. The optimum is flat over about this much.
 const RATE_STRIDE: f64 = 1.15;
 /// The most measurement rates that the search tries. Each costs a recovery.
-const MOST_TRIALS: usize = 4;
+const MOST_ATTEMPTS: usize = 4;
 
 /// A map with its spectrum, which every quality shares.
 pub struct Sensor<'a> {
@@ -35,7 +35,7 @@ struct Plan {
 }
 
 /// A stream with its squared error, which is `u64::MAX` if it is over the budget.
-struct Trial {
+struct Attempt {
     plan: Plan,
     stream: Vec<u8>,
     error: u64,
@@ -95,10 +95,10 @@ impl<'a> Sensor<'a> {
         })
     }
 
-    fn trial(&mut self, plan: Plan, budget: usize) -> Result<Trial> {
+    fn attempt(&mut self, plan: Plan, budget: usize) -> Result<Attempt> {
         let stream = self.fill(plan, budget)?;
         if stream.len() > budget {
-            return Ok(Trial { plan, stream, error: u64::MAX });
+            return Ok(Attempt { plan, stream, error: u64::MAX });
         }
         let Source { shape, samples, .. } = self.source;
         let read = Measurements::read(&stream, &self.frequencies)?;
@@ -107,7 +107,7 @@ impl<'a> Sensor<'a> {
             .filter(|&(at, _)| shape.missing.is_none_or(|missing| !missing.data()[at]))
             .map(|(_, (decoded, &sample))| u64::from(decoded.abs_diff(sample)).pow(2))
             .sum();
-        Ok(Trial { plan, stream, error })
+        Ok(Attempt { plan, stream, error })
     }
 }
 
@@ -124,16 +124,17 @@ impl Encoder for Sensor<'_> {
         if self.fixed("rate").is_some() {
             return self.fill(first, budget);
         }
-        let mut best = self.trial(first, budget)?;
+        let mut best = self.attempt(first, budget)?;
         if first.rate < SCARCE && self.fixed("falloff").is_none() {
-            let wider = self.trial(Plan { falloff: 1, ..first }, budget)?;
-            best = std::cmp::min_by_key(best, wider, |trial| trial.error);
+            let wider = self.attempt(Plan { falloff: 1, ..first }, budget)?;
+            best = std::cmp::min_by_key(best, wider, |attempt| attempt.error);
         }
         // Walk towards more measurements while that helps. If the first stride does not, walk the other way.
         let mut stride = RATE_STRIDE;
-        for done in 1..MOST_TRIALS {
-            progress(done as f32 / MOST_TRIALS as f32);
-            let next = self.trial(Plan { rate: (best.plan.rate * stride).min(1.0), ..best.plan }, budget)?;
+        for done in 1..MOST_ATTEMPTS {
+            progress(done as f32 / MOST_ATTEMPTS as f32);
+            let next =
+                self.attempt(Plan { rate: (best.plan.rate * stride).min(1.0), ..best.plan }, budget)?;
             if next.error < best.error {
                 best = next;
             } else if done == 1 {

@@ -7,11 +7,11 @@
 
 mod basis;
 mod block;
-mod frame;
 mod graph;
 mod model;
 mod overlays;
 mod predict;
+mod reconstruction;
 mod search;
 mod sensing;
 mod syntax;
@@ -19,11 +19,11 @@ mod syntax;
 mod tests;
 
 use self::basis::Bases;
-use self::frame::Frame;
 use self::model::{BLOCK, Header, Leaf, Prediction, Unit};
+use self::reconstruction::Reconstruction;
 use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
 use crate::Result;
-use crate::codecs::toolkit::drawing::Layer;
+use crate::codecs::toolkit::drawing::Drawing;
 use crate::depth::{Photo, Plane};
 use crate::entropy::Reader;
 
@@ -111,9 +111,9 @@ impl Codec for GraphCs {
         (x, y): (usize, usize),
     ) -> Result<Photo> {
         if let Some(draw) = [overlays::draw_edges, overlays::draw_mode].get(index) {
-            let mut layer = Layer::new(shape.width, shape.height);
-            read(stream, shape, &mut |unit, leaf| draw(&mut layer, unit, leaf));
-            return Ok(layer.finish());
+            let mut drawing = Drawing::new(shape.width, shape.height);
+            read(stream, shape, &mut |unit, leaf| draw(&mut drawing, unit, leaf));
+            return Ok(drawing.finish());
         }
         let (corner, mut chosen) = ((x - x % BLOCK, y - y % BLOCK), Leaf::bare(Prediction::Intra(0)));
         let map = read(stream, shape, &mut |unit, leaf| {
@@ -149,12 +149,12 @@ impl Encoder for Passes<'_> {
 /// Decodes any bytes, and shows `visit` every leaf.
 fn read(stream: &[u8], shape: Shape, visit: &mut dyn FnMut(Unit, &Leaf)) -> Plane<u16> {
     let mut reader = Reader::new(stream);
-    let mut frame = Frame::new(shape, syntax::header(&mut reader, Header::default()));
+    let mut recon = Reconstruction::new(shape, syntax::header(&mut reader, Header::default()));
     let (mut models, mut bases) = (syntax::Models::default(), Bases::default());
-    for tile in frame.tiles() {
-        for (unit, leaf) in models.tile(&mut reader, &mut frame, &mut bases, tile, &[]) {
+    for tile in recon.tiles() {
+        for (unit, leaf) in models.tile(&mut reader, &mut recon, &mut bases, tile, &[]) {
             visit(unit, &leaf);
         }
     }
-    frame.finish()
+    recon.finish()
 }

@@ -14,7 +14,7 @@ pub const MOST_LEVEL: i32 = (1 << 19) - 1;
 /// The longest motion along an axis, in pixels.
 pub const MOST_MOTION: i32 = 255;
 
-/// A node of the quadtree. It is clipped to the frame, which is whole blocks.
+/// A node of the quadtree. It is clipped to the map, padded to whole blocks.
 pub type Unit = Square;
 
 /// 0 for a block, up to 4 for a tile.
@@ -42,16 +42,16 @@ pub enum Transform {
     Sensed(usize),
 }
 
-/// A smooth correction to the prediction of a unit larger than a block.
+/// A constant or a slope added to the prediction of a unit larger than a block.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct Lift {
+pub struct Ramp {
     /// Bit 0: it grows from nothing at the left. Bit 1: it grows from nothing at the top.
     pub shape: usize,
-    /// Its height at the bottom right, in steps of [`Lift::step`].
+    /// Its height at the bottom right, in steps of [`Ramp::step`].
     pub amount: i32,
 }
 
-impl Lift {
+impl Ramp {
     /// The step that adds about as much energy to the unit whatever the shape.
     pub fn step(shape: usize, unit: Unit, step: i32) -> i32 {
         (step * [8, 13, 13, 21][shape] / (8 * unit.side() as i32)).max(1 << (FRACTION - 1))
@@ -61,7 +61,7 @@ impl Lift {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Leaf {
     pub prediction: Prediction,
-    pub lift: Lift,
+    pub ramp: Ramp,
     pub edges: Edges,
     pub transform: Transform,
     pub levels: [i32; 16],
@@ -72,7 +72,7 @@ impl Leaf {
     pub fn bare(prediction: Prediction) -> Self {
         Self {
             prediction,
-            lift: Lift::default(),
+            ramp: Ramp::default(),
             edges: Edges(0),
             transform: Transform::None,
             levels: [0; 16],

@@ -3,7 +3,7 @@
 use super::basis::{Bases, DCT};
 use super::graph::each;
 use super::model::{BLOCK, Leaf, Prediction, Transform, Unit};
-use crate::codecs::toolkit::drawing::{Layer, shade};
+use crate::codecs::toolkit::drawing::{Drawing, shade};
 use crate::depth::{Photo, Plane};
 
 /// The name and colour of each mode.
@@ -50,19 +50,19 @@ impl Shares {
     }
 }
 
-pub fn draw_mode(layer: &mut Layer, unit: Unit, leaf: &Leaf) {
+pub fn draw_mode(drawing: &mut Drawing, unit: Unit, leaf: &Leaf) {
     let colour = MODES[mode(leaf)].1;
-    layer.rectangle((unit.x, unit.y), (unit.width, unit.height), colour);
+    drawing.rectangle((unit.x, unit.y), (unit.width, unit.height), colour);
     if leaf.transform != Transform::None || leaf.has_edge_map() {
         // Later neighbours draw over the outline, but not over this.
-        layer.rectangle((unit.x + 1, unit.y + 1), (2, 2), colour);
+        drawing.rectangle((unit.x + 1, unit.y + 1), (2, 2), colour);
     }
 }
 
-pub fn draw_edges(layer: &mut Layer, unit: Unit, leaf: &Leaf) {
+pub fn draw_edges(drawing: &mut Drawing, unit: Unit, leaf: &Leaf) {
     for link in each(leaf.edges.0) {
         let (x, y) = (unit.x + link / 2 % BLOCK, unit.y + link / 8);
-        layer.line((x, y), (x + 1 - link % 2, y + link % 2), EDGE_COLOUR);
+        drawing.line((x, y), (x + 1 - link % 2, y + link % 2), EDGE_COLOUR);
     }
 }
 

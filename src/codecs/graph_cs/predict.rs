@@ -3,9 +3,9 @@
 use wide::i32x4;
 
 use super::basis::Pixels;
-use super::frame::Surround;
 use super::graph::{Edges, INNER, each, ends};
-use super::model::{FRACTION, Lift, Unit};
+use super::model::{FRACTION, Ramp, Unit};
+use super::reconstruction::Neighbourhood;
 use crate::depth::Plane;
 
 /// Blend, plane and median, then directions by turns from the top and from the left.
@@ -25,7 +25,7 @@ pub fn inter(unit: Unit, previous: &Plane<u16>, motion: [i32; 2], out: &mut [i32
     }
 }
 
-pub fn intra(around: &Surround, rule: usize, out: &mut [i32]) {
+pub fn intra(around: &Neighbourhood, rule: usize, out: &mut [i32]) {
     let side = around.unit.side();
     match rule {
         0 => blend(around, out),
@@ -37,7 +37,7 @@ pub fn intra(around: &Surround, rule: usize, out: &mut [i32]) {
 }
 
 /// top + (left − top) (y + 1) / (x + y + 2), with the quotient cut towards zero.
-fn blend(around: &Surround, out: &mut [i32]) {
+fn blend(around: &Neighbourhood, out: &mut [i32]) {
     let tops = around.border[2 * around.unit.side() + 1..].as_chunks::<4>().0;
     for (y, row) in (0..).zip(out.chunks_mut(around.unit.width)) {
         let (left, down) = (i32x4::splat(around.left(y)), i32x4::splat(y as i32 + 1));
@@ -66,7 +66,7 @@ fn overshoot(sideways: usize, onwards: usize, slant: isize) -> usize {
         .saturating_sub(((sideways as i32 + 1) * 4 - slant as i32 / 2) as usize / slant.unsigned_abs())
 }
 
-fn from_top(around: &Surround, slant: isize, out: &mut [i32]) {
+fn from_top(around: &Neighbourhood, slant: isize, out: &mut [i32]) {
     let corner = 2 * around.unit.side();
     for (y, row) in out.chunks_mut(around.unit.width).enumerate() {
         let tops = &around.border[(corner + 1).wrapping_add_signed(drift(y, slant))..];
@@ -79,7 +79,7 @@ fn from_top(around: &Surround, slant: isize, out: &mut [i32]) {
     }
 }
 
-fn from_left(around: &Surround, slant: isize, out: &mut [i32]) {
+fn from_left(around: &Neighbourhood, slant: isize, out: &mut [i32]) {
     let (corner, Unit { width, height, .. }) = (2 * around.unit.side(), around.unit);
     for x in (0..width).step_by(4) {
         let [a, b, c, d] = std::array::from_fn(|column| {
@@ -97,9 +97,9 @@ fn from_left(around: &Surround, slant: isize, out: &mut [i32]) {
     }
 }
 
-/// Adds a lift to a prediction, where `step` is the quantiser's.
-pub fn lift(unit: Unit, Lift { shape, amount }: Lift, step: i32, out: &mut [i32]) {
-    let (height, side) = (i64::from(amount) * i64::from(Lift::step(shape, unit, step)), unit.side() as i64);
+/// Adds a ramp to a prediction, where `step` is the quantiser's.
+pub fn ramp(unit: Unit, Ramp { shape, amount }: Ramp, step: i32, out: &mut [i32]) {
+    let (height, side) = (i64::from(amount) * i64::from(Ramp::step(shape, unit, step)), unit.side() as i64);
     let half = side * side / 2;
     for (y, row) in (1..).zip(out.chunks_mut(unit.width)) {
         let height = height * if shape & 2 != 0 { y } else { side };
@@ -125,7 +125,7 @@ fn add_ramp(row: &mut [i32], start: i64, slope: i64, shift: u32) {
 }
 
 /// The plane through the least-squares lines of the top and the left.
-fn plane(around: &Surround, out: &mut [i32]) {
+fn plane(around: &Neighbourhood, out: &mut [i32]) {
     // The mean, and the slope for each half pixel, with 16 more bits of fraction.
     let line = |count: usize, sample: &dyn Fn(isize) -> i32| {
         let n = count as i64;
@@ -146,7 +146,12 @@ fn plane(around: &Surround, out: &mut [i32]) {
 }
 
 /// The pixel at the far end of a link, which is in the block or on its border.
-pub fn beyond<T>(around: &Surround, link: usize, inner: impl Fn(usize) -> T, outer: impl Fn(i32) -> T) -> T {
+pub fn beyond<T>(
+    around: &Neighbourhood,
+    link: usize,
+    inner: impl Fn(usize) -> T,
+    outer: impl Fn(i32) -> T,
+) -> T {
     match (link % 2, link / 2 % 4, link / 8) {
         (0, x, 0) => outer(around.top(x as isize)),
         (1, 0, y) => outer(around.left(y as isize)),
@@ -155,7 +160,7 @@ pub fn beyond<T>(around: &Surround, link: usize, inner: impl Fn(usize) -> T, out
 }
 
 /// Spreads the border into a block along its links, so that nothing crosses an edge.
-pub fn linked(around: &Surround, edges: Edges) -> Pixels {
+pub fn linked(around: &Neighbourhood, edges: Edges) -> Pixels {
     let mut block = [None; 16];
     for pixel in 0..16 {
         let [top, left] = [2 * pixel, 2 * pixel + 1]
@@ -179,7 +184,7 @@ pub fn linked(around: &Surround, edges: Edges) -> Pixels {
 }
 
 /// A guess at a group that touches no border: the first surface further along the border that is not `outside`.
-fn other_surface(around: &Surround, outside: i32) -> i32 {
+fn other_surface(around: &Neighbourhood, outside: i32) -> i32 {
     let further = [4, 5, 6, 7, 3, 2, 1, 0].into_iter().flat_map(|at| [around.top(at), around.left(at)]);
     further.into_iter().find(|sample| (sample - outside).abs() > around.jump).unwrap_or(outside)
 }

@@ -1,12 +1,12 @@
-//! The encoder's choices of tree, prediction and lift, each by the least D + λR at the coder's current prices.
+//! The encoder's choices of tree, prediction and ramp, each by the least D + λR at the coder's current prices.
 
 use wide::{f32x4, i32x4};
 
 use super::System;
 use super::basis::Bases;
-use super::frame::Frame;
-use super::model::{BLOCK, FRACTION, Header, Leaf, Lift, MOST_MOTION, Prediction, Unit};
+use super::model::{BLOCK, FRACTION, Header, Leaf, MOST_MOTION, Prediction, Ramp, Unit};
 use super::predict::{INTRA_RULES, SMOOTH_RULES};
+use super::reconstruction::Reconstruction;
 use super::syntax::{self, Models, Node, Site};
 use crate::codecs::Source;
 use crate::depth::Plane;
@@ -41,21 +41,21 @@ impl Choice {
 }
 
 /// A unit to code, and the samples that it should come close to.
-pub struct Target {
+pub struct Original {
     pub site: Site,
     pub samples: Vec<i32>,
     /// 0 for pixels without data or outside the map.
     pub weights: Vec<f32>,
 }
 
-impl Target {
+impl Original {
     pub fn error(&self, rebuilt: &[i32]) -> f32 {
-        let squares = self.misses(rebuilt).map(|(miss, weight)| weight * miss * miss);
+        let squares = self.residuals(rebuilt).map(|(residual, weight)| weight * residual * residual);
         sum(squares.fold(f32x4::ZERO, |sums, squares| sums + squares))
     }
 
     /// What `rebuilt` lacks, and the weights, four pixels at a time.
-    fn misses(&self, rebuilt: &[i32]) -> impl Iterator<Item = (f32x4, f32x4)> {
+    fn residuals(&self, rebuilt: &[i32]) -> impl Iterator<Item = (f32x4, f32x4)> {
         let pairs = self.samples.as_chunks().0.iter().zip(rebuilt.as_chunks().0);
         pairs.zip(self.weights.as_chunks().0).map(|((&wanted, &rebuilt), &weights)| {
             (
@@ -74,10 +74,10 @@ fn sum(lanes: f32x4) -> f32 {
 pub struct Search<'a> {
     source: Source<'a>,
     pub system: System,
-    pub frame: Frame<'a>,
+    pub recon: Reconstruction<'a>,
     pub models: Models,
     pub bases: &'a mut Bases,
-    /// In the frame's fractional samples, squared, for each bit.
+    /// In fractional samples, squared, for each bit.
     pub lambda: f32,
 }
 
@@ -88,29 +88,29 @@ pub fn encode(source: Source, system: System, lambda: f64, bases: &mut Bases) ->
         |step_code| Header { graphs: system >= System::Graph, sensing: system >= System::Sensing, step_code };
     let fine_enough = |header: &Header| header.step() as f32 <= STEP_PER_ROOT_LAMBDA * lambda.sqrt();
     let header = (0..=Header::COARSEST).map(header).rfind(fine_enough).unwrap_or(header(0));
-    let frame = Frame::new(source.shape, header);
-    let mut search = Search { source, system, frame, models: Models::default(), bases, lambda };
+    let recon = Reconstruction::new(source.shape, header);
+    let mut search = Search { source, system, recon, models: Models::default(), bases, lambda };
     let mut writer = Writer::default();
     syntax::header(&mut writer, header);
-    for tile in search.frame.tiles() {
+    for tile in search.recon.tiles() {
         let mut nodes = Vec::new();
         search.tree(tile, [0; 2], &mut nodes);
-        search.models.tile(&mut writer, &mut search.frame, search.bases, tile, &nodes);
+        search.models.tile(&mut writer, &mut search.recon, search.bases, tile, &nodes);
     }
-    (writer.finish(), search.frame.finish())
+    (writer.finish(), search.recon.finish())
 }
 
 impl Search<'_> {
     /// Chooses and paints a unit, appends its nodes and returns their cost. `hint` is its parent's motion.
     fn tree(&mut self, unit: Unit, hint: [i32; 2], nodes: &mut Vec<Node>) -> f32 {
-        let target = self.target(unit);
-        let (mut best, hint) = self.best_prediction(&target, hint);
+        let original = self.original(unit);
+        let (mut best, hint) = self.best_prediction(&original, hint);
         if unit.side() == BLOCK {
-            best = self.best_block(&target, best);
+            best = self.best_block(&original, best);
         } else {
             let [whole, mut cost] = [false, true].map(|split| {
                 let mut pricer = Pricer::default();
-                self.models.split(&mut pricer, &target.site, split);
+                self.models.split(&mut pricer, &original.site, split);
                 self.lambda * pricer.bits
             });
             best.cost += whole;
@@ -128,12 +128,12 @@ impl Search<'_> {
                 nodes.truncate(start);
             }
         }
-        self.frame.paint(&target.site.around, &best.leaf, self.bases);
+        self.recon.paint(&original.site.around, &best.leaf, self.bases);
         nodes.push(Some(best.leaf));
         best.cost
     }
 
-    fn target(&self, unit: Unit) -> Target {
+    fn original(&self, unit: Unit) -> Original {
         let Source { shape, samples, .. } = self.source;
         let (mut wanted, mut weights) =
             (vec![0; unit.width * unit.height], vec![0.0; unit.width * unit.height]);
@@ -154,41 +154,41 @@ impl Search<'_> {
                 }
             }
         }
-        Target { site: Site::new(&self.frame, unit), samples: wanted, weights }
+        Original { site: Site::new(&self.recon, unit), samples: wanted, weights }
     }
 
     /// λR of a leaf.
-    pub fn price(&mut self, target: &Target, leaf: &Leaf) -> f32 {
+    pub fn price(&mut self, original: &Original, leaf: &Leaf) -> f32 {
         let mut pricer = Pricer::default();
-        self.models.leaf(&mut pricer, &self.frame, &target.site, leaf);
+        self.models.leaf(&mut pricer, &self.recon, &original.site, leaf);
         self.lambda * pricer.bits
     }
 
     /// The cost of a leaf without a residual, whose samples are left in `rebuilt`. It is priced only if its error
     /// is under `limit`.
-    pub fn try_bare(&mut self, target: &Target, leaf: Leaf, limit: f32, rebuilt: &mut [i32]) -> Choice {
-        self.frame.predict(&target.site.around, &leaf, rebuilt);
-        let error = target.error(rebuilt);
-        Choice { cost: if error < limit { error + self.price(target, &leaf) } else { f32::MAX }, leaf }
+    pub fn try_bare(&mut self, original: &Original, leaf: Leaf, limit: f32, rebuilt: &mut [i32]) -> Choice {
+        self.recon.predict(&original.site.around, &leaf, rebuilt);
+        let error = original.error(rebuilt);
+        Choice { cost: if error < limit { error + self.price(original, &leaf) } else { f32::MAX }, leaf }
     }
 
     /// The best leaf without residual or edge map, and the best motion.
-    fn best_prediction(&mut self, target: &Target, hint: [i32; 2]) -> (Choice, [i32; 2]) {
-        let around = &target.site.around;
-        let mut rebuilt = vec![0; target.samples.len()];
-        let motion = self.source.shape.previous.map(|_| self.best_motion(target, hint, &mut rebuilt));
+    fn best_prediction(&mut self, original: &Original, hint: [i32; 2]) -> (Choice, [i32; 2]) {
+        let around = &original.site.around;
+        let mut rebuilt = vec![0; original.samples.len()];
+        let motion = self.source.shape.previous.map(|_| self.best_motion(original, hint, &mut rebuilt));
         let rules = if around.entering == [0; 2] { SMOOTH_RULES } else { INTRA_RULES };
         let mut best = Choice { cost: f32::MAX, leaf: Leaf::bare(Prediction::Intra(0)) };
         for prediction in motion.map(Prediction::Inter).into_iter().chain((0..rules).map(Prediction::Intra)) {
-            let choice = self.try_bare(target, Leaf::bare(prediction), best.cost, &mut rebuilt);
+            let choice = self.try_bare(original, Leaf::bare(prediction), best.cost, &mut rebuilt);
             let slanted = matches!(prediction, Prediction::Intra(SMOOTH_RULES..));
             let promising = !slanted || choice.cost < best.cost;
             best.improve(choice);
             if around.unit.side() > BLOCK && promising {
-                for lift in self.lifts(target, &rebuilt, best.cost).into_iter().flatten() {
+                for ramp in self.ramps(original, &rebuilt, best.cost).into_iter().flatten() {
                     best.improve(self.try_bare(
-                        target,
-                        Leaf { lift, ..choice.leaf },
+                        original,
+                        Leaf { ramp, ..choice.leaf },
                         best.cost,
                         &mut rebuilt,
                     ));
@@ -198,17 +198,17 @@ impl Search<'_> {
         (best, motion.unwrap_or(hint))
     }
 
-    /// The least-squares lifts of a prediction that might bring its cost under `limit`.
-    fn lifts(&self, target: &Target, predicted: &[i32], limit: f32) -> [Option<Lift>; 4] {
-        let unit = target.site.around.unit;
+    /// The least-squares ramps of a prediction that might bring its cost under `limit`.
+    fn ramps(&self, original: &Original, predicted: &[i32], limit: f32) -> [Option<Ramp>; 4] {
+        let unit = original.site.around.unit;
         let (mut fits, mut energies) = ([f32x4::ZERO; 4], [f32x4::ZERO; 4]);
         let pitch = 1.0 / unit.side() as f32;
         let first = f32x4::from_array([1.0, 2.0, 3.0, 4.0]) * pitch;
         let (mut across, mut down, mut column) = (first, f32x4::splat(pitch), 0);
-        for (miss, weight) in target.misses(predicted) {
-            for (shape, ramp) in [f32x4::ONE, across, down, across * down].into_iter().enumerate() {
-                fits[shape] += weight * ramp * miss;
-                energies[shape] += weight * ramp * ramp;
+        for (residual, weight) in original.residuals(predicted) {
+            for (shape, basis) in [f32x4::ONE, across, down, across * down].into_iter().enumerate() {
+                fits[shape] += weight * basis * residual;
+                energies[shape] += weight * basis * basis;
             }
             (across, column) = (across + 4.0 * pitch, column + 4);
             if column == unit.width {
@@ -216,23 +216,23 @@ impl Search<'_> {
             }
         }
         let (fits, energies) = (fits.map(sum), energies.map(sum));
-        // A lift's shape, sign and size take at least three bits.
-        let least_gain = target.error(predicted) + 3.0 * self.lambda - limit;
-        let lift = |shape: usize| {
+        // A ramp's shape, sign and size take at least three bits.
+        let least_gain = original.error(predicted) + 3.0 * self.lambda - limit;
+        let ramp = |shape: usize| {
             let height = if energies[shape] > 0.0 { fits[shape] / energies[shape] } else { 0.0 };
-            let steps = height / Lift::step(shape, unit, self.frame.header.step()) as f32;
+            let steps = height / Ramp::step(shape, unit, self.recon.header.step()) as f32;
             let amount = quantise(steps);
-            (amount != 0 && height * fits[shape] > least_gain).then_some(Lift { shape, amount })
+            (amount != 0 && height * fits[shape] > least_gain).then_some(Ramp { shape, amount })
         };
-        std::array::from_fn(lift)
+        std::array::from_fn(ramp)
     }
 
     /// Descends from the likeliest vectors, in strides that halve.
-    fn best_motion(&mut self, target: &Target, hint: [i32; 2], rebuilt: &mut [i32]) -> [i32; 2] {
-        let around = &target.site.around;
+    fn best_motion(&mut self, original: &Original, hint: [i32; 2], rebuilt: &mut [i32]) -> [i32; 2] {
+        let around = &original.site.around;
         let mut least = f32::MAX;
         let mut better = |motion: &[i32; 2]| {
-            let cost = self.try_bare(target, Leaf::bare(Prediction::Inter(*motion)), least, rebuilt).cost;
+            let cost = self.try_bare(original, Leaf::bare(Prediction::Inter(*motion)), least, rebuilt).cost;
             let improved = cost < least;
             least = least.min(cost);
             improved

@@ -1,12 +1,12 @@
 //! The bitstream, written, read and priced by the same lines.
 
 use super::basis::Bases;
-use super::frame::{Frame, Surround};
 use super::graph::{Edges, INNER, each};
 use super::model::{
-    BLOCK, Header, Leaf, Lift, MOST_LEVEL, MOST_MOTION, Prediction, Transform, Unit, size_class,
+    BLOCK, Header, Leaf, MOST_LEVEL, MOST_MOTION, Prediction, Ramp, Transform, Unit, size_class,
 };
 use super::predict::INTRA_RULES;
+use super::reconstruction::{Neighbourhood, Reconstruction};
 use super::sensing::MEASUREMENTS;
 use crate::entropy::mixing::{Mixer, UNTRAINED, logit};
 use crate::entropy::{Bit, Coder, Signed, Symbol, Unsigned};
@@ -149,9 +149,9 @@ pub struct Models {
     moved: [Bit; 5],
     motion: [Signed; 2],
     rule: [[Symbol<INTRA_RULES>; 2]; 4],
-    lifted: [[Bit; 3]; 5],
-    lift_shape: [Symbol<4>; 2],
-    lift_size: [Unsigned; 2],
+    has_ramp: [[Bit; 3]; 5],
+    ramp_shape: [Symbol<4>; 2],
+    ramp_size: [Unsigned; 2],
     own_graph: Bit,
     sensed: Bit,
     measurements: Symbol<{ MEASUREMENTS.len() }>,
@@ -160,7 +160,7 @@ pub struct Models {
 }
 
 /// Four views of what surrounds a unit, for a decision of the given `kind`, which is below 5.
-fn contexts(around: &Surround, kind: usize) -> [usize; 4] {
+fn contexts(around: &Neighbourhood, kind: usize) -> [usize; 4] {
     let [left, top] = around.entering.map(|count| count.min(2));
     let side = around.unit.side();
     let steepest = |line: &[i32]| {
@@ -179,15 +179,15 @@ fn contexts(around: &Surround, kind: usize) -> [usize; 4] {
     views.map(|view| view * 5 + kind)
 }
 
-/// A [`Surround`], with the contexts that every leaf tried there shares.
+/// A [`Neighbourhood`], with the contexts that every leaf tried there shares.
 pub struct Site {
-    pub around: Surround,
+    pub around: Neighbourhood,
     contexts: [usize; 4],
 }
 
 impl Site {
-    pub fn new(frame: &Frame, unit: Unit) -> Self {
-        let around = frame.surround(unit);
+    pub fn new(recon: &Reconstruction, unit: Unit) -> Self {
+        let around = recon.neighbourhood(unit);
         Self { contexts: contexts(&around, size_class(unit)), around }
     }
 }
@@ -197,11 +197,11 @@ impl Models {
         site.around.unit.side() > BLOCK && self.split.code(coder, site.contexts, split)
     }
 
-    pub fn leaf(&mut self, coder: &mut impl Coder, frame: &Frame, site: &Site, leaf: &Leaf) -> Leaf {
+    pub fn leaf(&mut self, coder: &mut impl Coder, recon: &Reconstruction, site: &Site, leaf: &Leaf) -> Leaf {
         let around = &site.around;
-        let mut coded = Leaf::bare(self.prediction(coder, frame, site, leaf.prediction));
+        let mut coded = Leaf::bare(self.prediction(coder, recon, site, leaf.prediction));
         if around.unit.side() > BLOCK {
-            coded.lift = self.lift(coder, around, coded.prediction, leaf.lift);
+            coded.ramp = self.ramp(coder, around, coded.prediction, leaf.ramp);
             return coded;
         }
         let linked = coded.prediction == Prediction::Linked;
@@ -214,7 +214,7 @@ impl Models {
         if !self.residual.code(coder, contexts, leaf.transform != Transform::None) {
             return coded;
         }
-        if !linked && frame.header.graphs && coder.bit(&mut self.own_graph, leaf.has_edge_map()) {
+        if !linked && recon.header.graphs && coder.bit(&mut self.own_graph, leaf.has_edge_map()) {
             coded.edges = self.edges[1].code(coder, around.outer_edges, INNER, leaf.edges);
         } else if !linked {
             let levels = self.levels[0].code(coder, &leaf.levels, 1);
@@ -222,7 +222,7 @@ impl Models {
         }
         let groups = (0..).zip(coded.edges.groups()).filter(|(pixel, group)| pixel == group).count();
         let choice = MEASUREMENTS.iter().position(|&count| leaf.transform == Transform::Sensed(count));
-        if frame.header.sensing && coder.bit(&mut self.sensed, choice.is_some()) {
+        if recon.header.sensing && coder.bit(&mut self.sensed, choice.is_some()) {
             let count = MEASUREMENTS[self.measurements.code(coder, choice.unwrap_or(0))];
             let levels = self.levels[2].code(coder, &leaf.levels[..count], 1);
             return Leaf { transform: Transform::Sensed(count), levels, ..coded };
@@ -237,7 +237,7 @@ impl Models {
     fn prediction(
         &mut self,
         coder: &mut impl Coder,
-        frame: &Frame,
+        recon: &Reconstruction,
         site: &Site,
         given: Prediction,
     ) -> Prediction {
@@ -247,7 +247,7 @@ impl Models {
             Prediction::Intra(rule) => (None, rule),
             Prediction::Linked => (None, 0),
         };
-        if frame.shape.previous.is_some() && coder.bit(&mut self.inter[class][around.inter], motion.is_some())
+        if recon.shape.previous.is_some() && coder.bit(&mut self.inter[class][around.inter], motion.is_some())
         {
             let (wanted, mut coded) = (motion.unwrap_or_default(), around.motion);
             if coder.bit(&mut self.moved[class], wanted != coded) {
@@ -258,7 +258,7 @@ impl Models {
             return Prediction::Inter(coded);
         }
         if class == 0
-            && frame.header.graphs
+            && recon.header.graphs
             && self.linked.code(coder, site.contexts, given == Prediction::Linked)
         {
             return Prediction::Linked;
@@ -267,43 +267,43 @@ impl Models {
         Prediction::Intra(self.rule[sides][usize::from(class > 0)].code(coder, rule))
     }
 
-    fn lift(
+    fn ramp(
         &mut self,
         coder: &mut impl Coder,
-        around: &Surround,
+        around: &Neighbourhood,
         prediction: Prediction,
-        lift: Lift,
-    ) -> Lift {
+        ramp: Ramp,
+    ) -> Ramp {
         let kind = match prediction {
             Prediction::Intra(_) => usize::from(around.entering != [0; 2]),
             _ => 2,
         };
-        if !coder.bit(&mut self.lifted[size_class(around.unit)][kind], lift.amount != 0) {
-            return Lift::default();
+        if !coder.bit(&mut self.has_ramp[size_class(around.unit)][kind], ramp.amount != 0) {
+            return Ramp::default();
         }
-        let shape = self.lift_shape[kind.min(1)].code(coder, lift.shape);
-        Lift { shape, amount: nonzero(coder, &mut self.lift_size[shape.min(1)], lift.amount) }
+        let shape = self.ramp_shape[kind.min(1)].code(coder, ramp.shape);
+        Ramp { shape, amount: nonzero(coder, &mut self.ramp_size[shape.min(1)], ramp.amount) }
     }
 
     /// Codes a tile's `nodes`, of which a reader has none, and paints it. Returns its leaves.
     pub fn tile(
         &mut self,
         coder: &mut impl Coder,
-        frame: &mut Frame,
+        recon: &mut Reconstruction,
         bases: &mut Bases,
         tile: Unit,
         nodes: &[Node],
     ) -> Vec<(Unit, Leaf)> {
         let (mut nodes, mut waiting, mut leaves) = (nodes.iter(), vec![tile], Vec::new());
         while let Some(unit) = waiting.pop() {
-            let (site, node) = (Site::new(frame, unit), nodes.next().copied().flatten());
+            let (site, node) = (Site::new(recon, unit), nodes.next().copied().flatten());
             if self.split(coder, &site, node.is_none()) {
                 let first = waiting.len();
                 waiting.extend(unit.children());
                 waiting[first..].reverse();
             } else {
-                let leaf = self.leaf(coder, frame, &site, &node.unwrap_or(Leaf::bare(Prediction::Linked)));
-                frame.paint(&site.around, &leaf, bases);
+                let leaf = self.leaf(coder, recon, &site, &node.unwrap_or(Leaf::bare(Prediction::Linked)));
+                recon.paint(&site.around, &leaf, bases);
                 leaves.push((unit, leaf));
             }
         }

@@ -151,7 +151,7 @@ fn each_system_keeps_to_its_tools() {
     assert!(used(System::Graph, "graph transform") && !used(System::Graph, "measured"));
 }
 
-/// Old files must keep their meaning. Arbitrary bytes reach far more predictions and lifts than a map's stream.
+/// Old files must keep their meaning. Arbitrary bytes reach far more predictions and ramps than a map's stream.
 #[test]
 fn fixed_streams_keep_their_samples() {
     let (mut random, mut checksum) = (Random(2), crc32fast::Hasher::new());

@@ -4,19 +4,19 @@ use crate::depth::{DepthMap, NumberType, Raster};
 
 /// What a codec may do to the samples.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Leeway {
+pub struct SampleBound {
     /// The most that a sample may be off.
     pub bound: u16,
     /// The sample whose value marks missing pixels, which no pixel with data may get.
     pub reserved: Option<u16>,
 }
 
-/// The leeway that keeps every decoded value within `max_error` of the number read, and off the value that marks
+/// The bound that keeps every decoded value within `max_error` of the number read, and off the value that marks
 /// missing pixels. `None` if even exact samples would not.
-pub fn leeway(map: &DepthMap, max_error: f64) -> Option<Leeway> {
+pub fn sample_bound(map: &DepthMap, max_error: f64) -> Option<SampleBound> {
     let info = map.info();
     let Some(quantisation) = info.quantisation else {
-        return Some(Leeway {
+        return Some(SampleBound {
             bound: max_error as u16,
             reserved: info.no_data.map(|_| info.missing_sample()),
         });
@@ -40,5 +40,6 @@ pub fn leeway(map: &DepthMap, max_error: f64) -> Option<Leeway> {
         values.iter().zip(values.iter().skip(bound.into())).all(|(a, b)| b - a <= spare * margin)
     };
     let bounds: Vec<u16> = (1..=high - low).collect();
-    (spare >= 0.0).then(|| Leeway { bound: bounds.partition_point(|&bound| holds(bound)) as u16, reserved })
+    (spare >= 0.0)
+        .then(|| SampleBound { bound: bounds.partition_point(|&bound| holds(bound)) as u16, reserved })
 }

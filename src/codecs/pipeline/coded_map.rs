@@ -1,6 +1,6 @@
 //! From a depth map to a codec's plane and back: the mask, narrowing, and the frame before.
 
-use super::bound::{self, Leeway};
+use super::bound::{self, SampleBound};
 use super::narrowing::Narrowing;
 use super::{Textures, mask, numbers};
 use crate::codecs::{About, Settings, Shape, Source, Watch, by_id, decoder, entry};
@@ -90,7 +90,7 @@ impl CodedMap {
             }
             Goal::Lossless => (coded.exactly(input.map, source, None)?, Vec::new()),
             Goal::MaxError(most) => {
-                (coded.exactly(input.map, source, bound::leeway(input.map, most))?, Vec::new())
+                (coded.exactly(input.map, source, bound::sample_bound(input.map, most))?, Vec::new())
             }
         };
         coded.data.extend(stream);
@@ -103,13 +103,18 @@ impl CodedMap {
         Ok((coded, notices))
     }
 
-    /// The stream within `leeway`. Without any, this adds the numbers that the samples fall short of.
-    fn exactly(&mut self, map: &DepthMap, source: Source, leeway: Option<Leeway>) -> Result<Vec<u8>> {
+    /// The stream within `sample_bound`. Without any, this adds the numbers that the samples fall short of.
+    fn exactly(
+        &mut self,
+        map: &DepthMap,
+        source: Source,
+        sample_bound: Option<SampleBound>,
+    ) -> Result<Vec<u8>> {
         let codec = by_id(self.codec)?;
         let within = |source, bound, reserved| {
             codec.encode_within(source, bound, reserved).ok_or_else(|| codec.about().not_exact())
         };
-        if let Some(Leeway { bound, reserved }) = leeway {
+        if let Some(SampleBound { bound, reserved }) = sample_bound {
             return within(source, bound, reserved);
         }
         let mut stream = within(source, 0, None)?;

@@ -26,7 +26,7 @@ pub fn decode(stream: &[u8], width: usize, height: usize, previous: Option<&Plan
 fn code(coder: &mut impl Coder, missing: &mut Plane<bool>, previous: Option<&Plane<bool>>) {
     let (width, height) = missing.size();
     // Where all neighbours agree, one model does.
-    let mut calm = [Bit::default(); 4];
+    let mut flat = [Bit::default(); 4];
     let (mut models, mut mixer) = (vec![UNTRAINED; TABLES[4]], Mixer::new(FIRST_WEIGHT));
     let logistic = Logistic::tables();
     let at = |row: &[bool], x: usize| usize::from(row.get(x) == Some(&true));
@@ -45,7 +45,7 @@ fn code(coder: &mut impl Coder, missing: &mut Plane<bool>, previous: Option<&Pla
             top = (top << 1 | at(higher, x + 2)) & 0x1f;
             let wide = left | above << 4 | top << 11;
             if wide == 0 || wide == 0xffff {
-                *bit = coder.bit(&mut calm[wide & 1 | at(old, x) << 1], *bit);
+                *bit = coder.bit(&mut flat[wide & 1 | at(old, x) << 1], *bit);
             } else {
                 let before = at(old, x) | at(old, x + 1) << 1 | at(old_below, x) << 2;
                 let middle = left & 3 | (above >> 1 & 0x1f) << 2 | (top >> 1 & 7) << 7;

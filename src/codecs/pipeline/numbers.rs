@@ -201,17 +201,17 @@ fn code_stored(
     }
 }
 
-/// The models of a key's distance from its guess.
+/// The model of a key less its prediction.
 #[derive(Clone, Copy)]
-struct Distance {
+struct ResidualModel {
     length: Symbol<65>,
     leading: [Bit; 65],
 }
 
-impl Distance {
-    /// Codes the distance with its sign folded into the lowest bit. Returns it and its length.
-    fn code(&mut self, coder: &mut impl Coder, distance: i64) -> (i64, usize) {
-        let folded = (distance << 1 ^ distance >> 63) as u64;
+impl ResidualModel {
+    /// Codes the residual with its sign folded into the lowest bit. Returns it and its length.
+    fn code(&mut self, coder: &mut impl Coder, residual: i64) -> (i64, usize) {
+        let folded = (residual << 1 ^ residual >> 63) as u64;
         let bits = self.length.code(coder, length(folded) as usize);
         let folded = match bits.checked_sub(2) {
             None => bits as u64,
@@ -224,7 +224,7 @@ impl Distance {
     }
 }
 
-/// Codes each key as the one that its sample stood for last, or else by its distance from a guess.
+/// Codes each key as the one that its sample stood for last, or else by its residual from a prediction.
 fn code_refinements(coder: &mut impl Coder, keys: Keys, map: &DepthMap, exact: &mut Raster) {
     code_markers(coder, map, exact);
     let info = map.info();
@@ -232,7 +232,7 @@ fn code_refinements(coder: &mut impl Coder, keys: Keys, map: &DepthMap, exact: &
     // For each sample, the key it stood for last, and whether that was a repeat.
     let mut latest: Vec<Option<(i64, bool)>> = vec![None; 1 << 16];
     let (mut repeats, mut history) = ([Bit::default(); 16], 0);
-    let mut distances = vec![Distance { length: Symbol::default(), leading: [Bit::default(); 65] }; 2 * 65];
+    let mut models = vec![ResidualModel { length: Symbol::default(), leading: [Bit::default(); 65] }; 2 * 65];
     let mut lengths = vec![0; width];
     for index in known_pixels(map) {
         let sample = map.samples().data()[index];
@@ -250,14 +250,14 @@ fn code_refinements(coder: &mut impl Coder, keys: Keys, map: &DepthMap, exact: &
             let centre = info.value(sample);
             let plane = known(1).zip(known(width)).zip(known(width + 1)).map(|((w, n), nw)| w + n - nw);
             let plane = plane.filter(|plane| (plane - centre).abs() <= step / 2.0);
-            let guess = keys.key(plane.unwrap_or(centre));
+            let prediction = keys.key(plane.unwrap_or(centre));
             let usual = match plane {
                 Some(_) => 65 + (lengths[x.saturating_sub(1)] + lengths[x]) / 2,
-                None => length(keys.key(centre + step / 2.0).abs_diff(guess)) as usize,
+                None => length(keys.key(centre + step / 2.0).abs_diff(prediction)) as usize,
             };
-            let distance;
-            (distance, lengths[x]) = distances[usual].code(coder, wanted.wrapping_sub(guess));
-            guess.wrapping_add(distance)
+            let residual;
+            (residual, lengths[x]) = models[usual].code(coder, wanted.wrapping_sub(prediction));
+            prediction.wrapping_add(residual)
         });
         *old = Some((key, repeated.is_some()));
         set(exact, index, keys.value(key));

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix2, SVector, Vector2};
 
-use super::model::{Block, Line, ONE, Surface};
+use super::model::{Affine, Block, Line, ONE};
 use crate::codecs::Source;
 
 /// Added to the spread of positions, so that pixels in one row or column fit a plane that is level across it.
@@ -29,13 +29,13 @@ impl Moments {
     }
 
     #[inline]
-    pub fn fit(&self) -> Fit {
+    pub fn fit(&self) -> LeastSquares {
         let ([count, x, xx, v, xv, vv], [y, xy, yy, yv]) = (self.plain.into(), self.by_row.into());
         // `f64::max` is a function call in wasm.
         let share = if count > 1.0 { 1.0 / count } else { 1.0 };
         let (centroid, mean) = (Vector2::new(x, y) * share, v * share);
         let cross = xy - x * centroid.y;
-        Fit {
+        LeastSquares {
             count,
             centroid,
             mean,
@@ -48,7 +48,7 @@ impl Moments {
 
 /// A region's moments about its centroid. They give any plane's squared error without a visit to the pixels.
 #[derive(Clone, Copy)]
-pub struct Fit {
+pub struct LeastSquares {
     pub count: f64,
     centroid: Vector2<f64>,
     pub mean: f64,
@@ -58,7 +58,7 @@ pub struct Fit {
     pub flat_error: f64,
 }
 
-impl Fit {
+impl LeastSquares {
     /// The slopes of the best plane, in samples a pixel.
     #[inline]
     pub fn slopes(&self) -> Vector2<f64> {
@@ -79,7 +79,7 @@ impl Fit {
 
     /// The squared error of `surface`, before it is rounded to samples.
     #[inline]
-    pub fn error(&self, surface: Surface) -> f64 {
+    pub fn error(&self, surface: Affine) -> f64 {
         let slopes = in_samples(surface.slopes.map(i64::from));
         let bias = surface.height((0, 0)) as f64 / ONE as f64 - self.height_at((0, 0), slopes);
         self.flat_error + slopes.dot(&(self.spread * slopes - 2.0 * self.trend)) + self.count * bias * bias
@@ -140,7 +140,7 @@ impl Sums {
 
     /// Both sides of `line`, given the `whole` block's moments.
     #[inline]
-    pub fn sides(&self, block: Block, whole: &Moments, line: Line) -> [Fit; 2] {
+    pub fn sides(&self, block: Block, whole: &Moments, line: Line) -> [LeastSquares; 2] {
         let first = self.leading(block, line.cuts(block));
         [first.fit(), Moments { plain: whole.plain - first.plain, by_row: whole.by_row - first.by_row }.fit()]
     }

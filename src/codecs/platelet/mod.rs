@@ -19,7 +19,7 @@ mod tests;
 use self::model::{Block, Leaf, tiles};
 use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
 use crate::Result;
-use crate::codecs::toolkit::drawing::Layer;
+use crate::codecs::toolkit::drawing::Drawing;
 use crate::depth::{Photo, Plane};
 use crate::entropy::{Coder, Reader, Writer};
 
@@ -89,16 +89,16 @@ impl Codec for Platelet {
         _: Option<Source>,
         _: (usize, usize),
     ) -> Result<Photo> {
-        let mut layer = Layer::new(shape.width, shape.height);
+        let mut drawing = Drawing::new(shape.width, shape.height);
         read_leaves(stream, shape, &mut |block, leaf| {
-            layer.rectangle((block.x, block.y), (block.width, block.height), BLOCK_COLOUR);
+            drawing.rectangle((block.x, block.y), (block.width, block.height), BLOCK_COLOUR);
             if let Leaf::Divided(line, _) = leaf {
                 let [from, to] =
                     line.ends().map(|end| block.corner(end)).map(|(x, y)| (block.x + x, block.y + y));
-                layer.line(from, to, LINE_COLOUR);
+                drawing.line(from, to, LINE_COLOUR);
             }
         })?;
-        Ok(layer.finish())
+        Ok(drawing.finish())
     }
 
     /// Each kind's share of the leaves. A divided leaf counts as two planes if either side is tilted.

@@ -119,12 +119,12 @@ impl Region {
 
 /// The paper's f(x, y) = ax + by + c, over the whole map so that neighbours can share it. In units of 1/[`ONE`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct Surface {
+pub struct Affine {
     origin: i64,
     pub slopes: [i32; 2],
 }
 
-impl Surface {
+impl Affine {
     pub fn flat(sample: u16) -> Self {
         Self { origin: i64::from(sample) * ONE, slopes: [0; 2] }
     }
@@ -151,9 +151,9 @@ impl Surface {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Leaf {
     /// The paper's mode 1.
-    Whole(Surface),
+    Whole(Affine),
     /// The paper's mode 2.
-    Divided(Line, [Surface; 2]),
+    Divided(Line, [Affine; 2]),
 }
 
 impl Leaf {

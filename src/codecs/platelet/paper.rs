@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::fit::{Fit, Sums};
-use super::model::{Block, Leaf, Line, ONE, PerBlock, Region, Surface, tiles};
+use super::fit::{LeastSquares, Sums};
+use super::model::{Affine, Block, Leaf, Line, ONE, PerBlock, Region, tiles};
 use super::ransac::{self, Dictionary};
 use crate::codecs::{Shape, Source};
 use crate::depth::Random;
@@ -43,10 +43,10 @@ fn steps(shape: Shape, block: Block) -> (i64, i64) {
     ((range / 255).max(ONE), (range >> (7 + block.level)).max(1))
 }
 
-fn surface(shape: Shape, block: Block, region: Region, [height, a, b]: PlaneCode) -> Surface {
+fn surface(shape: Shape, block: Block, region: Region, [height, a, b]: PlaneCode) -> Affine {
     let (height_step, slope_step) = steps(shape, block);
     let height = i64::from(shape.span.0) * ONE + i64::from(height) * height_step;
-    Surface::through(region.centre, height, [a, b].map(|slope| (i64::from(slope) - 128) * slope_step))
+    Affine::through(region.centre, height, [a, b].map(|slope| (i64::from(slope) - 128) * slope_step))
 }
 
 fn quantise(shape: Shape, block: Block, height: f64, slopes: [f64; 2]) -> PlaneCode {
@@ -55,7 +55,7 @@ fn quantise(shape: Shape, block: Block, height: f64, slopes: [f64; 2]) -> PlaneC
     [((height - f64::from(shape.span.0)) * ONE as f64 / height_step as f64 + 0.5) as u8, a, b]
 }
 
-fn whole(shape: Shape, block: Block, fit: &Fit) -> Candidate {
+fn whole(shape: Shape, block: Block, fit: &LeastSquares) -> Candidate {
     let (region, slopes) = (Region::whole(block), fit.slopes());
     let code = quantise(shape, block, fit.height_at(region.centre, slopes), slopes.into());
     (LeafCode::Whole(code), fit.error(surface(shape, block, region, code)))

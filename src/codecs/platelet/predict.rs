@@ -1,6 +1,6 @@
 //! What a block learns from the leaves above it and to its left: surfaces to build on, and where an edge enters.
 
-use super::model::{Block, Leaf, Line, Surface, TILE_LEVEL};
+use super::model::{Affine, Block, Leaf, Line, TILE_LEVEL};
 use crate::codecs::Shape;
 use crate::codecs::toolkit::sort::sort_few;
 
@@ -12,7 +12,7 @@ const MOST_NEIGHBOURS: usize = 12;
 /// The surface of a decoded pixel, and the level of its leaf.
 #[derive(Clone, Copy)]
 struct Cell {
-    surface: Surface,
+    surface: Affine,
     level: u32,
 }
 
@@ -29,7 +29,7 @@ pub struct Saved(Block, Vec<Cell>, Vec<Cell>);
 /// The surfaces that a region may build on, the likeliest first.
 #[derive(Clone, Copy)]
 pub struct References {
-    pub surfaces: [Surface; MOST_REFERENCES],
+    pub surfaces: [Affine; MOST_REFERENCES],
     pub count: usize,
     /// 0 if the region touches no decoded pixel, 1 if it touches one surface, else 2.
     pub contact: usize,
@@ -37,7 +37,7 @@ pub struct References {
 
 impl Frontier {
     pub fn new(shape: Shape) -> Self {
-        let outside = Cell { surface: Surface::flat(shape.span.0.midpoint(shape.span.1)), level: TILE_LEVEL };
+        let outside = Cell { surface: Affine::flat(shape.span.0.midpoint(shape.span.1)), level: TILE_LEVEL };
         Self { above: vec![outside; shape.width], beside: vec![outside; shape.height], span: shape.span }
     }
 
@@ -80,7 +80,7 @@ impl Frontier {
     }
 
     /// The block's own pixels along its left and top, in the order of its corners, with the surface next to each.
-    fn border(&self, block: Block) -> impl Iterator<Item = ((usize, usize), Surface)> {
+    fn border(&self, block: Block) -> impl Iterator<Item = ((usize, usize), Affine)> {
         let left =
             (block.y..block.y + block.height).rev().map(move |y| ((block.x, y), self.beside[y].surface));
         left.chain((block.x..block.x + block.width).map(move |x| ((x, block.y), self.above[x].surface)))
@@ -88,7 +88,7 @@ impl Frontier {
 
     /// Surfaces sampled along the frontier past the ends of `block`. They find a surface again beyond a hole or
     /// a thin object, which gains 0.7 dB on Middlebury maps.
-    fn farther(&self, block: Block) -> impl Iterator<Item = Surface> {
+    fn farther(&self, block: Block) -> impl Iterator<Item = Affine> {
         let cells = [0, block.width / 2 + 1, 2 * block.width + 4].into_iter().flat_map(move |gap| {
             let (right, below) = (block.x + block.width + gap, block.y + block.height + gap);
             let (left, over) = (block.x.wrapping_sub(gap + 1), block.y.wrapping_sub(gap + 1));
@@ -117,7 +117,7 @@ impl Frontier {
     }
 
     /// The references for one side of `line`. That of side 1 leaves out the surface `taken` by side 0.
-    pub fn side_references(&self, block: Block, line: Line, taken: Option<Surface>) -> References {
+    pub fn side_references(&self, block: Block, line: Line, taken: Option<Affine>) -> References {
         let cuts = line.cuts(block);
         let top_cut = cuts(0);
         let border = self.border(block).map(|((x, y), surface)| {
@@ -132,12 +132,12 @@ impl Frontier {
     fn rank(
         &self,
         block: Block,
-        border: impl Iterator<Item = (Surface, bool)>,
-        taken: Option<Surface>,
+        border: impl Iterator<Item = (Affine, bool)>,
+        taken: Option<Affine>,
     ) -> References {
         /// Outweighs any length along the rest of the block.
         const TOUCH: u32 = 1 << 10;
-        let (mut found, mut count) = ([(Surface::default(), 0); MOST_NEIGHBOURS], 0);
+        let (mut found, mut count) = ([(Affine::default(), 0); MOST_NEIGHBOURS], 0);
         let neighbours = border.chain(self.farther(block).map(|surface| (surface, false)));
         neighbours.filter(|&(surface, _)| Some(surface) != taken).for_each(|(surface, touches)| {
             let at = found[..count].iter().rposition(|known| known.0 == surface).unwrap_or(count);
@@ -149,7 +149,7 @@ impl Frontier {
         let found = &mut found[..count];
         sort_few(found, |(_, weight)| std::cmp::Reverse(weight));
         let contact = found.iter().take(2).filter(|&&(_, weight)| weight >= TOUCH).count();
-        let lowest = Surface::flat(self.span.0);
+        let lowest = Affine::flat(self.span.0);
         let mut surfaces = [lowest; MOST_REFERENCES];
         let count = count.min(MOST_REFERENCES - 1);
         (0..count).for_each(|at| surfaces[at] = found[at].0);

@@ -1,6 +1,6 @@
 //! The tuned variant's quantiser: how a few small integers turn a neighbour's surface into a region's own.
 
-use super::model::{ONE, Region, Surface};
+use super::model::{Affine, ONE, Region};
 
 /// Heights of planes are never finer than this, as the decoder rounds them to samples.
 const FINEST_HEIGHT: i64 = ONE / 4;
@@ -74,20 +74,20 @@ pub struct Steps {
 
 impl Steps {
     /// The sample that a constant is predicted to have.
-    pub fn predicted_sample(&self, reference: Surface) -> i64 {
+    pub fn predicted_sample(&self, reference: Affine) -> i64 {
         reference.sample(self.centre, self.span).into()
     }
 
     /// The height that a plane is predicted to have at the centre.
-    pub fn predicted_height(&self, reference: Surface) -> i64 {
+    pub fn predicted_height(&self, reference: Affine) -> i64 {
         self.within_span(reference.height(self.centre))
     }
 
-    pub fn tilt(&self, reference: Surface, by: [i32; 2]) -> [i64; 2] {
+    pub fn tilt(&self, reference: Affine, by: [i32; 2]) -> [i64; 2] {
         [0, 1].map(|axis| i64::from(reference.slopes[axis]) + i64::from(by[axis]) * self.slopes[axis])
     }
 
-    pub fn apply(&self, reference: Surface, change: Change) -> Surface {
+    pub fn apply(&self, reference: Affine, change: Change) -> Affine {
         let (height, slopes) = match change {
             Change::None => return reference,
             Change::Flat(by) => {
@@ -97,7 +97,7 @@ impl Steps {
                 (self.predicted_height(reference) + i64::from(by) * self.height, self.tilt(reference, tilt))
             }
         };
-        Surface::through(self.centre, self.within_span(height), slopes)
+        Affine::through(self.centre, self.within_span(height), slopes)
     }
 
     fn within_span(&self, height: i64) -> i64 {

@@ -1,10 +1,10 @@
 //! The tuned variant's decisions: the tree is pruned from the bottom up by D + λR, at the real code's prices.
 
-use super::fit::{Fit, Moments, Sums, in_samples, nearby};
-use super::model::{Block, Leaf, Line, ONE, PerBlock, Region, Surface, tiles};
+use super::fit::{LeastSquares, Moments, Sums, in_samples, nearby};
+use super::model::{Affine, Block, Leaf, Line, ONE, PerBlock, Region, tiles};
 use super::predict::References;
 use super::quantise::{Change, Quantiser};
-use super::syntax::{Context, Fill, Models, Node, Role, State};
+use super::syntax::{Context, Fill, Models, Node, RegionClass, State};
 use crate::codecs::Source;
 use crate::entropy::{Coder, Pricer, Writer};
 
@@ -96,7 +96,7 @@ impl Search<'_> {
 
     fn leaf(&mut self, block: Block, context: Context) -> LeafChoice {
         let (moments, offer) = (self.sums.whole(block), self.state.frontier.whole_references(block));
-        let fill = self.fill(Role::new(block, None), Region::whole(block), &moments.fit(), &offer);
+        let fill = self.fill(RegionClass::new(block, None), Region::whole(block), &moments.fit(), &offer);
         let whole = Choice {
             cost: fill.cost + self.price(|models, pricer| models.line(pricer, block, context, None)),
             written: Node { fills: [fill.written; 2], ..Node::default() },
@@ -149,7 +149,7 @@ impl Search<'_> {
         let (regions, mut taken) = (Region::sides(block, line), None);
         let [a, b] = [0, 1].map(|side| {
             let offer = self.state.frontier.side_references(block, line, taken);
-            let fill = self.fill(Role::new(block, Some(side)), regions[side], &fits[side], &offer);
+            let fill = self.fill(RegionClass::new(block, Some(side)), regions[side], &fits[side], &offer);
             taken = Some(fill.decoded);
             fill
         });
@@ -163,13 +163,19 @@ impl Search<'_> {
     }
 
     /// The best reference for a region, and the best change to it.
-    fn fill(&mut self, role: Role, region: Region, fit: &Fit, offer: &References) -> Choice<Fill, Surface> {
+    fn fill(
+        &mut self,
+        class: RegionClass,
+        region: Region,
+        fit: &LeastSquares,
+        offer: &References,
+    ) -> Choice<Fill, Affine> {
         let steps = self.state.quantiser.steps(region);
         let (slopes, least_error) =
-            (fit.slopes(), if role.may_tilt() { fit.plane_error() } else { fit.flat_error });
-        let mut best = Choice { cost: f64::INFINITY, written: Fill::default(), decoded: Surface::default() };
+            (fit.slopes(), if class.may_tilt() { fit.plane_error() } else { fit.flat_error });
+        let mut best = Choice { cost: f64::INFINITY, written: Fill::default(), decoded: Affine::default() };
         for (index, &reference) in offer.surfaces[..offer.count].iter().enumerate() {
-            let naming = self.price(|models, pricer| models.reference(pricer, role, offer, index));
+            let naming = self.price(|models, pricer| models.reference(pricer, class, offer, index));
             if naming + least_error >= best.cost {
                 continue;
             }
@@ -177,7 +183,7 @@ impl Search<'_> {
                 let surface = steps.apply(reference, change);
                 let mut cost = naming + fit.error(surface);
                 if cost < best.cost {
-                    cost += self.price(|models, pricer| models.change(pricer, role, offer, index, change));
+                    cost += self.price(|models, pricer| models.change(pricer, class, offer, index, change));
                 }
                 if cost < best.cost {
                     best = Choice { cost, written: Fill { reference: index, change }, decoded: surface };
@@ -192,7 +198,7 @@ impl Search<'_> {
             if flat != 0 {
                 consider(Change::Flat(flat - flat.signum()));
             }
-            if !role.may_tilt() {
+            if !class.may_tilt() {
                 continue;
             }
             let [a, b] = [0, 1].map(|axis| {

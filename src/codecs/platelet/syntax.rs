@@ -1,6 +1,6 @@
 //! The tuned variant's bitstream. The same functions write, read and price it.
 
-use super::model::{Block, Leaf, Line, Region, Surface, TILE_LEVEL};
+use super::model::{Affine, Block, Leaf, Line, Region, TILE_LEVEL};
 use super::predict::{Frontier, MOST_REFERENCES, References};
 use super::quantise::{Change, Quantiser};
 use crate::codecs::Shape;
@@ -32,13 +32,13 @@ pub struct Node {
 
 /// Which models code a region.
 #[derive(Clone, Copy)]
-pub struct Role {
+pub struct RegionClass {
     size: usize,
     /// 0 for a whole block, else 1 more than the side.
     part: usize,
 }
 
-impl Role {
+impl RegionClass {
     pub fn new(block: Block, side: Option<usize>) -> Self {
         Self { size: (block.level as usize).min(SIZES - 1), part: side.map_or(0, |side| side + 1) }
     }
@@ -95,7 +95,7 @@ impl Models {
         let a_starts = if near { off_edge(a) <= off_edge(b) } else { ahead(a, b) <= around / 2 };
         let (from, to) = if a_starts { (a, b) } else { (b, a) };
 
-        let size = Role::new(block, None).size;
+        let size = RegionClass::new(block, None).size;
         let first_near = first_near.filter(|_| coder.bit(&mut self.continues[size], near));
         let start = match first_near {
             Some(first) => first + self.start[usize::from(size > 2)].code(coder, ahead(first, from)),
@@ -111,11 +111,11 @@ impl Models {
     pub fn reference(
         &mut self,
         coder: &mut impl Coder,
-        role: Role,
+        class: RegionClass,
         offer: &References,
         index: usize,
     ) -> usize {
-        let models = &mut self.later_reference[role.part][offer.contact][offer.count - 1];
+        let models = &mut self.later_reference[class.part][offer.contact][offer.count - 1];
         (0..offer.count - 1).find(|&at| !coder.bit(&mut models[at], index > at)).unwrap_or(offer.count - 1)
     }
 
@@ -123,7 +123,7 @@ impl Models {
     pub fn change(
         &mut self,
         coder: &mut impl Coder,
-        role: Role,
+        class: RegionClass,
         offer: &References,
         index: usize,
         change: Change,
@@ -134,7 +134,7 @@ impl Models {
             _ if index + 1 < offer.count => 2,
             _ => 3,
         };
-        if !coder.bit(&mut self.changed[role.size][role.part.min(1)][kind], change != Change::None) {
+        if !coder.bit(&mut self.changed[class.size][class.part.min(1)][kind], change != Change::None) {
             return Change::None;
         }
         let (height, tilt) = match change {
@@ -143,7 +143,7 @@ impl Models {
             Change::Tilted(height, tilt) => (height, Some(tilt)),
         };
         let on_tilted = usize::from(offer.surfaces[index].slopes != [0; 2]);
-        let tilted = role.may_tilt() && coder.bit(&mut self.tilted[role.size][on_tilted], tilt.is_some());
+        let tilted = class.may_tilt() && coder.bit(&mut self.tilted[class.size][on_tilted], tilt.is_some());
         let height = self.height[usize::from(tilted)][kind].code(coder, height);
         if !tilted {
             return Change::Flat(height);
@@ -198,7 +198,7 @@ impl State {
                 let offer = self.frontier.side_references(block, line, taken);
                 *taken.insert(self.fill(
                     coder,
-                    Role::new(block, Some(side)),
+                    RegionClass::new(block, Some(side)),
                     regions[side],
                     &offer,
                     node.fills[side],
@@ -207,7 +207,13 @@ impl State {
             Leaf::Divided(line, surfaces)
         } else {
             let offer = self.frontier.whole_references(block);
-            Leaf::Whole(self.fill(coder, Role::new(block, None), Region::whole(block), &offer, node.fills[0]))
+            Leaf::Whole(self.fill(
+                coder,
+                RegionClass::new(block, None),
+                Region::whole(block),
+                &offer,
+                node.fills[0],
+            ))
         };
         self.frontier.advance(block, leaf);
         visit(block, leaf);
@@ -216,13 +222,13 @@ impl State {
     fn fill(
         &mut self,
         coder: &mut impl Coder,
-        role: Role,
+        class: RegionClass,
         region: Region,
         offer: &References,
         fill: Fill,
-    ) -> Surface {
-        let index = self.models.reference(coder, role, offer, fill.reference);
-        let change = self.models.change(coder, role, offer, index, fill.change);
+    ) -> Affine {
+        let index = self.models.reference(coder, class, offer, fill.reference);
+        let change = self.models.change(coder, class, offer, index, fill.change);
         self.quantiser.steps(region).apply(offer.surfaces[index], change)
     }
 }

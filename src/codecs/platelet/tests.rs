@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::fit::{Sums, dictionary};
-use super::model::{Line, ONE, Region, Surface};
+use super::model::{Affine, Line, ONE, Region};
 use super::*;
 use crate::codecs::Settings;
 use crate::codecs::toolkit::fixtures;
@@ -102,7 +102,7 @@ proptest! {
         let missing = case.missing.insert(noise(width, height, 5, !seed).map(|draw| draw == 0)).clone();
         let block = tiles(case.shape()).next().unwrap();
         let (line, sums) = (Line::across(block, ends.0.into(), ends.1.into()), Sums::new(&case.source(), block));
-        let surface = Surface::through((3, 4), 100 * ONE, slopes);
+        let surface = Affine::through((3, 4), 100 * ONE, slopes);
         let (mut errors, mut pixels) = ([0.0; 2], [0; 2]);
         for (x, y) in (0..width * height).map(|at| (at % width, at / width)) {
             let side = usize::from(x >= line.cuts(block)(y));

@@ -17,12 +17,12 @@ pub fn shade(gradient: Gradient, share: f64) -> [u8; 4] {
 
 /// A transparent picture, a whole number of times the map's size, to draw thin lines on. Positions are in the
 /// map's pixels, with (0, 0) at the top left corner of the first. What falls outside is left out.
-pub struct Layer {
+pub struct Drawing {
     picture: Photo,
     scale: usize,
 }
 
-impl Layer {
+impl Drawing {
     pub fn new(width: usize, height: usize) -> Self {
         let scale = (COMFORTABLE_SIDE / width.max(height)).clamp(1, MOST_ENLARGEMENT);
         Self { picture: Photo::filled(width * scale, height * scale, [0; 4]), scale }
@@ -63,14 +63,14 @@ mod tests {
 
     #[test]
     fn shapes_cover_their_pixels_and_stop_at_the_border() {
-        let mut layer = Layer::new(4, 4);
-        layer.rectangle((1, 1), (2, 2), [1; 4]);
-        layer.line((9, 9), (0, 0), [2; 4]);
+        let mut drawing = Drawing::new(4, 4);
+        drawing.rectangle((1, 1), (2, 2), [1; 4]);
+        drawing.line((9, 9), (0, 0), [2; 4]);
         let expected = Photo::from_fn(12, 12, |x, y| match (x, y) {
             _ if x == y => [2; 4],
             (3 | 9, 3..=9) | (3..=9, 3 | 9) => [1; 4],
             _ => [0; 4],
         });
-        assert_eq!(layer.finish(), expected);
+        assert_eq!(drawing.finish(), expected);
     }
 }

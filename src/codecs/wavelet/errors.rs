@@ -35,14 +35,14 @@ pub trait Errors {
 }
 
 /// The squared distance to a map that is given. Pixels without data cost nothing.
-pub struct Distance<'a> {
+pub struct SquaredError<'a> {
     target: Plane<u8>,
     missing: Option<&'a Plane<bool>>,
     /// Each label as a float.
     ramp: Vec<f32>,
 }
 
-impl<'a> Distance<'a> {
+impl<'a> SquaredError<'a> {
     pub fn new(source: &Source<'a>) -> Self {
         let (low, high) = source.shape.span;
         Self {
@@ -53,7 +53,7 @@ impl<'a> Distance<'a> {
     }
 }
 
-impl Errors for Distance<'_> {
+impl Errors for SquaredError<'_> {
     fn size(&self) -> (usize, usize) {
         self.target.size()
     }

@@ -26,7 +26,7 @@ impl Channels {
 }
 
 /// A view other than the reference.
-struct Witness {
+struct OtherView {
     channels: Channels,
     /// By label, how far to the right a point lies in this view: whole pixels, and the rest (eq. 7).
     shifts: Vec<(isize, f32)>,
@@ -37,7 +37,7 @@ pub struct Matching {
     size: (usize, usize),
     labels: usize,
     reference: Channels,
-    witnesses: Vec<Witness>,
+    views: Vec<OtherView>,
     /// The most that one view adds.
     ceiling: f32,
 }
@@ -46,18 +46,18 @@ impl Matching {
     /// `others` are photos of the reference's size, each with how many baselines to its right it was taken.
     /// `disparities` holds each label's, in pixels for one baseline. Differences count up to `outlier`.
     pub fn new(reference: &Photo, others: &[(&Photo, f32)], disparities: &[f32], outlier: f32) -> Self {
-        let witness = |&(photo, baselines): &(&Photo, f32)| {
+        let view = |&(photo, baselines): &(&Photo, f32)| {
             // Any larger shift is out of sight too.
             let most = (photo.width() + MARGIN) as f32;
             let shifts = disparities.iter().map(|disparity| (-baselines * disparity).clamp(-most, most));
             let shifts = shifts.map(|shift| (shift.floor() as isize, shift - shift.floor())).collect();
-            Witness { channels: Channels::new(photo), shifts }
+            OtherView { channels: Channels::new(photo), shifts }
         };
         Self {
             size: reference.size(),
             labels: disparities.len(),
             reference: Channels::new(reference),
-            witnesses: others.iter().map(witness).collect(),
+            views: others.iter().map(view).collect(),
             ceiling: outlier * outlier,
         }
     }
@@ -79,16 +79,16 @@ impl Errors for Matching {
 
     fn fill(&self, (left, top): (usize, usize), tile: &mut [f32], stride: usize) {
         // The reference's own term is the same for all labels, so it only counts as a view.
-        let share = 1.0 / (self.witnesses.len() + 1) as f32;
+        let share = 1.0 / (self.views.len() + 1) as f32;
         let (ceiling, unseen) = (f32x8::splat(self.ceiling), f32x8::splat(OUT_OF_SIGHT));
         let last_start = (self.size.0 + MARGIN) as isize;
         let mut sums = vec![f32x8::ZERO; self.labels];
         for y in 0..self.tile_size((left, top)).1 {
             let own = self.reference.0.each_ref().map(|plane| load(plane.row(top + y), left + MARGIN));
             sums.fill(f32x8::ZERO);
-            for witness in &self.witnesses {
-                let rows = witness.channels.0.each_ref().map(|plane| plane.row(top + y));
-                for (sum, &(whole, rest)) in sums.iter_mut().zip(&witness.shifts) {
+            for view in &self.views {
+                let rows = view.channels.0.each_ref().map(|plane| plane.row(top + y));
+                for (sum, &(whole, rest)) in sums.iter_mut().zip(&view.shifts) {
                     let start = ((left + MARGIN) as isize + whole).clamp(0, last_start) as usize;
                     let next = start + usize::from(rest > 0.0);
                     let mut error = f32x8::ZERO;

@@ -21,12 +21,12 @@ mod transform;
 
 pub use estimator::Estimator;
 
-use self::errors::Distance;
+use self::errors::SquaredError;
 use self::stream::{Part, Tuning};
 use self::transform::{Point, Steps};
 use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
 use crate::Result;
-use crate::codecs::toolkit::drawing::Layer;
+use crate::codecs::toolkit::drawing::Drawing;
 use crate::depth::{Photo, Plane};
 
 /// A single pixel's step over √λ, for wavelet details and for quadtree leaves: the best of a few on Teddy and Cones.
@@ -94,7 +94,7 @@ impl Codec for Wavelet {
     }
 
     fn encoder<'a>(&self, source: Source<'a>) -> Result<Box<dyn Encoder + 'a>> {
-        Ok(Box::new(Given { errors: Distance::new(&source), source }))
+        Ok(Box::new(Given { errors: SquaredError::new(&source), source }))
     }
 
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
@@ -102,19 +102,19 @@ impl Codec for Wavelet {
     }
 
     fn overlay(&self, _: usize, stream: &[u8], shape: Shape, _: Option<Source>, _: Point) -> Result<Photo> {
-        let mut layer = Layer::new(shape.width, shape.height);
+        let mut drawing = Drawing::new(shape.width, shape.height);
         read(stream, shape, &mut |part, (x, y), (width, height)| {
             let Part::Detail(level) = part else {
-                return layer.rectangle((x, y), (width, height), LEAF_COLOUR);
+                return drawing.rectangle((x, y), (width, height), LEAF_COLOUR);
             };
             let colour = if level <= FINE_LEVELS { FINE_COLOUR } else { COARSE_COLOUR };
             if level % 2 == 1 {
-                layer.line((x + width / 2, y), (x + width / 2, y + height), colour);
+                drawing.line((x + width / 2, y), (x + width / 2, y + height), colour);
             } else {
-                layer.line((x, y + height / 2), (x + width, y + height / 2), colour);
+                drawing.line((x, y + height / 2), (x + width, y + height / 2), colour);
             }
         });
-        Ok(layer.finish())
+        Ok(drawing.finish())
     }
 
     /// The share of the details that are not zero, or the leaves for each pixel.
@@ -138,7 +138,7 @@ fn read(stream: &[u8], shape: Shape, visit: &mut dyn FnMut(Part, Point, Point)) 
 /// The encoder of a map that is given.
 struct Given<'a> {
     source: Source<'a>,
-    errors: Distance<'a>,
+    errors: SquaredError<'a>,
 }
 
 impl Given<'_> {

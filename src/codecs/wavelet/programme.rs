@@ -169,7 +169,7 @@ fn points((width, height): Point) -> impl Iterator<Item = Point> {
     (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)))
 }
 
-/// The labels with the least sum of errors and prices. `progress` hears of the share done.
+/// The labels with the least sum of errors and prices. `progress` gets the share done.
 pub fn solve(errors: &dyn Errors, prices: &Prices, progress: &dyn Fn(f32)) -> Plane<u8> {
     let (size, labels) = (errors.size(), errors.labels());
     let top = root_level(size).max(TILE_LEVEL);

@@ -50,7 +50,7 @@ impl Patches {
     }
 
     /// Looks for the patch at `corner` along `row` of `other`.
-    fn likest(&self, corner: Point, other: &Self, row: usize) -> Likest {
+    fn best_match(&self, corner: Point, other: &Self, row: usize) -> BestMatch {
         let patch = self.luma.window(corner.0, corner.1, PATCH, PATCH);
         let mean = patch.data().iter().sum::<f32>() / (PATCH * PATCH) as f32;
         let mut products = vec![0.0; other.norms.width()];
@@ -63,27 +63,28 @@ impl Patches {
         let scores = scores.into_iter().enumerate();
         let (column, correlation) = scores.clone().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
         let elsewhere = scores.filter(|score| score.0.abs_diff(column) > PATCH / 2);
-        Likest { column, correlation, rival: elsewhere.map(|score| score.1).fold(-1.0, f32::max) }
+        BestMatch { column, correlation, runner_up: elsewhere.map(|score| score.1).fold(-1.0, f32::max) }
     }
 
     /// Where a patch lies in `other`, if the two are each other's best match.
     fn find(&self, corner: Point, other: &Self) -> Option<Match> {
-        let Likest { column, correlation, rival } =
-            self.has_contrast(corner).then(|| self.likest(corner, other, corner.1))?;
-        let is_mutual = || other.likest((column, corner.1), self, corner.1).column.abs_diff(corner.0) <= 1;
+        let BestMatch { column, correlation, runner_up } =
+            self.has_contrast(corner).then(|| self.best_match(corner, other, corner.1))?;
+        let is_mutual =
+            || other.best_match((column, corner.1), self, corner.1).column.abs_diff(corner.0) <= 1;
         (correlation >= LEAST_CORRELATION && is_mutual()).then(|| Match {
             disparity: corner.0 as i32 - column as i32,
-            is_unique: correlation - rival >= LEAST_LEAD,
+            is_unique: correlation - runner_up >= LEAST_LEAD,
         })
     }
 }
 
 /// The patch of a row that is most like a given one.
-struct Likest {
+struct BestMatch {
     column: usize,
     correlation: f32,
     /// The best correlation elsewhere in the row.
-    rival: f32,
+    runner_up: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -156,11 +157,15 @@ fn confirmed(found: &Plane<Option<Match>>) -> Vec<Match> {
 
 /// Whether patches match better some rows up or down. Upright edges match even then, so their count cannot tell.
 fn rows_are_offset(own: &Patches, other: &Patches, corners: &[Point]) -> bool {
-    let likeness = |offset: isize| -> f32 {
+    let correlation = |offset: isize| -> f32 {
         let row = |y: usize| y.saturating_add_signed(offset).min(other.norms.height() - 1);
-        corners.iter().step_by(8).map(|&corner| own.likest(corner, other, row(corner.1)).correlation).sum()
+        corners
+            .iter()
+            .step_by(8)
+            .map(|&corner| own.best_match(corner, other, row(corner.1)).correlation)
+            .sum()
     };
     // The hundredth keeps a tie, as between photos of upright stripes, from counting.
-    let level = 1.01 * likeness(0);
-    ROW_OFFSETS.into_iter().any(|offset| likeness(offset) > level)
+    let level = 1.01 * correlation(0);
+    ROW_OFFSETS.into_iter().any(|offset| correlation(offset) > level)
 }

@@ -14,7 +14,7 @@ const CONTEXT_VALUES: usize = 343;
 const MOST_LENGTH: usize = 7;
 
 // The decisions about a node.
-const BUSY: usize = 0;
+const SIGNIFICANT: usize = 0;
 const NONZERO: usize = 1;
 const NEGATIVE: usize = 2;
 const LONGER: usize = 3;
@@ -66,16 +66,16 @@ impl Models {
     }
 }
 
-/// A node as the decoder knows it. Until it is coded, `busy` says whether it may be.
+/// A node as the decoder knows it. Until it is coded, `significant` says whether it may be.
 #[derive(Clone, Copy, Default)]
-struct Known {
+struct CodedNode {
     node: Node,
     parent_detail: i16,
     is_second: bool,
 }
 
 /// The contexts of the node at `(x, y)`, from those of its level: low-pass all round, details to the left and above.
-fn contexts(nodes: &Plane<Known>, level: usize, (x, y): Point, step: i32) -> [usize; CONTEXTS] {
+fn contexts(nodes: &Plane<CodedNode>, level: usize, (x, y): Point, step: i32) -> [usize; CONTEXTS] {
     let own = nodes[(x, y)];
     let low = i32::from(own.node.low);
     let neighbour = |along: isize, across: isize| {
@@ -92,14 +92,14 @@ fn contexts(nodes: &Plane<Known>, level: usize, (x, y): Point, step: i32) -> [us
     let size = |value: i32| (i32::BITS - (2 * value.abs() / step).leading_zeros()).min(8) as usize;
     let coarse = |value: i32| [0, 1, 1, 2, 2, 3, 3, 3, 3][size(value)];
     let signed = |value: i32| if value < 0 { 3 - coarse(value) } else { 3 + coarse(value) };
-    let busy = 2 * usize::from(previous.busy) + usize::from(beside.busy);
+    let significant = 2 * usize::from(previous.significant) + usize::from(beside.significant);
     // A second child's sibling lies across this level's direction of pairing.
-    let sibling = if own.is_second { 1 + usize::from(beside.busy) } else { 0 };
+    let sibling = if own.is_second { 1 + usize::from(beside.significant) } else { 0 };
     let sides = [beside, neighbour(0, 1)].map(|side| coarse(i32::from(side.low) - low));
     [
-        level.min(20) * 4 + busy,
+        level.min(20) * 4 + significant,
         (signed(before) * 7 + signed(after)) * 4 + level.min(7) / 2,
-        signed(parallel) * 4 + busy,
+        signed(parallel) * 4 + significant,
         size(before + after) * 12 + level.min(11),
         (sides[0] * 4 + sides[1]) * 4 + coarse(before.abs().max(after.abs())),
         (size(own.parent_detail.into()) * 3 + sibling) * 4 + level.min(3),
@@ -125,18 +125,21 @@ pub fn code(
     };
     let top = root_level(size);
     let low = coder.uniform(labels as u32, truth(top, (0, 0)).low.into()) as u8;
-    let mut nodes =
-        Plane::filled(1, 1, Known { node: Node { low, detail: 0, busy: true }, ..Known::default() });
+    let mut nodes = Plane::filled(
+        1,
+        1,
+        CodedNode { node: Node { low, detail: 0, significant: true }, ..CodedNode::default() },
+    );
     for level in (1..=top).rev() {
         let ((width, height), step) = (grid(size, level - 1), steps.at(level));
-        let mut below = Plane::filled(width, height, Known::default());
+        let mut below = Plane::filled(width, height, CodedNode::default());
         for point in (0..grid(size, level).1).flat_map(|y| (0..grid(size, level).0).map(move |x| (x, y))) {
             let (first, second) = children(level, point, below.size());
             let mut node = nodes[point].node;
-            if node.busy && second.is_some() {
+            if node.significant && second.is_some() {
                 let (contexts, truth) = (contexts(&nodes, level, point, step), truth(level, point));
-                node.busy = models.decide(coder, &contexts, BUSY, truth.busy);
-                if node.busy {
+                node.significant = models.decide(coder, &contexts, SIGNIFICANT, truth.significant);
+                if node.significant {
                     let detail =
                         step * models.detail(coder, &contexts, level == 1, i32::from(truth.detail) / step);
                     node.detail = detail.clamp(-255, 255) as i16;
@@ -144,8 +147,12 @@ pub fn code(
                 }
                 nodes[point].node = node;
             }
-            let child = |low: i32, is_second| Known {
-                node: Node { low: low.clamp(0, labels as i32 - 1) as u8, detail: 0, busy: node.busy },
+            let child = |low: i32, is_second| CodedNode {
+                node: Node {
+                    low: low.clamp(0, labels as i32 - 1) as u8,
+                    detail: 0,
+                    significant: node.significant,
+                },
                 parent_detail: node.detail,
                 is_second,
             };

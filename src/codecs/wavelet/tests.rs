@@ -89,8 +89,8 @@ fn cost(table: &Table, prices: &Prices, map: &Plane<u8>) -> f32 {
         let Some(second) = second_half(map.size(), level, corner) else { return first };
         let second = block(prices, map, level - 1, second);
         let flat = first.2 && second.2 && first.0 == second.0;
-        let busy = first.1 + second.1 + price(prices, level, first.0 - second.0);
-        ((first.0 + second.0) / 2, if flat { prices.flat } else { busy }, flat)
+        let significant = first.1 + second.1 + price(prices, level, first.0 - second.0);
+        ((first.0 + second.0) / 2, if flat { prices.flat } else { significant }, flat)
     }
     let errors = Plane::from_fn(table.size.0, table.size.1, |x, y| table.error((x, y), map[(x, y)].into()));
     errors.data().iter().sum::<f32>() + block(prices, map, TOP, (0, 0)).1

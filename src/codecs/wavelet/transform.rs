@@ -62,7 +62,7 @@ pub struct Node {
     pub low: u8,
     pub detail: i16,
     /// Whether this or any detail below is not zero.
-    pub busy: bool,
+    pub significant: bool,
 }
 
 /// The nodes of every level of `map`, from the pixels to the root.
@@ -74,7 +74,11 @@ pub fn pyramid(map: &Plane<u8>) -> Vec<Plane<Node>> {
             let (first, second) = children(level, (x, y), below.size());
             let (first, second) = (below[first], below[second.unwrap_or(first)]);
             let (low, detail) = analyse(first.low.into(), second.low.into());
-            Node { low: low as u8, detail: detail as i16, busy: detail != 0 || first.busy || second.busy }
+            Node {
+                low: low as u8,
+                detail: detail as i16,
+                significant: detail != 0 || first.significant || second.significant,
+            }
         }));
     }
     levels

@@ -23,7 +23,7 @@ struct Cell {
 }
 
 /// What is decoded around a unit.
-pub struct Surround {
+pub struct Neighbourhood {
     pub unit: Unit,
     /// Twice the unit's side up its left, the corner, then twice its side along its top. Pixels that are not
     /// decoded yet repeat the nearest that is.
@@ -44,7 +44,7 @@ pub struct Surround {
     pub outer_edges: [u64; 2],
 }
 
-impl Surround {
+impl Neighbourhood {
     /// The pixel above column `x`, or the corner for -1.
     pub fn top(&self, x: isize) -> i32 {
         self.border[(2 * self.unit.side() as isize + 1 + x) as usize]
@@ -56,7 +56,7 @@ impl Surround {
     }
 }
 
-pub struct Frame<'a> {
+pub struct Reconstruction<'a> {
     pub shape: Shape<'a>,
     pub header: Header,
     samples: Plane<i32>,
@@ -69,7 +69,7 @@ fn coding_order(x: usize, y: usize) -> (usize, usize, usize) {
     (y / TILE, x / TILE, SPREAD[x % TILE / BLOCK] + 2 * SPREAD[y % TILE / BLOCK])
 }
 
-impl<'a> Frame<'a> {
+impl<'a> Reconstruction<'a> {
     pub fn new(shape: Shape<'a>, header: Header) -> Self {
         let (columns, rows) = (shape.width.div_ceil(BLOCK), shape.height.div_ceil(BLOCK));
         let samples = Plane::filled(columns * BLOCK, rows * BLOCK, 0);
@@ -89,7 +89,7 @@ impl<'a> Frame<'a> {
         (left, top)
     }
 
-    /// See [`Surround::border`].
+    /// See [`Neighbourhood::border`].
     fn border(&self, unit: Unit, (left, top): (usize, usize)) -> Vec<i32> {
         let (Unit { x, y, .. }, length) = (unit, 2 * unit.side());
         let corner = match (x, y) {
@@ -108,7 +108,7 @@ impl<'a> Frame<'a> {
         border
     }
 
-    /// See [`Surround::outer_edges`].
+    /// See [`Neighbourhood::outer_edges`].
     fn outer_edges(&self, unit: Unit, (left, top): (usize, usize), jump: i32) -> [u64; 2] {
         // The decoded pixels are two columns and two rows, and where those cross.
         let (first_column, first_row) = (if left > 0 { 0 } else { 2 }, if top > 0 { 0 } else { 2 });
@@ -124,7 +124,7 @@ impl<'a> Frame<'a> {
         edges
     }
 
-    pub fn surround(&self, unit: Unit) -> Surround {
+    pub fn neighbourhood(&self, unit: Unit) -> Neighbourhood {
         let reach = self.decoded_reach(unit);
         let border = self.border(unit, reach);
         let jump = (self.header.step() * JUMP_EIGHTHS / 8).max(LEAST_JUMP);
@@ -141,7 +141,7 @@ impl<'a> Frame<'a> {
         ];
         let cells = || cells.iter().flatten();
         let moving = cells().find(|cell| cell.inter).or(cells().next());
-        Surround {
+        Neighbourhood {
             unit,
             border,
             jump,
@@ -155,16 +155,16 @@ impl<'a> Frame<'a> {
         }
     }
 
-    /// Fills `out`, row by row, with the leaf's prediction and lift.
-    pub fn predict(&self, around: &Surround, leaf: &Leaf, out: &mut [i32]) {
+    /// Fills `out`, row by row, with the leaf's prediction and ramp.
+    pub fn predict(&self, around: &Neighbourhood, leaf: &Leaf, out: &mut [i32]) {
         let unit = around.unit;
         match (leaf.prediction, self.shape.previous) {
             (Prediction::Intra(rule), _) => predict::intra(around, rule, out),
             (Prediction::Inter(motion), Some(previous)) => predict::inter(unit, previous, motion, out),
             _ => out.copy_from_slice(&predict::linked(around, leaf.edges)),
         }
-        if leaf.lift.amount != 0 {
-            predict::lift(unit, leaf.lift, self.header.step(), out);
+        if leaf.ramp.amount != 0 {
+            predict::ramp(unit, leaf.ramp, self.header.step(), out);
         }
         self.clamp(out);
     }
@@ -188,7 +188,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Rebuilds a unit.
-    pub fn paint(&mut self, around: &Surround, leaf: &Leaf, bases: &mut Bases) {
+    pub fn paint(&mut self, around: &Neighbourhood, leaf: &Leaf, bases: &mut Bases) {
         let unit = around.unit;
         let mut samples = vec![0; unit.width * unit.height];
         self.predict(around, leaf, &mut samples);
@@ -200,7 +200,7 @@ impl<'a> Frame<'a> {
         let cell = Cell {
             size_class: size_class(unit) as u8,
             has_edge_map: leaf.has_edge_map(),
-            has_residual: leaf.transform != Transform::None || leaf.lift.amount != 0,
+            has_residual: leaf.transform != Transform::None || leaf.ramp.amount != 0,
             inter: motion.is_some(),
             motion: motion.unwrap_or(around.motion).map(|along| along as i16),
         };
