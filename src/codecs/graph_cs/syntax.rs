@@ -81,27 +81,30 @@ impl EdgeModel {
         for link in each(links) {
             let (kind, x, y) = (link % 2, link / 2 % 4, link / 8);
             let at = 8 * y + x + 18;
-            // Bit 18 of each is the pixel's own.
-            let [level, upright] = known.map(|bits| (bits >> (at - 18)) as usize);
+            // Rows of 8 bits. Bit 18 is the pixel's own, 17 is to its left and 10 above it.
+            let [horizontal, vertical] = known.map(|bits| (bits >> (at - 18)) as usize);
             let bits = |row: usize, from: usize, count: usize| row >> from & ((1 << count) - 1);
-            let corner = kind | bits(level, 17, 2) << 1 | bits(upright, 10, 1) << 3;
+            // The link's direction, and the edges that meet at the pixel's top left corner.
+            let corner = kind | bits(horizontal, 17, 2) << 1 | bits(vertical, 10, 1) << 3;
+            // Those and the next four; then five more behind, or three ahead and the block's far sides.
             let near = corner
-                | bits(upright, 11, 1) << 4
-                | bits(upright, 17, 1) << 5
-                | bits(level, 10, 1) << 6
-                | bits(level, 25, 1) << 7;
+                | bits(vertical, 11, 1) << 4
+                | bits(vertical, 17, 1) << 5
+                | bits(horizontal, 10, 1) << 6
+                | bits(horizontal, 25, 1) << 7;
             let wide = near
-                | bits(upright, 9, 1) << 8
-                | bits(level, 9, 1) << 9
-                | bits(level, 16, 1) << 10
-                | bits(upright, 2, 1) << 11
-                | bits(level, 11, 1) << 12;
+                | bits(vertical, 9, 1) << 8
+                | bits(horizontal, 9, 1) << 9
+                | bits(horizontal, 16, 1) << 10
+                | bits(vertical, 2, 1) << 11
+                | bits(horizontal, 11, 1) << 12;
             let ahead = near
-                | bits(upright, 12, 1) << 8
-                | bits(upright, 3, 1) << 9
-                | bits(level, 11, 1) << 10
+                | bits(vertical, 12, 1) << 8
+                | bits(vertical, 3, 1) << 9
+                | bits(horizontal, 11, 1) << 10
                 | usize::from(x == 3) << 11
                 | usize::from(y == 3) << 12;
+            // The corner, the pixel's place, and whether the block and its border have no edge so far.
             let place =
                 corner | (link / 2) << 4 | usize::from(coded == 0) << 8 | usize::from(outer == [0; 2]) << 9;
             if self.0.code(coder, [near, place, wide, ahead], edges.cuts(link)) {
@@ -159,7 +162,7 @@ pub struct Models {
     levels: [LevelModel; 3],
 }
 
-/// Four views of what surrounds a unit, for a decision of the given `kind`, which is below 5.
+/// Four contexts of what surrounds a unit, for a decision of the given `kind`, which is below 5.
 fn contexts(around: &Neighbourhood, kind: usize) -> [usize; 4] {
     let [left, top] = around.entering.map(|count| count.min(2));
     let side = around.unit.side();
@@ -169,14 +172,18 @@ fn contexts(around: &Neighbourhood, kind: usize) -> [usize; 4] {
     };
     let further = steepest(&around.border[3 * side..=3 * side + side / 2])
         .max(steepest(&around.border[side / 2..=side]));
-    let views = [
+    let contexts = [
+        // The edges that enter at the left and the top, and the neighbours in smaller units.
         (left * 3 + top) * 3 + around.finer,
+        // The steepest step along the border, and along its continuation.
         steepest(&around.border[side..=3 * side]) * 7 + further,
+        // The neighbours' modes.
         (around.edge_maps * 3 + around.residuals) * 3 + around.inter,
+        // The unit's quadrant in its parent, the neighbours' edge maps, and all entering edges.
         ((around.unit.x / side % 2 * 2 + around.unit.y / side % 2) * 3 + around.edge_maps) * 3
             + (left + top).min(2),
     ];
-    views.map(|view| view * 5 + kind)
+    contexts.map(|context| context * 5 + kind)
 }
 
 /// A [`Neighbourhood`], with the contexts that every leaf tried there shares.

@@ -47,6 +47,7 @@ fn code(coder: &mut impl Coder, missing: &mut Plane<bool>, previous: Option<&Pla
             if wide == 0 || wide == 0xffff {
                 *bit = coder.bit(&mut flat[wide & 1 | at(old, x) << 1], *bit);
             } else {
+                // Three pixels of the old mask; 2, 5 and 3 of this row and the two above; 1 and 3 of two rows.
                 let before = at(old, x) | at(old, x + 1) << 1 | at(old_below, x) << 2;
                 let middle = left & 3 | (above >> 1 & 0x1f) << 2 | (top >> 1 & 7) << 7;
                 let nearest = left & 1 | (above >> 2 & 7) << 1;

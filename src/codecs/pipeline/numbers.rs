@@ -242,6 +242,7 @@ fn code_refinements(coder: &mut impl Coder, keys: Keys, map: &DepthMap, exact: &
             |back| index.checked_sub(back).filter(|&at| !map.is_missing(at)).map(|at| exact.value(at));
         let repeated = old.filter(|&(key, repeated)| {
             let beside = [1, width].into_iter().any(|back| known(back) == Some(keys.value(key)));
+            // Whether the last two pixels repeated, whether this sample last did, and whether W or N has the key.
             let model = &mut repeats[history << 2 | usize::from(repeated) << 1 | usize::from(beside)];
             coder.bit(model, key == wanted)
         });

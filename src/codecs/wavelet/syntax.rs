@@ -97,13 +97,21 @@ fn contexts(nodes: &Plane<CodedNode>, level: usize, (x, y): Point, step: i32) ->
     let sibling = if own.is_second { 1 + usize::from(beside.significant) } else { 0 };
     let sides = [beside, neighbour(0, 1)].map(|side| coarse(i32::from(side.low) - low));
     [
+        // The level, and which of the two coded neighbours are significant.
         level.min(20) * 4 + significant,
+        // The steps into and out of the node along its axis, and the level.
         (signed(before) * 7 + signed(after)) * 4 + level.min(7) / 2,
+        // The detail beside it, and the significant neighbours.
         signed(parallel) * 4 + significant,
+        // The whole rise along its axis, and the level.
         size(before + after) * 12 + level.min(11),
+        // The steps to either side across its axis, and the larger one along it.
         (sides[0] * 4 + sides[1]) * 4 + coarse(before.abs().max(after.abs())),
+        // The parent's detail, whether the sibling is significant, and the level.
         (size(own.parent_detail.into()) * 3 + sibling) * 4 + level.min(3),
+        // The detail beside it and the larger step, by size alone.
         size(parallel) * 9 + size(before.abs().max(after.abs())),
+        // Both steps and the detail beside it, with their signs.
         (signed(before) * 7 + signed(after)) * 7 + signed(parallel),
     ]
 }

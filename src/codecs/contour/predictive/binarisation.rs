@@ -2,9 +2,9 @@
 
 use wide::f32x4;
 
-use super::distribution::{Distribution, odds, rough_log};
 use super::mixers::{Decision, FullModel};
 use super::neighbourhood::{Neighbourhood, WITHIN, nearest_four};
+use super::prior::{Prior, odds, rough_log};
 use crate::entropy::Coder;
 use crate::entropy::mixing::truncated;
 
@@ -41,7 +41,7 @@ struct Binariser<'a, C> {
     pixel: &'a Pixel<'a>,
     /// The rank to write.
     rank: i32,
-    distribution: Distribution,
+    prior: Prior,
     /// The scale in half octaves.
     noise: u64,
     excluded: [(i32, f32x4); MOST_CANDIDATES],
@@ -64,26 +64,21 @@ pub fn code<C: Coder>(coder: &mut C, full_model: &mut FullModel, pixel: &Pixel, 
     let (w, n, nw, ne) = (around.at(-1, 0), around.at(0, 1), around.at(-1, 1), around.at(1, 1));
     let likeliest = around.plane();
     let wide = 0.3 + 0.5 * scale;
-    let distribution =
-        Distribution::new([expected, w as f32, n as f32, beyond as f32], [scale, wide, wide, 1.0 + wide]);
+    let prior = Prior::new([expected, w as f32, n as f32, beyond as f32], [scale, wide, wide, 1.0 + wide]);
     let mut binariser = Binariser {
         coder,
         full_model,
         pixel,
         rank,
-        rest: distribution.mass(0, pixel.levels),
-        distribution,
+        rest: prior.mass(0, pixel.levels),
+        prior,
         noise: truncated(2.0 * rough_log(scale) + 7.0, 23).into(),
         excluded: [(0, f32x4::ZERO); MOST_CANDIDATES],
         exclusions: 0,
         excluded_mask: 0,
     };
     if pixel.excluded {
-        binariser.exclude(
-            likeliest,
-            binariser.distribution.mass(likeliest, likeliest + 1),
-            around.equal(likeliest),
-        );
+        binariser.exclude(likeliest, binariser.prior.mass(likeliest, likeliest + 1), around.equal(likeliest));
     }
     let nearest = truncated(expected + 0.5, u16::MAX.into()) as i32;
     let toward = if expected > nearest as f32 { 1 } else { -1 };
@@ -98,10 +93,7 @@ pub fn code<C: Coder>(coder: &mut C, full_model: &mut FullModel, pixel: &Pixel, 
         let zero = only(around.equal(0) != 0, 0);
         (&[only(steady, before), only(repeats, likeliest), zero, far(w), far(n), far(ne)], 11)
     };
-    let found = candidates
-        .iter()
-        .zip(first_kind..)
-        .find(|&(&candidate, kind)| binariser.is_candidate(candidate, kind));
+    let found = candidates.iter().zip(first_kind..).find(|&(&candidate, kind)| binariser.is(candidate, kind));
     found.map_or_else(|| binariser.search(), |(&rank, _)| rank)
 }
 
@@ -115,7 +107,7 @@ impl<C: Coder> Binariser<'_, C> {
 
     /// Codes whether the rank is `candidate`, unless it is no rank or is excluded. `kind` tells where it came from.
     #[inline]
-    fn is_candidate(&mut self, candidate: i32, kind: u64) -> bool {
+    fn is(&mut self, candidate: i32, kind: u64) -> bool {
         let pixel = self.pixel;
         if !(0..pixel.levels).contains(&candidate)
             || self.excluded[..self.exclusions].iter().any(|&(rank, _)| rank == candidate)
@@ -123,7 +115,7 @@ impl<C: Coder> Binariser<'_, C> {
             return false;
         }
         let around = pixel.around;
-        let mass = self.distribution.mass(candidate, candidate + 1);
+        let mass = self.prior.mass(candidate, candidate + 1);
         let [sharp, broad] = odds(mass, self.rest - mass);
         let (equal, above) = (around.equal(candidate), around.above(candidate));
         let below = !(equal | above);
@@ -136,39 +128,50 @@ impl<C: Coder> Binariser<'_, C> {
         let offset = sign as f32 * (pixel.expected - candidate as f32);
         let near = nearest_four(equal);
         let (again, further) = (u64::from(self.exclusions > 0), u64::from(equal >> 13 & 1 | equal >> 19 & 2));
+        // The source of the candidate, whether it is 0, and whether any rank is excluded.
         let class = kind << 2 | u64::from(candidate == 0) << 1 | again;
         let contexts = [
+            // The six nearest neighbours' differences from the candidate, and the missing neighbours.
             steps | pixel.gaps << 4,
+            // Within 3 pixels, who equals the candidate and who lies across from the expected rank.
             pattern(equal, side, WITHIN[9]),
+            // Which of all 32 neighbours equal it.
             pattern(equal, 0, u32::MAX),
+            // Within √8 pixels, who equals it and who is excluded; its distance from the expected rank.
             pattern(equal, self.excluded_mask, WITHIN[8]) ^ bucket(offset * 3.0, 4),
+            // Which of eight neighbours are far from it, the noise, and which of the nearest four equal it.
             (around.far_from(candidate) << 5 | self.noise) << 4 | near,
+            // Its odds around the expected rank, the nearest four, and the noise.
             bucket(sharp * 2.0, 24) << 8 | near << 4 | (self.noise / 2),
+            // Its difference from the frame before, that frame's agreement and the nearest four. Without such a
+            // frame, the tile and who equals it within √5 pixels.
             match pixel.before {
                 Some((rank, agreement)) => (step(rank, 3) << 8 | agreement) << 4 | near,
                 None => pixel.tile << 32 | u64::from(equal & WITHIN[5]),
             },
+            // The column's and the row's runs, and the nearest four.
             pixel.runs << 4 | near,
         ];
         let decision = Decision {
             contexts,
             pattern: equal,
             features: [sharp * 0.7, broad * 0.7, 0.5, (offset.abs().min(1.5) - 0.5) * -3.0],
+            // By class; by the nearest four, any exclusion, and (2, 1) and (1, 2); by noise, any exclusion, N and W.
             sets: [
                 class as u8,
                 (near << 3 | again << 2 | further) as u8,
                 (self.noise.min(15) << 3 | again << 2 | near & 1 | near >> 1 & 2) as u8,
             ],
         };
-        let yes = self.full_model.code(self.coder, &decision, self.rank == candidate);
+        let bit = self.full_model.code(self.coder, &decision, self.rank == candidate);
         self.exclude(candidate, mass, equal);
-        yes
+        bit
     }
 
     /// The number and the mass of the ranks from `from` up to `to` that are not excluded.
     fn open(&self, from: i32, to: i32) -> (i32, f32x4) {
         let inside = self.excluded[..self.exclusions].iter().filter(|(rank, _)| (from..to).contains(rank));
-        inside.fold((to - from, self.distribution.mass(from, to)), |(count, mass), excluded| {
+        inside.fold((to - from, self.prior.mass(from, to)), |(count, mass), excluded| {
             (count - 1, mass - excluded.1)
         })
     }
@@ -217,15 +220,24 @@ impl<C: Coder> Binariser<'_, C> {
         let at = |dx, up| around.at(dx, up) as f32;
         let count = |mask: u32| (mask & inside).count_ones() as f32;
         let balance = rough_log((count(outer) + 0.5) / (count(!outer) + 0.5));
+        // Above the classes of candidates: the stage of the search, and whether over two ranks are excluded.
         let class = 128 + (kind << 1 | u64::from(self.exclusions > 2));
         let contexts = [
+            // The scale of the errors nearby.
             self.noise,
+            // Within √5 pixels, who is in the range and who is on the outer side.
             pattern(WITHIN[5]),
+            // The outer part's odds around the expected rank, and the noise.
             (bucket(sharp * 3.0, 24) << 5) | (self.noise / 2),
+            // Its odds by the whole prior, and by the neighbours in the range.
             bucket(broad * 2.0, 24) << 5 | bucket(balance, 5),
+            // How far past the split W, N and NE lie.
             side(at(-1, 0)) << 8 | side(at(0, 1)) << 4 | side(at(1, 1)),
+            // The same for the rank beyond the nearest edge, the odds, and the missing neighbours.
             side(pixel.beyond as f32) << 8 | bucket(sharp, 8) << 2 | pixel.gaps,
+            // The split itself and the direction, which learns the map's histogram.
             (split as u64) << 1 | u64::from(up),
+            // How far past the split the frame before lies, and its agreement. Without such a frame, the tile.
             match pixel.before {
                 Some((rank, agreement)) => side(rank as f32) << 8 | agreement,
                 None => pixel.tile,
@@ -235,6 +247,7 @@ impl<C: Coder> Binariser<'_, C> {
             contexts,
             pattern: outer,
             features: [sharp * 2.0, broad, 0.5, balance * 0.7],
+            // By class; by the neighbours' balance; by noise, and first split, striding or halving.
             sets: [
                 class as u8,
                 128 + bucket(balance, 5) as u8,

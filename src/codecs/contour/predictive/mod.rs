@@ -6,10 +6,10 @@
 //! The numbers in the models were found by varying one at a time, on Middlebury and sensor maps.
 
 mod binarisation;
-mod distribution;
 mod levels;
 mod mixers;
 mod neighbourhood;
+mod prior;
 mod regression;
 mod scan;
 

@@ -156,6 +156,7 @@ impl<'a> Scan<'a> {
         let (column, row) = (self.columns[x], self.row);
         let flags = usize::from(moves) << 1 | usize::from(likeliest == 0);
         if !equal & WITHIN[10] == 0 {
+            // The flags, whether all 32 neighbours are equal, and whether the column's run is long.
             let model = &mut self.flat
                 [flags << 2 | usize::from(equal == u32::MAX) << 1 | usize::from(column.run > 8)];
             return if coder.bit(model, rank == likeliest) {
@@ -165,22 +166,18 @@ impl<'a> Scan<'a> {
             };
         }
         let near = nearest_four(equal) as usize;
+        // The next six: (-2, 0), (-2, 1), (2, 1), (-1, 2), (0, 2) and (1, 2).
         let further = equal >> 6 & 1 | equal >> 8 & 2 | equal >> 11 & 4 | equal >> 15 & 0x38;
+        let context = (flags << 4 | near) << 6 | further as usize;
         let is_long = |runs: Runs| f32::from(u8::from(runs.run >= runs.last_run));
-        fast_model.code_with(
-            equal,
-            near,
-            (flags << 4 | near) << 6 | further as usize,
-            [is_long(column), is_long(row)],
-            |chance| {
-                let is_fast = chance > FAST_CHANCE;
-                rank = match is_fast && coder.code(chance, rank == likeliest) {
-                    true => likeliest,
-                    false => self.code_in_full(coder, *around, (x, y), is_fast, rank),
-                };
-                rank == likeliest
-            },
-        );
+        fast_model.code_with(equal, near, context, [is_long(column), is_long(row)], |chance| {
+            let is_fast = chance > FAST_CHANCE;
+            rank = match is_fast && coder.code(chance, rank == likeliest) {
+                true => likeliest,
+                false => self.code_in_full(coder, *around, (x, y), is_fast, rank),
+            };
+            rank == likeliest
+        });
         rank
     }
 

@@ -6,12 +6,12 @@ use wide::f32x4;
 /// Added to every mass, so that rounding cannot make one vanish.
 const LEAST_MASS: f32 = 1e-7;
 
-pub struct Distribution {
+pub struct Prior {
     centres: f32x4,
     sharpness: f32x4,
 }
 
-impl Distribution {
+impl Prior {
     #[inline]
     pub fn new(centres: [f32; 4], scales: [f32; 4]) -> Self {
         Self { centres: centres.into(), sharpness: f32x4::ONE / f32x4::from(scales) }
@@ -37,13 +37,13 @@ pub fn rough_log(x: f32) -> f32 {
     (x.to_bits() as i32 - (127 << 23)) as f32 / (1 << 23) as f32
 }
 
-/// The log-odds, to base 2, of `yes` against `no`: by the first lane, and by all four.
+/// The log-odds, to base 2, of `bit` against `no`: by the first lane, and by all four.
 #[inline]
-pub fn odds(yes: f32x4, no: f32x4) -> [f32; 2] {
+pub fn odds(bit: f32x4, no: f32x4) -> [f32; 2] {
     let pair = |mass: f32x4| {
         let [a, b, c, d] = mass.max(f32x4::splat(LEAST_MASS)).to_array();
         (a, (a + b) + (c + d))
     };
-    let (yes, no) = (pair(yes), pair(no));
-    [rough_log(yes.0 / no.0), rough_log(yes.1 / no.1)]
+    let (bit, no) = (pair(bit), pair(no));
+    [rough_log(bit.0 / no.0), rough_log(bit.1 / no.1)]
 }
