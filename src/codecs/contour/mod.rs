@@ -10,9 +10,10 @@ mod surface;
 pub use surface::training::train;
 
 use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values};
-use crate::Result;
 use crate::depth::{Photo, Plane};
+use crate::{Error, Result};
 
+use predictive::Coding;
 use surface::Decoded;
 
 pub struct Contour;
@@ -81,22 +82,41 @@ impl Codec for Contour {
     }
 
     fn statistics(&self, stream: &[u8], shape: Shape) -> Result<Vec<(&'static str, f64)>> {
-        if is_predictive(stream) {
-            return Ok(Vec::new());
-        }
+        let Mode::Surface = Mode::read(stream)? else { return Ok(Vec::new()) };
         let names = ["share of contours", "share of surfaces", "share of edge profiles"];
         Ok(names.into_iter().zip(Decoded::new(stream, shape, false)?.shares).collect())
     }
 }
 
-fn is_predictive(stream: &[u8]) -> bool {
-    stream.first().is_some_and(|&mode| mode >= 128)
+/// What a stream's first byte says.
+enum Mode<'a> {
+    /// The byte is part of the range-coded stream, which may even be empty.
+    Surface,
+    /// How the ranks are coded, and the stream after the byte.
+    Predictive(Coding, &'a [u8]),
+}
+
+impl<'a> Mode<'a> {
+    fn read(stream: &'a [u8]) -> Result<Self> {
+        match stream {
+            [] | [0..128, ..] => Ok(Self::Surface),
+            [128, body @ ..] => Ok(Self::Predictive(Coding::Modelled, body)),
+            [129, body @ ..] => Ok(Self::Predictive(Coding::Stored, body)),
+            &[free, ..] => Err(Error::Newer { what: "contour's mode", number: free.into() }),
+        }
+    }
 }
 
 fn decode(stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
-    if is_predictive(stream) {
-        predictive::decode(stream, shape)
-    } else {
-        Ok(Decoded::new(stream, shape, false)?.samples(shape))
-    }
+    Ok(match Mode::read(stream)? {
+        Mode::Surface => Decoded::new(stream, shape, false)?.samples(shape),
+        Mode::Predictive(coding, body) => predictive::decode(coding, body, shape, |_, _| {}),
+    })
+}
+
+#[test]
+fn free_modes_ask_for_an_update() {
+    use super::toolkit::fixtures::{newer, shape};
+    assert!(decode(&[], shape((9, 7), (0, 255))).is_ok());
+    (0..=255).for_each(|byte| assert_eq!(newer(&Contour, &[byte, 7]), (byte > 129).then_some(byte.into())));
 }

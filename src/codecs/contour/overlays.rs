@@ -1,7 +1,7 @@
 //! Pictures of a stream's insides.
 
 use super::surface::Decoded;
-use super::{is_predictive, predictive};
+use super::{Mode, predictive};
 use crate::Result;
 use crate::codecs::Shape;
 use crate::codecs::toolkit::drawing::Drawing;
@@ -14,26 +14,26 @@ const SQUARES: usize = 96;
 pub fn contours(stream: &[u8], shape: Shape) -> Result<Photo> {
     let mut drawing = Drawing::new(shape.width, shape.height);
     let mut draw = |[from, to]: [(usize, usize); 2]| drawing.line(from, to, [60, 255, 230, 255]);
-    if is_predictive(stream) {
-        let map = predictive::decode(stream, shape)?;
-        for (x, y) in (1..shape.height).flat_map(|y| (1..shape.width).map(move |x| (x, y))) {
-            let jumps = [((x - 1, y), (x, y + 1)), ((x, y - 1), (x + 1, y))].into_iter();
-            jumps
-                .filter(|&(before, _)| map[before].abs_diff(map[(x, y)]) > shape.range() / 32)
-                .for_each(|(_, end)| draw([(x, y), end]));
+    match Mode::read(stream)? {
+        Mode::Surface => Decoded::new(stream, shape, false)?.cracks().for_each(draw),
+        Mode::Predictive(coding, body) => {
+            let map = predictive::decode(coding, body, shape, |_, _| {});
+            for (x, y) in (1..shape.height).flat_map(|y| (1..shape.width).map(move |x| (x, y))) {
+                let jumps = [((x - 1, y), (x, y + 1)), ((x, y - 1), (x + 1, y))].into_iter();
+                jumps
+                    .filter(|&(before, _)| map[before].abs_diff(map[(x, y)]) > shape.range() / 32)
+                    .for_each(|(_, end)| draw([(x, y), end]));
+            }
         }
-    } else {
-        Decoded::new(stream, shape, false)?.cracks().for_each(draw);
     }
     Ok(drawing.finish())
 }
 
 /// Where the bits go, as light on a darkened map.
 pub fn bits(stream: &[u8], shape: Shape) -> Result<Photo> {
-    let (bits, scale) = if is_predictive(stream) {
-        (predictive::bits_per_pixel(stream, shape)?, 1)
-    } else {
-        Decoded::new(stream, shape, true)?.bits().unwrap_or_default()
+    let (bits, scale) = match Mode::read(stream)? {
+        Mode::Surface => Decoded::new(stream, shape, true)?.bits().unwrap_or_default(),
+        Mode::Predictive(coding, body) => (predictive::bits_per_pixel(coding, body, shape), 1),
     };
     let side = shape.width.max(shape.height).div_ceil(SQUARES);
     let mut sums = Plane::filled(shape.width.div_ceil(side), shape.height.div_ceil(side), 0f32);

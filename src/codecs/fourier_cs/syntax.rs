@@ -92,16 +92,17 @@ impl Measurements {
 
     pub fn read(stream: &[u8], frequencies: &Frequencies) -> Result<Self> {
         let mut cursor = Cursor(stream);
-        let (first, seed) = (cursor.byte()?, cursor.number()?);
-        let density = Density { core: cursor.number()?, falloff: first >> 4 };
-        let pattern = Pattern { density, seed, candidate: first & 15 };
+        let first = cursor.byte()?;
+        let (falloff, candidate) = (first >> 4, first & 15);
+        if candidate >= CANDIDATES {
+            return Err(Error::Newer { what: "fourier-cs's mask", number: candidate.into() });
+        }
+        let seed = cursor.number()?;
+        let density = Density { core: cursor.number()?, falloff };
+        let pattern = Pattern { density, seed, candidate };
         let step = Step(cursor.number()?);
         let solver = Solver { variation: cursor.byte()?, sparsity: cursor.byte()?, rounds: cursor.byte()? };
-        if density.core > WHOLE
-            || pattern.candidate >= CANDIDATES
-            || step.0 > Step::COARSEST.0
-            || solver.variation == 0
-        {
+        if density.core > WHOLE || step.0 > Step::COARSEST.0 || solver.variation == 0 {
             return Err(Error::damaged("the fourier-cs header holds a value out of its range"));
         }
         let indices = frequencies.mask(pattern).into_iter().map(|pair| (pair, [0; 2])).collect();

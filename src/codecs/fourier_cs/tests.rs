@@ -6,7 +6,7 @@ use rustfft::num_complex::Complex64;
 
 use super::sampling::{CANDIDATES, Pattern};
 use super::*;
-use crate::codecs::toolkit::fixtures::{settings, shape_of, source};
+use crate::codecs::toolkit::fixtures::{newer, settings, shape_of, source};
 use crate::depth::Random;
 
 fn encode(samples: &Plane<u16>, pairs: &[(&str, &str)], budget: usize) -> Vec<u8> {
@@ -134,12 +134,8 @@ fn another_transform_decodes_within_the_tolerance() {
 fn a_header_out_of_range_is_refused() {
     let shape = shape_of(&phantom());
     assert!(FourierCs.decode(&[0x20, 1, 9, 9, 1, 0, 2], shape).is_ok());
-    for stream in [
-        &[0x28, 1, 9, 9, 1, 0, 2][..],
-        &[0x20, 1, 9, 9, 0, 0, 2],
-        &[0x20, 1, 9, 0x80, 0x20, 1, 0, 2],
-        &[0x20],
-    ] {
+    assert_eq!(newer(&FourierCs, &[0x28]), Some(8));
+    for stream in [&[0x20, 1, 9, 9, 0, 0, 2][..], &[0x20, 1, 9, 0x80, 0x20, 1, 0, 2], &[0x20]] {
         assert!(FourierCs.decode(stream, shape).is_err(), "{stream:?}");
     }
 }

@@ -22,10 +22,10 @@ use self::basis::Bases;
 use self::model::{BLOCK, Header, Leaf, Prediction, Unit};
 use self::reconstruction::Reconstruction;
 use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
-use crate::Result;
 use crate::codecs::toolkit::drawing::Drawing;
 use crate::depth::{Photo, Plane};
 use crate::entropy::Reader;
+use crate::{Error, Result};
 
 /// λ at quality 0, over the squared range. It leaves little but the tiles' mean heights.
 const COARSEST_LAMBDA: f64 = 2.0;
@@ -99,7 +99,7 @@ impl Codec for GraphCs {
     }
 
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
-        Ok(read(stream, shape, &mut |_, _| {}))
+        read(stream, shape, &mut |_, _| {})
     }
 
     fn overlay(
@@ -112,7 +112,7 @@ impl Codec for GraphCs {
     ) -> Result<Photo> {
         if let Some(draw) = [overlays::draw_edges, overlays::draw_mode].get(index) {
             let mut drawing = Drawing::new(shape.width, shape.height);
-            read(stream, shape, &mut |unit, leaf| draw(&mut drawing, unit, leaf));
+            read(stream, shape, &mut |unit, leaf| draw(&mut drawing, unit, leaf))?;
             return Ok(drawing.finish());
         }
         let (corner, mut chosen) = ((x - x % BLOCK, y - y % BLOCK), Leaf::bare(Prediction::Intra(0)));
@@ -120,13 +120,13 @@ impl Codec for GraphCs {
             if (unit.x, unit.y) == corner {
                 chosen = *leaf;
             }
-        });
+        })?;
         Ok(overlays::detail(&map.window(corner.0, corner.1, BLOCK, BLOCK), &chosen))
     }
 
     fn statistics(&self, stream: &[u8], shape: Shape) -> Result<Vec<(&'static str, f64)>> {
         let mut shares = overlays::Shares::default();
-        read(stream, shape, &mut |unit, leaf| shares.count(unit, leaf));
+        read(stream, shape, &mut |unit, leaf| shares.count(unit, leaf))?;
         Ok(shares.finish())
     }
 }
@@ -146,15 +146,19 @@ impl Encoder for Passes<'_> {
     }
 }
 
-/// Decodes any bytes, and shows `visit` every leaf.
-fn read(stream: &[u8], shape: Shape, visit: &mut dyn FnMut(Unit, &Leaf)) -> Plane<u16> {
+/// Decodes a stream, and shows `visit` every leaf.
+fn read(stream: &[u8], shape: Shape, visit: &mut dyn FnMut(Unit, &Leaf)) -> Result<Plane<u16>> {
     let mut reader = Reader::new(stream);
-    let mut recon = Reconstruction::new(shape, syntax::header(&mut reader, Header::default()));
+    let header = syntax::header(&mut reader, Header::default());
+    if header.sensing && !header.graphs {
+        return Err(Error::Newer { what: "graph-cs's system", number: 0b01 });
+    }
+    let mut recon = Reconstruction::new(shape, header);
     let (mut models, mut bases) = (syntax::Models::default(), Bases::default());
     for tile in recon.tiles() {
         for (unit, leaf) in models.tile(&mut reader, &mut recon, &mut bases, tile, &[]) {
             visit(unit, &leaf);
         }
     }
-    recon.finish()
+    Ok(recon.finish())
 }

@@ -135,7 +135,8 @@ fn thirty_predicted_frames_decode_to_the_encoders_own_pictures() {
     let (mut bytes, mut transforms) = (0, Vec::new());
     for time in 1..=30 {
         let (stream, rebuilt) = code(&moving_disc(time), Some(&previous), SYSTEMS[time % 4]);
-        previous = read(&stream, shape_of(Some(&previous)), &mut |_, leaf| transforms.push(leaf.transform));
+        previous =
+            read(&stream, shape_of(Some(&previous)), &mut |_, leaf| transforms.push(leaf.transform)).unwrap();
         assert_eq!(previous, rebuilt, "frame {time}");
         bytes += stream.len();
     }
@@ -156,15 +157,12 @@ fn each_system_keeps_to_its_tools() {
 fn fixed_streams_keep_their_samples() {
     let (mut random, mut checksum) = (Random(2), crc32fast::Hasher::new());
     for span in [(7, 300), (0, u16::MAX)].repeat(40) {
-        let stream: Vec<_> = (0..400).map(|_| random.next() as u8).collect();
+        let mut stream: Vec<_> = (0..400).map(|_| random.next() as u8).collect();
+        // Measurements come only with edge maps.
+        stream[0] &= if stream[0] < 0x80 { 0x3f } else { 0xff };
         let shape = fixtures::shape((1 + random.below(150), 1 + random.below(150)), span);
-        checksum.update(
-            &read(&stream, shape, &mut |_, _| {})
-                .data()
-                .iter()
-                .flat_map(|sample| sample.to_le_bytes())
-                .collect::<Vec<_>>(),
-        );
+        let map = GraphCs.decode(&stream, shape).unwrap();
+        map.data().iter().for_each(|sample| checksum.update(&sample.to_le_bytes()));
     }
     assert_eq!(checksum.finalize(), 2_712_091_379);
 }
@@ -175,8 +173,10 @@ proptest! {
     #[test]
     fn any_bytes_decode_within_the_span(stream in prop::collection::vec(prop_oneof![any::<u8>(), Just(255)], 0..400), predicted: bool) {
         let previous = moving_disc(0);
-        let map = read(&stream, shape_of(predicted.then_some(&previous)), &mut |_, _| {});
-        prop_assert!(map.data().iter().all(|sample| (1000..=3089).contains(sample)));
+        match GraphCs.decode(&stream, shape_of(predicted.then_some(&previous))) {
+            Ok(map) => prop_assert!(map.data().iter().all(|sample| (1000..=3089).contains(sample))),
+            Err(_) => prop_assert_eq!(stream[0] >> 6, 0b01),
+        }
     }
 
     #[test]
@@ -185,4 +185,12 @@ proptest! {
         let block = sensing::recover(Bases::default().of(Edges(edges)), &levels, 12, 1 << 21);
         prop_assert!(block.iter().any(|&sample| sample != 0));
     }
+}
+
+#[test]
+fn free_systems_ask_for_an_update() {
+    assert_eq!(
+        [0, 0x40, 0x80, 0xc0].map(|byte| fixtures::newer(&GraphCs, &[byte])),
+        [None, Some(1), None, None]
+    );
 }

@@ -105,11 +105,12 @@ pub fn decode(block: &[u8], map: DepthMap) -> Result<DepthMap> {
     let senseless = || Error::damaged("a map's exact numbers make no sense");
     let (info, mut cursor) = (*map.info(), Cursor(block));
     let quantisation = info.quantisation.ok_or_else(senseless)?;
-    let (first, shift) = (cursor.byte()?, cursor.byte()?);
-    if first >= 2 * STORED
-        || shift >= 64
-        || matches!(quantisation.number_type, NumberType::U8 | NumberType::U16)
-    {
+    let first = cursor.byte()?;
+    if first >= 2 * STORED {
+        return Err(Error::Newer { what: "the exact numbers' form", number: first.into() });
+    }
+    let shift = cursor.byte()?;
+    if shift >= 64 || matches!(quantisation.number_type, NumberType::U8 | NumberType::U16) {
         return Err(senseless());
     }
     let keys = Keys { form: Form::ALL[usize::from(first % STORED)], shift };
@@ -262,5 +263,14 @@ fn code_refinements(coder: &mut impl Coder, keys: Keys, map: &DepthMap, exact: &
         });
         *old = Some((key, repeated.is_some()));
         set(exact, index, keys.value(key));
+    }
+}
+
+#[test]
+fn free_forms_ask_for_an_update() {
+    let map = DepthMap::new(Plane::filled(2, 2, 0.5f32), Default::default(), crate::NoData::None).unwrap();
+    for form in 0..=255 {
+        let is_newer = matches!(decode(&[form, 0, 0, 0], map.clone()), Err(Error::Newer { .. }));
+        assert_eq!(is_newer, form >= 8, "{form}");
     }
 }

@@ -163,6 +163,7 @@ pub fn read(
         SPLIT if block.level > 0 => {
             block.children().try_for_each(|child| read(reader, shape, child, visit))?
         }
+        3 => return Err(Error::Newer { what: "platelet's block mode", number: 3 }),
         _ => return Err(Error::damaged("a platelet block has a mode that it cannot take")),
     }
     Ok(())

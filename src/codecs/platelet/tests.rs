@@ -226,3 +226,8 @@ fn teddy_reaches_the_published_figure() {
     });
     assert!(paper >= 32.6 && tuned > paper + 6.0, "{paper} and {tuned} dB");
 }
+
+#[test]
+fn free_block_modes_ask_for_an_update() {
+    assert_eq!([0x88, 0xa8, 0xf0].map(|byte| fixtures::newer(&Platelet, &[byte])), [None, None, Some(3)]);
+}

@@ -1,6 +1,7 @@
 //! What the codecs' unit tests build their inputs from.
 
-use crate::codecs::{About, Settings, Shape, Source, Tune};
+use crate::Error;
+use crate::codecs::{About, Codec, Settings, Shape, Source, Tune};
 use crate::depth::Plane;
 
 pub fn settings(about: &'static About, pairs: &[(&str, &str)]) -> Settings {
@@ -22,4 +23,15 @@ pub fn shape_of(samples: &Plane<u16>) -> Shape<'static> {
 /// Such a frame without photos.
 pub fn source<'a>(samples: &'a Plane<u16>, settings: &'a Settings) -> Source<'a> {
     Source { shape: shape_of(samples), samples, textures: None, settings }
+}
+
+/// The number that `codec` finds newer than this release in `stream`. Its statistics and overlays must agree.
+pub fn newer(codec: &dyn Codec, stream: &[u8]) -> Option<u64> {
+    let shape = shape((9, 7), (0, 255));
+    let Err(error @ Error::Newer { number, .. }) = codec.decode(stream, shape) else { return None };
+    assert_eq!(codec.statistics(stream, shape), Err(error.clone()));
+    for index in 0..codec.about().overlays.len() {
+        assert_eq!(codec.overlay(index, stream, shape, None, (0, 0)), Err(error.clone()));
+    }
+    Some(number)
 }

@@ -18,12 +18,14 @@ use levels::{Histogram, Levels};
 use crate::codecs::{Shape, Source};
 use crate::depth::Plane;
 use crate::entropy::{Coder, Reader, Writer};
-use crate::{Error, Result};
 
-/// The first byte of a stream whose ranks are modelled. No other mode's first byte is as high.
-const MODELLED: u8 = 128;
-/// The first byte of a stream whose ranks are stored, for noise.
-const STORED: u8 = 129;
+/// How the ranks are coded, as the stream's first byte.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Coding {
+    Modelled = 128,
+    /// All equally likely, for noise.
+    Stored = 129,
+}
 
 /// With fewer pixels a level than this, which values occur may be mere chance, and a full grid is tried too.
 const PIXELS_FOR_A_SURE_LEVEL: usize = 16;
@@ -47,61 +49,61 @@ pub fn encode_with_samples(source: &Source, bound: f32) -> (Vec<u8>, Plane<u16>)
 /// The shortest stream of those worth trying, and its levels.
 fn shortest(source: &Source, bound: f32, reserved: Option<u16>) -> (Vec<u8>, Levels) {
     let histogram = Histogram::of(source);
-    let write = |mode, levels: &Levels| {
+    let write = |coding: Coding, levels: &Levels| {
         let mut writer = Writer::default();
         levels::code(&mut writer, &levels.values, source.shape.span);
         let mut ranks = source.samples.map(|sample| levels.rank(sample));
-        code_ranks(&mut writer, mode, &levels.values, source.shape, &mut ranks, |_, _| {});
-        [vec![mode], writer.finish()].concat()
+        code_ranks(&mut writer, coding, &levels.values, source.shape, &mut ranks, |_, _| {});
+        [vec![coding as u8], writer.finish()].concat()
     };
     let (occurring, grid) = (histogram.levels(bound, reserved), histogram.grid(bound, reserved));
-    let stream = write(MODELLED, &occurring);
+    let stream = write(Coding::Modelled, &occurring);
     let (count, pixels) = (occurring.values.len(), histogram.pixels());
     let is_sparse = count * PIXELS_FOR_A_SURE_LEVEL > pixels && count < grid.values.len();
     let is_noise = 8 * stream.len() as u64 > pixels as u64 * u64::from(grid.values.len().ilog2());
-    let on_grid = [is_sparse.then(|| write(MODELLED, &grid)), is_noise.then(|| write(STORED, &grid))];
+    let on_grid =
+        [is_sparse.then(|| write(Coding::Modelled, &grid)), is_noise.then(|| write(Coding::Stored, &grid))];
     match on_grid.into_iter().flatten().min_by_key(Vec::len) {
         Some(shorter) if shorter.len() < stream.len() => (shorter, grid),
         _ => (stream, occurring),
     }
 }
 
-pub fn decode(stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
-    read(stream, shape, |_, _| {})
-}
-
-/// What each pixel of `stream` costs.
-pub fn bits_per_pixel(stream: &[u8], shape: Shape) -> Result<Plane<f32>> {
+/// What each pixel of `body` costs.
+pub fn bits_per_pixel(coding: Coding, body: &[u8], shape: Shape) -> Plane<f32> {
     let (mut bits, mut before) = (Plane::filled(shape.width, shape.height, 0.0), None);
-    read(stream, shape, |reader, index| {
+    decode(coding, body, shape, |reader, index| {
         let spent = reader.spent();
         bits.data_mut()[index] = (spent - before.replace(spent).unwrap_or(spent)) as f32;
-    })?;
-    Ok(bits)
+    });
+    bits
 }
 
-fn read(stream: &[u8], shape: Shape, after_pixel: impl FnMut(&Reader, usize)) -> Result<Plane<u16>> {
-    let Some((&mode @ (MODELLED | STORED), body)) = stream.split_first() else {
-        return Err(Error::damaged("a contour stream is of no known mode"));
-    };
+/// Reads the `body` that follows the first byte.
+pub fn decode(
+    coding: Coding,
+    body: &[u8],
+    shape: Shape,
+    after_pixel: impl FnMut(&Reader, usize),
+) -> Plane<u16> {
     let mut reader = Reader::new(body);
     let levels = levels::code(&mut reader, &[], shape.span);
     let mut plane = Plane::filled(shape.width, shape.height, 0);
-    code_ranks(&mut reader, mode, &levels, shape, &mut plane, after_pixel);
+    code_ranks(&mut reader, coding, &levels, shape, &mut plane, after_pixel);
     plane.data_mut().iter_mut().for_each(|rank| *rank = levels[usize::from(*rank)]);
-    Ok(plane)
+    plane
 }
 
 /// Writes or reads `ranks`, and leaves each below the number of `levels`.
 fn code_ranks<C: Coder>(
     coder: &mut C,
-    mode: u8,
+    coding: Coding,
     levels: &[u16],
     shape: Shape,
     ranks: &mut Plane<u16>,
     mut after_pixel: impl FnMut(&C, usize),
 ) {
-    if mode == MODELLED && levels.len() > 1 {
+    if coding == Coding::Modelled && levels.len() > 1 {
         let previous = shape.previous.map(|previous| levels::nearest_ranks(levels, previous));
         let side_info = scan::SideInfo { levels, missing: shape.missing, previous: previous.as_ref() };
         return scan::code(coder, side_info, ranks, after_pixel);
