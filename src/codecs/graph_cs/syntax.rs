@@ -86,7 +86,7 @@ impl EdgeModel {
             let bits = |row: usize, from: usize, count: usize| row >> from & ((1 << count) - 1);
             // The link's direction, and the edges that meet at the pixel's top left corner.
             let corner = kind | bits(horizontal, 17, 2) << 1 | bits(vertical, 10, 1) << 3;
-            // Those and the next four; then five more behind, or three ahead and the block's far sides.
+            // Those and the next four; then five further out, or three ahead and the block's far sides.
             let near = corner
                 | bits(vertical, 11, 1) << 4
                 | bits(vertical, 17, 1) << 5

@@ -31,7 +31,7 @@ pub fn quantisation_table(quality: f64) -> [u16; 64] {
 pub fn grey_to_jpeg(samples: &Plane<u8>, table: [u16; 64]) -> Result<Vec<u8>> {
     /// The segment that defines quantisation table 1, and its length. The encoder writes it even without chroma.
     const CHROMA_TABLE: ([u8; 5], usize) = ([0xff, 0xdb, 0, 67, 1], 69);
-    let mut file = write(EncoderInput::Grey(samples), 50, |encoder| {
+    let mut file = write(Samples::Grey(samples), 50, |encoder| {
         let table = QuantizationTableType::Custom(Box::new(table));
         encoder.set_quantization_tables(table.clone(), table);
     })?;
@@ -44,7 +44,7 @@ pub fn grey_to_jpeg(samples: &Plane<u8>, table: [u16; 64]) -> Result<Vec<u8>> {
 /// A colour JPEG at a `quality` from 0 to 1.
 pub fn photo_to_jpeg(photo: &Photo, quality: f64) -> Result<Vec<u8>> {
     let quality = (100.0 * quality).round().clamp(1.0, 100.0) as u8;
-    write(EncoderInput::Colour(photo), quality, |encoder| {
+    write(Samples::Colour(photo), quality, |encoder| {
         encoder.set_sampling_factor(SamplingFactor::F_2_2);
         encoder
             .set_quantization_tables(QuantizationTableType::ImageMagick, QuantizationTableType::ImageMagick);
@@ -62,12 +62,12 @@ pub fn photo_from_jpeg(file: &[u8], size: (usize, usize)) -> Result<Photo> {
 }
 
 /// The encoder's input. Its own kinds of input would compile it nine times over, 150 KB more of wasm.
-enum EncoderInput<'a> {
+enum Samples<'a> {
     Grey(&'a Plane<u8>),
     Colour(&'a Photo),
 }
 
-impl EncoderInput<'_> {
+impl Samples<'_> {
     /// The limits keep both within 16 bits.
     fn size(&self) -> (usize, usize) {
         match self {
@@ -77,7 +77,7 @@ impl EncoderInput<'_> {
     }
 }
 
-impl ImageBuffer for EncoderInput<'_> {
+impl ImageBuffer for Samples<'_> {
     fn get_jpeg_color_type(&self) -> JpegColorType {
         match self {
             Self::Grey(_) => JpegColorType::Luma,
@@ -106,11 +106,7 @@ impl ImageBuffer for EncoderInput<'_> {
     }
 }
 
-fn write(
-    picture: EncoderInput,
-    quality: u8,
-    set_up: impl FnOnce(&mut Encoder<&mut Vec<u8>>),
-) -> Result<Vec<u8>> {
+fn write(picture: Samples, quality: u8, set_up: impl FnOnce(&mut Encoder<&mut Vec<u8>>)) -> Result<Vec<u8>> {
     let mut file = Vec::new();
     let mut encoder = Encoder::new(&mut file, quality);
     encoder.set_optimized_huffman_tables(true);

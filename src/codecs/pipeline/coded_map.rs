@@ -103,18 +103,13 @@ impl CodedMap {
         Ok((coded, notices))
     }
 
-    /// The stream within `sample_bound`. Without any, this adds the numbers that the samples fall short of.
-    fn exactly(
-        &mut self,
-        map: &DepthMap,
-        source: Source,
-        sample_bound: Option<SampleBound>,
-    ) -> Result<Vec<u8>> {
+    /// The stream within the `allowed` bound. Without one, this adds the numbers that the samples fall short of.
+    fn exactly(&mut self, map: &DepthMap, source: Source, allowed: Option<SampleBound>) -> Result<Vec<u8>> {
         let codec = by_id(self.codec)?;
         let within = |source, bound, reserved| {
             codec.encode_within(source, bound, reserved).ok_or_else(|| codec.about().not_exact())
         };
-        if let Some(SampleBound { bound, reserved }) = sample_bound {
+        if let Some(SampleBound { bound, reserved }) = allowed {
             return within(source, bound, reserved);
         }
         let mut stream = within(source, 0, None)?;

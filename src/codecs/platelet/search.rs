@@ -4,7 +4,7 @@ use super::fit::{LeastSquares, Moments, Sums, in_samples, nearby};
 use super::model::{Affine, Block, Leaf, Line, ONE, PerBlock, Region, tiles};
 use super::predict::References;
 use super::quantise::{Change, Quantiser};
-use super::syntax::{Context, Fill, Models, Node, RegionClass, State};
+use super::syntax::{Class, Context, Fill, Models, Node, State};
 use crate::codecs::Source;
 use crate::entropy::{Coder, Pricer, Writer};
 
@@ -96,7 +96,7 @@ impl Search<'_> {
 
     fn leaf(&mut self, block: Block, context: Context) -> LeafChoice {
         let (moments, offer) = (self.sums.whole(block), self.state.frontier.whole_references(block));
-        let fill = self.fill(RegionClass::new(block, None), Region::whole(block), &moments.fit(), &offer);
+        let fill = self.fill(Class::new(block, None), Region::whole(block), &moments.fit(), &offer);
         let whole = Choice {
             cost: fill.cost + self.price(|models, pricer| models.line(pricer, block, context, None)),
             written: Node { fills: [fill.written; 2], ..Node::default() },
@@ -149,7 +149,7 @@ impl Search<'_> {
         let (regions, mut taken) = (Region::sides(block, line), None);
         let [a, b] = [0, 1].map(|side| {
             let offer = self.state.frontier.side_references(block, line, taken);
-            let fill = self.fill(RegionClass::new(block, Some(side)), regions[side], &fits[side], &offer);
+            let fill = self.fill(Class::new(block, Some(side)), regions[side], &fits[side], &offer);
             taken = Some(fill.decoded);
             fill
         });
@@ -165,7 +165,7 @@ impl Search<'_> {
     /// The best reference for a region, and the best change to it.
     fn fill(
         &mut self,
-        class: RegionClass,
+        class: Class,
         region: Region,
         fit: &LeastSquares,
         offer: &References,

@@ -32,13 +32,13 @@ pub struct Node {
 
 /// Which models code a region.
 #[derive(Clone, Copy)]
-pub struct RegionClass {
+pub struct Class {
     size: usize,
     /// 0 for a whole block, else 1 more than the side.
     part: usize,
 }
 
-impl RegionClass {
+impl Class {
     pub fn new(block: Block, side: Option<usize>) -> Self {
         Self { size: (block.level as usize).min(SIZES - 1), part: side.map_or(0, |side| side + 1) }
     }
@@ -95,7 +95,7 @@ impl Models {
         let a_starts = if near { off_edge(a) <= off_edge(b) } else { ahead(a, b) <= around / 2 };
         let (from, to) = if a_starts { (a, b) } else { (b, a) };
 
-        let size = RegionClass::new(block, None).size;
+        let size = Class::new(block, None).size;
         let first_near = first_near.filter(|_| coder.bit(&mut self.continues[size], near));
         let start = match first_near {
             Some(first) => first + self.start[usize::from(size > 2)].code(coder, ahead(first, from)),
@@ -111,7 +111,7 @@ impl Models {
     pub fn reference(
         &mut self,
         coder: &mut impl Coder,
-        class: RegionClass,
+        class: Class,
         offer: &References,
         index: usize,
     ) -> usize {
@@ -123,7 +123,7 @@ impl Models {
     pub fn change(
         &mut self,
         coder: &mut impl Coder,
-        class: RegionClass,
+        class: Class,
         offer: &References,
         index: usize,
         change: Change,
@@ -198,7 +198,7 @@ impl State {
                 let offer = self.frontier.side_references(block, line, taken);
                 *taken.insert(self.fill(
                     coder,
-                    RegionClass::new(block, Some(side)),
+                    Class::new(block, Some(side)),
                     regions[side],
                     &offer,
                     node.fills[side],
@@ -209,7 +209,7 @@ impl State {
             let offer = self.frontier.whole_references(block);
             Leaf::Whole(self.fill(
                 coder,
-                RegionClass::new(block, None),
+                Class::new(block, None),
                 Region::whole(block),
                 &offer,
                 node.fills[0],
@@ -222,7 +222,7 @@ impl State {
     fn fill(
         &mut self,
         coder: &mut impl Coder,
-        class: RegionClass,
+        class: Class,
         region: Region,
         offer: &References,
         fill: Fill,

@@ -50,7 +50,7 @@ impl Patches {
     }
 
     /// Looks for the patch at `corner` along `row` of `other`.
-    fn best_match(&self, corner: Point, other: &Self, row: usize) -> BestMatch {
+    fn search(&self, corner: Point, other: &Self, row: usize) -> BestMatch {
         let patch = self.luma.window(corner.0, corner.1, PATCH, PATCH);
         let mean = patch.data().iter().sum::<f32>() / (PATCH * PATCH) as f32;
         let mut products = vec![0.0; other.norms.width()];
@@ -69,9 +69,8 @@ impl Patches {
     /// Where a patch lies in `other`, if the two are each other's best match.
     fn find(&self, corner: Point, other: &Self) -> Option<Match> {
         let BestMatch { column, correlation, runner_up } =
-            self.has_contrast(corner).then(|| self.best_match(corner, other, corner.1))?;
-        let is_mutual =
-            || other.best_match((column, corner.1), self, corner.1).column.abs_diff(corner.0) <= 1;
+            self.has_contrast(corner).then(|| self.search(corner, other, corner.1))?;
+        let is_mutual = || other.search((column, corner.1), self, corner.1).column.abs_diff(corner.0) <= 1;
         (correlation >= LEAST_CORRELATION && is_mutual()).then(|| Match {
             disparity: corner.0 as i32 - column as i32,
             is_unique: correlation - runner_up >= LEAST_LEAD,
@@ -159,11 +158,7 @@ fn confirmed(found: &Plane<Option<Match>>) -> Vec<Match> {
 fn rows_are_offset(own: &Patches, other: &Patches, corners: &[Point]) -> bool {
     let correlation = |offset: isize| -> f32 {
         let row = |y: usize| y.saturating_add_signed(offset).min(other.norms.height() - 1);
-        corners
-            .iter()
-            .step_by(8)
-            .map(|&corner| own.best_match(corner, other, row(corner.1)).correlation)
-            .sum()
+        corners.iter().step_by(8).map(|&corner| own.search(corner, other, row(corner.1)).correlation).sum()
     };
     // The hundredth keeps a tie, as between photos of upright stripes, from counting.
     let level = 1.01 * correlation(0);

@@ -14,7 +14,7 @@ const TAPS: [(isize, usize); 12] =
     [(-1, 0), (0, 1), (-1, 1), (1, 1), (-2, 0), (0, 2), (-2, 1), (2, 1), (-1, 2), (1, 2), (-3, 0), (0, 3)];
 /// Ranks further apart than this lie on two sides of an edge.
 const EDGE: i32 = 3;
-/// Above this chance, 0.9, the fast model codes a decision. At 0.98, disparity maps shrink by 1 % and take half as long again.
+/// Above this chance, 0.9, the fast model codes. At 0.98, disparity maps shrink by 1 % and take half as long again.
 const FAST_CHANCE: u16 = 58_982;
 
 /// What both sides know before the first rank.

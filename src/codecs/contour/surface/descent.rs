@@ -12,8 +12,8 @@ use crate::depth::Plane;
 /// The bits that a larger coefficient costs, for each unit of its square root.
 const GROWTH: f32 = 3.2;
 
-/// What least squares needs of the map, in one basis.
-pub struct NormalEquations {
+/// The normal equations of the map in one basis, piece by piece.
+pub struct Equations {
     /// The inner products of the map with the corner functions of each finest piece.
     products: Vec<f32x4>,
     /// The moments under the pixels' weights, by level and piece, unless all weigh the same.
@@ -36,7 +36,7 @@ impl<'a> Weighed<'a> {
     }
 }
 
-impl NormalEquations {
+impl Equations {
     pub fn new(basis: &Basis, heights: &Plane<f32>, weights: Option<&Plane<f32>>) -> Self {
         let pyramid = &basis.pyramid;
         let (positions, within) = (pyramid.positions(), pyramid.levels[0].size - 1);
@@ -90,7 +90,7 @@ impl NormalEquations {
 
 pub struct Descent<'a> {
     pub basis: &'a Basis,
-    pub equations: &'a NormalEquations,
+    pub equations: &'a Equations,
     /// The greatest height.
     pub range: u32,
 }

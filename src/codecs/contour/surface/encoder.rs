@@ -2,7 +2,7 @@
 
 use super::atoms::{Basis, Coefficients};
 use super::cracks::Cracks;
-use super::descent::{Descent, NormalEquations};
+use super::descent::{Descent, Equations};
 use super::network::Network;
 use super::objective::Objective;
 use super::prices::Prices;
@@ -77,7 +77,7 @@ pub struct Contours {
     pub(super) models: Models,
     basis: Basis,
     band: Option<EdgeBand>,
-    equations: NormalEquations,
+    equations: Equations,
 }
 
 /// A whole stream, and what it was made of.
@@ -131,12 +131,7 @@ impl Prepared<'_> {
 
     /// The equations after a first fit, if that changes them: pixels far from the surface weigh less in a view, and
     /// what profiles will add is left to them.
-    fn revised(
-        &self,
-        contours: &Contours,
-        coefficients: &Coefficients,
-        lambda: f32,
-    ) -> Option<NormalEquations> {
+    fn revised(&self, contours: &Contours, coefficients: &Coefficients, lambda: f32) -> Option<Equations> {
         if self.soft.is_none() && self.objective.view.is_none() {
             return None;
         }
@@ -155,7 +150,7 @@ impl Prepared<'_> {
             surface.data_mut().iter_mut().zip(missed).for_each(|(height, missed)| *height += missed);
             heights = &surface;
         }
-        Some(NormalEquations::new(&contours.basis, heights, weights.as_ref()))
+        Some(Equations::new(&contours.basis, heights, weights.as_ref()))
     }
 }
 
@@ -278,7 +273,7 @@ impl<'a> SurfaceEncoder<'a> {
             .code(&mut writer, &self.shape);
         outline::code(&mut writer, &mut models.turns, blank.clone(), Some(&cracks), &mut RateMap::default())?;
         let basis = Basis::new(Pyramid::new(&cracks, objective.missing, header.finest));
-        let equations = NormalEquations::new(&basis, &objective.heights, weights.as_ref());
+        let equations = Equations::new(&basis, &objective.heights, weights.as_ref());
         Ok(Contours {
             header,
             writer,
@@ -307,9 +302,7 @@ impl<'a> SurfaceEncoder<'a> {
         let code = (0..1023).find(|&code| step_of(code) >= wanted).unwrap_or(1023);
         let mut coefficients = basis.zero(step_of(writer.raw(10, code)));
         let fit = |equations, coefficients: &mut Coefficients, temperatures: [f32; 3]| {
-            let lambdas = temperatures
-                .into_iter()
-                .flat_map(|temperature| std::iter::repeat_n(temperature * lambda, self.effort));
+            let lambdas = temperatures.into_iter().flat_map(|t| std::iter::repeat_n(t * lambda, self.effort));
             Descent { basis, equations, range }.run(coefficients, lambdas);
         };
         fit(&contours.equations, &mut coefficients, TEMPERATURES[0]);

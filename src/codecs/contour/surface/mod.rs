@@ -154,18 +154,16 @@ pub struct Decoded {
 }
 
 impl Decoded {
-    /// Reads `stream`, and with `with_rate_map` keeps track of where its bits go.
-    pub fn new(stream: &[u8], shape: Shape, with_rate_map: bool) -> Result<Self> {
+    /// Reads `stream`, and with `record` keeps track of where its bits go.
+    pub fn new(stream: &[u8], shape: Shape, record: bool) -> Result<Self> {
         let (mut reader, mut models) = (Reader::new(stream), Models::trained());
         let header = Header::default().code(&mut reader, &shape);
         let blank = header.blank(&shape);
         if header.finest == 2 && blank.width * blank.height > MOST_PIXELS_IN_SMALL_CELLS {
             return Err(Error::damaged("the surface is too fine for a map of its size"));
         }
-        let mut rate_map = RateMap {
-            bits: with_rate_map.then(|| Plane::filled(blank.width, blank.height, 0.0)),
-            recorded: 0.0,
-        };
+        let mut rate_map =
+            RateMap { bits: record.then(|| Plane::filled(blank.width, blank.height, 0.0)), recorded: 0.0 };
         let cracks = outline::code(&mut reader, &mut models.turns, blank, None, &mut rate_map)?;
         let after_cracks = reader.spent();
         let basis = Basis::new(Pyramid::new(&cracks, shape.missing, header.finest));

@@ -242,8 +242,8 @@ impl<'a> Straightener<'a> {
         }
     }
 
-    /// Moves the best candidates to `paths`. The best that ends on the original's corner number `at` always stays, so that
-    /// one reaches the end. Returns its place in the log.
+    /// Moves the best candidates to `paths`. The best that ends on the original's corner number `at` always stays,
+    /// so that one reaches the end. Returns its place in the log.
     fn keep_best(&mut self, paths: &mut Vec<Path>, at: u32) -> Option<u32> {
         let Candidates { paths: considered, states, ranks, best } = &mut self.candidates;
         let (worst, mut rejoined) = (*best + self.lambda * MARGIN, None);
