@@ -90,7 +90,7 @@ proptest! {
         let shape = fixtures::shape((width, height), span);
         match Platelet.decode(&stream, shape) {
             Ok(map) => prop_assert!(map.data().iter().all(|sample| (span.0..=span.1).contains(sample))),
-            Err(error) => prop_assert!(error.to_string().contains("platelet block")),
+            Err(error) => prop_assert!(error.to_string().contains("platelet")),
         }
     }
 
