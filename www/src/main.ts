@@ -9,6 +9,7 @@ import { Sources } from "./state/sources";
 import { Store } from "./state/store";
 import { mountCamera } from "./ui/camera";
 import { mountCoding } from "./ui/coding";
+import { askToFetch } from "./ui/consent";
 import { mountFiles } from "./ui/files";
 import { mountIntake } from "./ui/intake";
 import { mountMaps } from "./ui/maps";
@@ -25,7 +26,7 @@ async function main(): Promise<void> {
   mountBareViewer();
   const catalogue = await runJob((lab) => lab.catalogue());
   const store = new Store<State>(defaultSettings(catalogue));
-  const sources = new Sources(store, catalogue);
+  const sources = new Sources(store, catalogue, askToFetch);
   // First, so that no control sees a new scene beside the old one's result.
   runPipeline(store, catalogue);
   mountStatus(store, sources);

@@ -8,6 +8,10 @@ export interface Range {
   max: number;
 }
 
+export function clamp(value: number, { min, max }: Range): number {
+  return Math.min(max, Math.max(min, value));
+}
+
 export interface Parameter {
   key: string;
   label: string;
@@ -50,6 +54,8 @@ export interface Catalogue {
   codecs: [CodecInfo, ...CodecInfo[]];
   samples: [Sample, ...Sample[]];
 }
+
+export const BPP: Range = { min: 0.01, max: 4 };
 
 /** How to code a scene. */
 export interface Coding {
@@ -106,6 +112,14 @@ export interface SceneData {
 
 /** A still scene is one frame. */
 export type Frames = [SceneData, ...SceneData[]];
+
+export function mapsOf(frames: SceneData[]): MapInfo[] {
+  return frames.flatMap(({ views }) => views).flatMap((view) => view.depth?.info ?? []);
+}
+
+export function depthPixels(frames: SceneData[]): number {
+  return mapsOf(frames).reduce((sum, { width, height }) => sum + width * height, 0);
+}
 
 /** A point of a map, in shares of its width and height. */
 export interface Point {
@@ -182,4 +196,38 @@ export interface Coded extends Shown {
   score?: Score;
   /** In milliseconds, if it was coded here. */
   times?: { encode: number; decode: number };
+}
+
+export interface Trial {
+  /** The bits per pixel asked for. */
+  target: number;
+  score: Score;
+}
+
+export interface Curve {
+  codec: string;
+  title: string;
+  trials: Trial[];
+  failure?: string;
+}
+
+/** See `lab::Comparison`. */
+export interface Comparison {
+  scene: string;
+  on: Coding["tune"];
+  anchor: string;
+  curves: Curve[];
+}
+
+export interface Standing {
+  rateDelta?: number;
+  colour: string;
+  /** An SVG path around the origin. */
+  marker: string;
+}
+
+export interface Layout {
+  width: number;
+  height: number;
+  bare: boolean;
 }

@@ -1,5 +1,5 @@
 // Shows the core's SVG chart, and lets pointer and keyboard choose its points.
-import { make } from "../ui/dom";
+import { make } from "../dom";
 
 /** How far from a point the pointer may be, in pixels: about a fingertip. */
 const REACH = 24;

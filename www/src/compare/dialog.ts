@@ -1,15 +1,15 @@
 // "Compare all": every codec on the open scene, as a chart and a table that grow while the sweep runs.
+
+import { byId, make } from "../dom";
 import { explain } from "../format";
-import type { Catalogue } from "../model";
+import type { Catalogue, Comparison } from "../model";
 import { saveFile, sceneName } from "../share/save";
 import type { AppStore, State } from "../state/app";
 import { findCodec } from "../state/settings";
 import { button, openDialog } from "../ui/dialog";
-import { byId, make } from "../ui/dom";
 import { menu, segments } from "../ui/fields";
 import { runJob } from "../workers/pool";
 import { Chart } from "./chart";
-import type { Comparison } from "./model";
 import { codingFor, type Plan, Sweep } from "./sweep";
 import { rankingRows } from "./table";
 

@@ -1,9 +1,8 @@
 // Codes one scene with every codec at several sizes, in as many workers as the machine has room for.
 import { explain } from "../format";
-import type { CodecInfo, Coding, Frames, Score } from "../model";
+import type { CodecInfo, Coding, Curve, Frames, Score } from "../model";
 import { lend } from "../workers/lend";
 import { Latest, runJob } from "../workers/pool";
-import type { Curve } from "./model";
 
 const MOST_WORKERS = 8;
 /** Each worker holds the scene and its codec's working memory, so large scenes get fewer. */

@@ -1,7 +1,8 @@
 // The BD-rate table, which is the chart's legend too.
+
+import { make } from "../dom";
 import { formatNumber } from "../format";
-import { make } from "../ui/dom";
-import type { Comparison, Curve, Standing } from "./model";
+import type { Comparison, Curve, Standing } from "../model";
 
 const percent = new Intl.NumberFormat("en", {
   style: "percent",

@@ -1,9 +1,9 @@
 // The script of a saved HTML file: see share/standalone.ts. It uses no workers, which `file:` pages may not start.
 import init, { Renderer, Scene } from "@core/depthlab.js";
+import { byId, paint } from "../dom";
 import { explain } from "../format";
-import type { Pose, SceneData } from "../model";
-import { clamp, POSE_RANGES } from "../state/settings";
-import { byId, paint } from "../ui/dom";
+import { clamp, type Pose, type SceneData } from "../model";
+import { POSE_RANGES } from "../state/settings";
 
 const MAX_PIXELS = 600_000;
 const FRAMES_PER_SECOND = 15;

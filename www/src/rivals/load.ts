@@ -5,8 +5,8 @@ import avifEncoder from "@jsquash/avif/codec/enc/avif_enc.wasm?url";
 import { initEmscriptenModule } from "@jsquash/avif/utils.js";
 import jxlDecoder from "@jsquash/jxl/codec/dec/jxl_dec.wasm?url";
 import jxlEncoder from "@jsquash/jxl/codec/enc/jxl_enc.wasm?url";
+import { compile } from "../files/assets";
 import type { Coding, Frames } from "../model";
-import { compile } from "../workers/compile";
 import { RIVALS } from "./catalogue";
 import { avif, type Coder, jpegXl } from "./coders";
 

@@ -1,6 +1,7 @@
 // Handing files to the user.
+
+import { make } from "../dom";
 import type { State } from "../state/app";
-import { make } from "../ui/dom";
 
 /** Long enough for any browser to have begun the download. */
 const KEEP_MS = 60_000;

@@ -1,12 +1,12 @@
 // One HTML file that holds a scene, the core and a player, and needs no network.
 import wasmUrl from "@core/depthlab_bg.wasm?url";
+import { fetchPart } from "../files/assets";
 import style from "../player/player.css?inline";
 // Vite bundles a worker into one file with no imports, which is what an inline script needs.
 import playerUrl from "../player/player.ts?worker&url";
 import type { State } from "../state/app";
 import { travel } from "../state/camera";
 import { carrying } from "../state/share";
-import { fetchPart } from "../workers/compile";
 import { sceneName } from "./save";
 
 function escaped(text: string): string {

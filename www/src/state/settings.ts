@@ -1,5 +1,16 @@
 // What a link restores, and its text form. Links come from strangers, so nothing read is trusted.
-import type { Catalogue, CodecInfo, Coding, Orbit, Parameter, Point, Pose, Range } from "../model";
+import {
+  BPP,
+  type Catalogue,
+  type CodecInfo,
+  type Coding,
+  clamp,
+  type Orbit,
+  type Parameter,
+  type Point,
+  type Pose,
+  type Range,
+} from "../model";
 
 export const MODES = ["view", "depth", "depth-error", "view-error", "holes", "cloud"] as const;
 export type Mode = (typeof MODES)[number];
@@ -43,7 +54,6 @@ export interface Settings {
 }
 
 export const MAX_ERROR: Range = { min: 0, max: 65535 };
-export const BPP: Range = { min: 0.01, max: 4 };
 const DEFAULT_BPP = 0.1;
 /** How depth is first estimated from photos. With this codec chosen, the size covers the photo too. */
 export const ESTIMATING: Coding = { codec: "wavelet", bpp: 1, tune: "depth", parameters: {} };
@@ -57,10 +67,6 @@ export const POSE_RANGES: Record<keyof Pose, Range> = {
 };
 export const DEFAULT_POSE: Pose = { x: 0.5, y: 0, z: 0, strength: 1, focus: 0.5 };
 const POSE_KEYS = Object.keys(POSE_RANGES) as (keyof Pose)[];
-
-export function clamp(value: number, { min, max }: Range): number {
-  return Math.min(max, Math.max(min, value));
-}
 
 export const SHARE: Range = { min: 0, max: 1 };
 export const SCALE: Range = { min: 1, max: 64 };

@@ -1,5 +1,13 @@
 // The two sides of the picture: what each holds, and what it shows.
-import type { Coded, Coding, Look, MapInfo, SceneData, Shown, Spot } from "../model";
+import {
+  type Coded,
+  type Coding,
+  depthPixels,
+  type Look,
+  type SceneData,
+  type Shown,
+  type Spot,
+} from "../model";
 import type { Shot } from "../workers/easel";
 import type { State } from "./app";
 import type { Mode } from "./settings";
@@ -60,14 +68,6 @@ export function shotOn(state: Aiming, side: Side): Shot | undefined {
   const stereo = state.mode === "view" && state.stereo;
   const look: Look = mode === "cloud" ? { kind: mode, ...orbit } : { kind: stereo || mode };
   return { ...shot, look };
-}
-
-export function mapsOf(frames: SceneData[]): MapInfo[] {
-  return frames.flatMap(({ views }) => views).flatMap((view) => view.depth?.info ?? []);
-}
-
-export function depthPixels(frames: SceneData[]): number {
-  return mapsOf(frames).reduce((sum, { width, height }) => sum + width * height, 0);
 }
 
 /** How to code the left side. Locked, it gets the right side's limit, or its very size if it has no limit. */

@@ -1,13 +1,13 @@
 // The ways in for a scene: built in, from files, or from a link. One that fails leaves the old scene in place.
 import { proxy } from "comlink";
 import { merged, type NamedFile } from "../files/gather";
-import type { Catalogue, Coded, Place, Shown } from "../model";
-import { fetchHosted } from "../share/hosted";
+import { type Consent, fetchHosted } from "../files/hosted";
+import { type Catalogue, type Coded, clamp, type Place, type Shown } from "../model";
 import { Latest, runJob } from "../workers/pool";
 import type { AppStore, Opened, State, Upload } from "./app";
 import { restingPose, travel } from "./camera";
 import { failure } from "./failure";
-import { clamp, ESTIMATING, fromText, NO_ZOOM } from "./settings";
+import { ESTIMATING, fromText, NO_ZOOM } from "./settings";
 
 type Arrival = Partial<State> & { asRead: Opened };
 
@@ -25,6 +25,7 @@ export class Sources {
   constructor(
     private readonly store: AppStore,
     private readonly catalogue: Catalogue,
+    private readonly consent: Consent,
   ) {}
 
   openSample(sample: string): Promise<void> {
@@ -72,7 +73,7 @@ export class Sources {
         asRead = startingFrom(await runJob((lab) => lab.receive(file, settings.coding), signal));
         settings.sample = undefined;
       } else if (hosted) {
-        const fetched = await fetchHosted(hosted, signal);
+        const fetched = await fetchHosted(hosted, this.consent, signal);
         const sent = await runJob((lab) => lab.openCoded(fetched), signal);
         asRead = { ...startingFrom(sent), hosted };
         settings.sample = undefined;

@@ -1,9 +1,10 @@
 // The "Depth and camera" drawer.
+
+import { byId } from "../dom";
 import type { Pose } from "../model";
 import type { AppStore } from "../state/app";
 import { moveCamera } from "../state/camera";
 import { POSE_RANGES } from "../state/settings";
-import { byId } from "./dom";
 import { type Caption, slider, toggle } from "./fields";
 
 const signed = (negative: string, positive: string) => (value: number) =>

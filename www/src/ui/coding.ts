@@ -1,12 +1,12 @@
 // Choosing each side's codec, the size, and whatever else the codec describes.
 
+import { byId, make } from "../dom";
 import { capitalised, sentence } from "../format";
 import type { Catalogue, CodecInfo, Coding, Parameter } from "../model";
 import type { AppStore } from "../state/app";
 import { findCodec, numberRange, withCodec } from "../state/settings";
 import type { Side } from "../state/sides";
 import { runJob } from "../workers/pool";
-import { byId, make } from "./dom";
 import { type Field, menu, numberBox, options, toggle } from "./fields";
 import { targetField } from "./target";
 

@@ -1,5 +1,5 @@
 // Modal dialogs, which are in the page only while they are open.
-import { freshId, make } from "./dom";
+import { freshId, make } from "../dom";
 
 export function button(label: string, onclick: () => void, className = ""): HTMLButtonElement {
   return make("button", { type: "button", className, onclick }, label);

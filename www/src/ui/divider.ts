@@ -1,8 +1,10 @@
 // The line between the two sides.
+
+import { byId } from "../dom";
+import { clamp } from "../model";
 import type { AppStore } from "../state/app";
-import { clamp, SHARE } from "../state/settings";
+import { SHARE } from "../state/settings";
 import { HOLDING, isSplit } from "../state/sides";
-import { byId } from "./dom";
 
 const KEY_STEPS: Record<string, number> = {
   ArrowLeft: -0.02,

@@ -1,5 +1,6 @@
 // The "Download" dialog.
 import type { Remote } from "comlink";
+import { make } from "../dom";
 import { explain, formatCount } from "../format";
 import type { Coded, Pose, SceneData } from "../model";
 import { saveFile, sceneName } from "../share/save";
@@ -8,7 +9,6 @@ import { codedIn, whenCoded } from "../state/share";
 import type { Lab } from "../workers/lab.worker";
 import { runJob } from "../workers/pool";
 import { button, openDialog } from "./dialog";
-import { make } from "./dom";
 
 interface Download {
   label: string;

@@ -1,6 +1,7 @@
 // Labelled controls. Each reports what the user enters, and shows what it is told to.
+
+import { freshId, make } from "../dom";
 import type { Range } from "../model";
-import { freshId, make } from "./dom";
 
 export interface Field<Value> {
   element: HTMLElement;

@@ -1,9 +1,10 @@
 // The "Your files" drawer: which file was taken for what, and changing that.
+
+import { byId, fillList, make } from "../dom";
 import { asOpening, capitalised, formatNumber, sentence } from "../format";
 import type { Place } from "../model";
 import type { AppStore, Upload } from "../state/app";
 import type { Sources } from "../state/sources";
-import { byId, fillList, make } from "./dom";
 import { options } from "./fields";
 
 const at = (role: Place["role"], position = 0): Place => ({ role, position, frame: 0 });

@@ -1,10 +1,11 @@
 // What pointers, the wheel and keys do on the picture.
-import type { Point } from "../model";
+
+import { byId } from "../dom";
+import { clamp, type Point } from "../model";
 import type { AppStore } from "../state/app";
 import { moveCamera, travel } from "../state/camera";
-import { clamp, NO_ZOOM, ORBIT_RANGES, POSE_RANGES } from "../state/settings";
+import { NO_ZOOM, ORBIT_RANGES, POSE_RANGES } from "../state/settings";
 import { followsCamera } from "../state/sides";
-import { byId } from "./dom";
 import { inFrame, inPicture, MIDDLE, ZOOM_STEP, zoomBy } from "./zoom";
 
 /** Degrees that the points turn for a drag across the whole frame. */

@@ -1,10 +1,11 @@
 // Choosing a scene: the built-in ones, and files that are picked, dropped or pasted.
+
+import { byId } from "../dom";
 import { fromDrop, fromList, type NamedFile } from "../files/gather";
 import type { Catalogue } from "../model";
 import type { AppStore } from "../state/app";
 import { failure } from "../state/failure";
 import type { Sources } from "../state/sources";
-import { byId } from "./dom";
 import { segments } from "./fields";
 
 type Gather = () => NamedFile[] | Promise<NamedFile[]>;

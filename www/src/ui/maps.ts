@@ -1,6 +1,7 @@
 // Pictures of the original and the decoded depth. They are for the eye only: no depth is read back from them.
+
+import { byId, make, paint } from "../dom";
 import type { AppStore, State } from "../state/app";
-import { byId, make, paint } from "./dom";
 
 /** The decoded depth with the chosen overlay on it, or in its place. */
 export function paintDecoded(

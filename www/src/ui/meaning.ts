@@ -1,10 +1,11 @@
 // What the numbers of the user's depth map were taken to mean, and changing that.
+
+import { byId } from "../dom";
 import { formatNumber } from "../format";
 import type { Hints, MapInfo, Meaning, Near } from "../model";
 import type { AppStore } from "../state/app";
 import { withHints } from "../state/failure";
 import type { Sources } from "../state/sources";
-import { byId } from "./dom";
 import { type Choice, segments } from "./fields";
 
 const KINDS = [

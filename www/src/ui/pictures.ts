@@ -1,10 +1,11 @@
 // Keeps both sides of the stage drawn: at once at a size that is fluid, and sharper when they come to rest.
+
+import { byId, paint } from "../dom";
 import type { Point, Spot } from "../model";
 import type { AppStore, Failure, Opened } from "../state/app";
 import { failure } from "../state/failure";
 import { HOLDING, modeOn, resultOn, SIDES, type Side, shotOn, shownOn } from "../state/sides";
 import { Easel, FLUID_PIXELS, newestOnly, type Shot } from "../workers/easel";
-import { byId, paint } from "./dom";
 import { paintDecoded } from "./maps";
 import { Pace } from "./pace";
 

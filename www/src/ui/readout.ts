@@ -1,9 +1,10 @@
 // The depth of both sides under the pointer, from the scenes' own numbers.
-import type { MapInfo, Point, Spot } from "../model";
+
+import { byId } from "../dom";
+import { type MapInfo, mapsOf, type Point, type Spot } from "../model";
 import type { AppStore, State } from "../state/app";
-import { followsCamera, HOLDING, isSplit, mapsOf, SIDES, shownOn, valueAt } from "../state/sides";
+import { followsCamera, HOLDING, isSplit, SIDES, shownOn, valueAt } from "../state/sides";
 import { newestOnly } from "../workers/easel";
-import { byId } from "./dom";
 import type { Tracer } from "./pictures";
 import { inFrame, inPicture, MIDDLE } from "./zoom";
 

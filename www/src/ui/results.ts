@@ -1,10 +1,10 @@
 // The size and quality of each side's coded depth.
+
+import { byId, fillList, make } from "../dom";
 import { capitalised, formatCount, formatDecibels, formatNumber, sentence } from "../format";
-import type { Catalogue, Coded } from "../model";
+import { type Catalogue, type Coded, depthPixels, mapsOf } from "../model";
 import type { AppStore, State } from "../state/app";
 import { findCodec } from "../state/settings";
-import { depthPixels, mapsOf } from "../state/sides";
-import { byId, fillList, make } from "./dom";
 import { unitOf } from "./readout";
 
 interface Figure {

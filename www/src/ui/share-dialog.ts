@@ -1,16 +1,16 @@
 // The "Share" dialog: what the recipient will see, how long the link is, and other ways to send the scene.
+
+import { make, paint } from "../dom";
+import { hostedAddress } from "../files/hosted";
 import { capitalised, explain, formatCount } from "../format";
-import type { SceneData } from "../model";
-import { hostedAddress } from "../share/hosted";
+import { clamp, type SceneData } from "../model";
 import { saveFile, sceneName } from "../share/save";
 import { standalonePage } from "../share/standalone";
 import type { AppStore, State } from "../state/app";
 import { travel } from "../state/camera";
-import { clamp } from "../state/settings";
 import { codedIn, linkTo, namingFile, type Parcel, parcelWithin, whenCoded } from "../state/share";
 import { Latest, runJob } from "../workers/pool";
 import { button, openDialog } from "./dialog";
-import { make, paint } from "./dom";
 import { segments } from "./fields";
 
 const LIMITS = [

@@ -1,10 +1,10 @@
 // The buttons that share and download, and the bare viewer.
 
+import { byId, make } from "../dom";
 import { formatCount } from "../format";
 import type { AppStore } from "../state/app";
 import { failure } from "../state/failure";
 import { makeLink, namingScene, pageAddress } from "../state/share";
-import { byId, make } from "./dom";
 import { openDownloads } from "./downloads";
 import { openShareDialog } from "./share-dialog";
 import { toast } from "./status";

@@ -1,11 +1,12 @@
 // The big picture: what it shows, the label of each side, the legend and full screen.
+
+import { byId, paint } from "../dom";
 import { formatCount, formatNumber } from "../format";
-import type { Catalogue, Legend, MapInfo } from "../model";
+import { type Catalogue, type Legend, type MapInfo, mapsOf } from "../model";
 import type { AppStore, State } from "../state/app";
 import { findCodec, MODES, type Mode, STEREOS } from "../state/settings";
-import { HOLDING, isOriginal, mapsOf, originalName, resultOn, SIDES } from "../state/sides";
+import { HOLDING, isOriginal, originalName, resultOn, SIDES } from "../state/sides";
 import { mountDivider } from "./divider";
-import { byId, paint } from "./dom";
 import { segments } from "./fields";
 import { mountGestures } from "./gestures";
 import { mountPictures } from "./pictures";

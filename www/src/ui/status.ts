@@ -1,7 +1,8 @@
 // What the page is busy with, and what went wrong.
+
+import { byId, make } from "../dom";
 import type { AppStore } from "../state/app";
 import type { Sources } from "../state/sources";
-import { byId, make } from "./dom";
 
 const TOAST_MS = 5000;
 let toastTimer: number | undefined;

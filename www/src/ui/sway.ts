@@ -1,9 +1,10 @@
 // The camera's own gentle motion. It goes round the pose in the settings, and leaves that as it is.
+
+import { byId } from "../dom";
+import { clamp } from "../model";
 import type { AppStore } from "../state/app";
 import { travel } from "../state/camera";
-import { clamp } from "../state/settings";
 import { followsCamera } from "../state/sides";
-import { byId } from "./dom";
 
 const PERIOD_MS = 5000;
 /** To each side: in baselines for the camera, in degrees for the points. */

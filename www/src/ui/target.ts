@@ -1,8 +1,9 @@
 // What the coder aims at: a size or, with an exact codec, a largest error or no loss at all.
+
+import { make } from "../dom";
 import type { CodecInfo, Coding } from "../model";
 import { MAX_ERROR } from "../state/settings";
 import type { Side } from "../state/sides";
-import { make } from "./dom";
 import { type Field, numberBox, segments, slider } from "./fields";
 
 /** The size slider's stops, in bits per pixel: round numbers about evenly spaced in ratio. */

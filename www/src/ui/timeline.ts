@@ -1,6 +1,7 @@
 // Playing and scrubbing a sequence.
+
+import { byId } from "../dom";
 import type { AppStore } from "../state/app";
-import { byId } from "./dom";
 
 /** Depth files carry no frame rate. This one is smooth, and leaves time to prepare each frame for rendering. */
 const FRAMES_PER_SECOND = 15;

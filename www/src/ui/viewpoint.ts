@@ -1,8 +1,9 @@
 // Moving the camera: the slider under the picture.
+
+import { byId, make } from "../dom";
 import type { Pose } from "../model";
 import type { AppStore } from "../state/app";
 import { cameraPositions, moveCamera, restingPose, travel } from "../state/camera";
-import { byId, make } from "./dom";
 
 function mountSlider(store: AppStore): void {
   const slider = byId("viewpoint", HTMLInputElement);

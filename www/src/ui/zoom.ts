@@ -1,8 +1,9 @@
 // Zoom and pan, which the two sides share.
-import type { Point } from "../model";
+
+import { byId } from "../dom";
+import { clamp, type Point } from "../model";
 import type { AppStore } from "../state/app";
-import { bounded, clamp, NO_ZOOM, SCALE, type Zoom } from "../state/settings";
-import { byId } from "./dom";
+import { bounded, NO_ZOOM, SCALE, type Zoom } from "../state/settings";
 
 export const ZOOM_STEP = 2;
 export const MIDDLE: Point = { across: 0.5, down: 0.5 };

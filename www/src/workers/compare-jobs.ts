@@ -1,5 +1,5 @@
 // The lab's jobs that tabulate and draw a comparison.
-import type { Comparison, Layout, Standing } from "../compare/model";
+import type { Comparison, Layout, Standing } from "../model";
 import { core } from "./runtime";
 
 export const compareJobs = {

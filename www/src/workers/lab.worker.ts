@@ -2,23 +2,24 @@
 import type { Encoded, Files, Scene } from "@core/depthlab.js";
 import { expose, type Remote, releaseProxy } from "comlink";
 import type { NamedFile } from "../files/gather";
-import type {
-  Catalogue,
-  Coded,
-  Coding,
-  Frames,
-  Hints,
-  Place,
-  Point,
-  SceneData,
-  Score,
-  Shown,
+import {
+  BPP,
+  type Catalogue,
+  type Coded,
+  type Coding,
+  clamp,
+  depthPixels,
+  type Frames,
+  type Hints,
+  type Place,
+  type Point,
+  type SceneData,
+  type Score,
+  type Shown,
 } from "../model";
 import { RIVALS } from "../rivals/catalogue";
 import type { Coder } from "../rivals/coders";
 import { loadRival, MOST_RIVAL_PIXELS } from "../rivals/load";
-import { BPP, clamp } from "../state/settings";
-import { depthPixels } from "../state/sides";
 import { compareJobs } from "./compare-jobs";
 import { exportJobs } from "./export-jobs";
 import { core, handOver, runtime, withFreed } from "./runtime";

@@ -1,7 +1,7 @@
 // What every worker needs in order to call the core.
 import type * as Core from "@core/depthlab.js";
 import { transfer, transferHandlers } from "comlink";
-import { notLoaded } from "./compile";
+import { notLoaded } from "../files/assets";
 
 export { withFreed } from "../../../js/runtime";
 

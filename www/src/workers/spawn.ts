@@ -2,7 +2,7 @@
 import whole from "@core/depthlab_bg.wasm?url";
 import first from "@core/first_bg.wasm?url";
 import { type Remote, wrap } from "comlink";
-import { compile } from "./compile";
+import { compile } from "../files/assets";
 import type { Edition } from "./runtime";
 
 /** Wasm memory never shrinks, so a worker that has grown past this is replaced to give it back. */

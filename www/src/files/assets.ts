@@ -1,10 +1,10 @@
+// Fetching the site's own files.
 const compiled = new Map<string, Promise<WebAssembly.Module>>();
 
 export function notLoaded(cause = "no connection"): Error {
   return new Error(`Part of the page did not load (${cause}). Try again, or reload it`);
 }
 
-/** Fetches one of the site's own files. */
 export async function fetchPart(url: string): Promise<Response> {
   const response = await fetch(url).catch(() => undefined);
   if (response?.ok) return response;

@@ -1,6 +1,4 @@
 // Fetching the `.dlab` file that a link names, if the user agrees.
-import { button, openDialog } from "../ui/dialog";
-import { make } from "../ui/dom";
 
 const MOST_MEGABYTES = 64;
 
@@ -10,25 +8,9 @@ export function hostedAddress(text: string): URL {
   throw new Error("A hosted file's address must begin with https:// or http://, and hold no password");
 }
 
-function agrees({ host }: URL, signal: AbortSignal): Promise<boolean> {
-  const dialog = openDialog(
-    "Fetch this scene?",
-    make("p", {}, "This link names a file on ", make("strong", { className: "host" }, host), "."),
-    make("p", { className: "help" }, "That site will see your IP address. No cookies or referrer are sent."),
-    make(
-      "div",
-      { className: "buttons" },
-      button("Fetch the file", () => dialog.close("agreed"), "primary"),
-      button("Cancel", () => dialog.close()),
-    ),
-  );
-  signal.addEventListener("abort", () => dialog.close());
-  return new Promise((answer) =>
-    dialog.addEventListener("close", () => answer(dialog.returnValue === "agreed")),
-  );
-}
+export type Consent = (url: URL, signal: AbortSignal) => Promise<boolean>;
 
-export async function fetchHosted(address: string, signal: AbortSignal): Promise<File> {
+export async function fetchHosted(address: string, agrees: Consent, signal: AbortSignal): Promise<File> {
   const url = hostedAddress(address);
   if (!(await agrees(url, signal)))
     throw new Error("The link's file was not fetched. Reload to be asked again");
