@@ -10,6 +10,7 @@ const groups = {
     ensureNodeModules();
     ensureLinters();
     runTool("biome", ["ci"]);
+    run(process.execPath, ["--test", "--test-reporter=spec", "scripts/lib/imports.test.mjs"]);
     run("cargo", ["fmt", "--check"]);
     run("rustfmt", ["--check", "--edition=2024", "scripts/bindgen/bindgen.rs", ".fuzz/fuzz_targets/read.rs"]);
     run("cargo", ["clippy", "--all-targets", "--all-features", "--", "-D", "warnings"]);
