@@ -57,7 +57,7 @@ function recordRenderedScene() {
   window.Worker = class extends Worker {
     constructor(url, options) {
       super(url, options);
-      this.isRight = options?.name === "fluid right";
+      this.isRight = options?.name === "interactive right";
     }
 
     postMessage(message, ...rest) {

@@ -62,7 +62,7 @@ export interface Coding {
   codec: string;
   /** The most bits for each pixel of depth. */
   bpp: number;
-  /** If set, the aim in place of `bpp`. The error is in the map's own units. */
+  /** If set, the target in place of `bpp`. The error is in the map's own units. */
   exact?: "lossless" | { maxError: number };
   tune: "depth" | "view";
   /** Those that the user has set. */
@@ -121,7 +121,7 @@ export function depthPixels(frames: SceneData[]): number {
   return mapsOf(frames).reduce((sum, { width, height }) => sum + width * height, 0);
 }
 
-/** A point of a map, in shares of its width and height. */
+/** A point of a map, in fractions of its width and height. */
 export interface Point {
   across: number;
   down: number;

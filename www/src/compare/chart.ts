@@ -2,7 +2,7 @@
 import { make } from "../dom";
 
 /** How far from a point the pointer may be, in pixels: about a fingertip. */
-const REACH = 24;
+const HIT_RADIUS = 24;
 const HINT = "Choose a point to load it. Arrow keys move between points.";
 
 export interface Chosen {
@@ -78,7 +78,7 @@ export class Chart {
 
   #nearest({ clientX, clientY }: MouseEvent): SVGElement | undefined {
     const from = (point: Element) => distance(point, clientX, clientY);
-    const near = this.#curves.flat().filter((point) => from(point) <= REACH);
+    const near = this.#curves.flat().filter((point) => from(point) <= HIT_RADIUS);
     return near.sort((a, b) => from(a) - from(b))[0];
   }
 

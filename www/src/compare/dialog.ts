@@ -95,7 +95,7 @@ function open(store: AppStore, catalogue: Catalogue, sweep: Sweep, plan: Plan): 
   const rows = make("tbody");
   const status = make("p", { className: "help" });
   const progress = make("progress", { ariaLabel: "Comparing" });
-  const complain = (error: unknown) => status.replaceChildren(explain(error));
+  const showFailure = (error: unknown) => status.replaceChildren(explain(error));
 
   const draw = async () => {
     if (!dialog.open) return;
@@ -112,7 +112,7 @@ function open(store: AppStore, catalogue: Catalogue, sweep: Sweep, plan: Plan): 
     Object.assign(pause, { textContent: isRunning ? "Stop" : "Continue", hidden: done === all });
     dialog.ariaBusy = `${isRunning}`;
   };
-  const redraw = coalesced(() => draw().catch(complain));
+  const redraw = coalesced(() => draw().catch(showFailure));
   const restart = () => void sweep.run(plan, redraw);
   const pause = button("Stop", () => {
     if (sweep.isRunning) sweep.stop();
@@ -123,7 +123,7 @@ function open(store: AppStore, catalogue: Catalogue, sweep: Sweep, plan: Plan): 
     button(`Save ${kind.toUpperCase()}`, () =>
       runJob((lab) => lab.comparisonFile(comparison(), kind)).then(
         (text) => saveFile(`${fileName}.${kind}`, text),
-        complain,
+        showFailure,
       ),
     );
 

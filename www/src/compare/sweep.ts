@@ -1,8 +1,8 @@
 // Codes one scene with every codec at several sizes, in as many workers as the machine has room for.
 import { explain } from "../format";
 import type { CodecInfo, Coding, Curve, Frames, Score } from "../model";
-import { lend } from "../workers/lend";
 import { Latest, runJob } from "../workers/pool";
+import { transferCopy } from "../workers/transfer";
 
 const MOST_WORKERS = 8;
 /** Each worker holds the scene and its codec's working memory, so large scenes get fewer. */
@@ -93,7 +93,7 @@ export class Sweep {
 
   async #measure(coding: Coding, signal: AbortSignal): Promise<void> {
     try {
-      const score = await runJob(async (lab) => lab.measure(await lend(this.frames), coding), signal);
+      const score = await runJob(async (lab) => lab.measure(await transferCopy(this.frames), coding), signal);
       this.#scores.set(JSON.stringify(coding), score);
     } catch (error) {
       if (!signal.aborted) this.#failures.set(coding.codec, explain(error));

@@ -22,7 +22,7 @@ function swatch({ colour, marker }: Standing): SVGElement {
   return svg;
 }
 
-function verdict(curve: Curve, { rateDelta }: Standing, anchor: string, isWaiting: boolean): string {
+function rateText(curve: Curve, { rateDelta }: Standing, anchor: string, isWaiting: boolean): string {
   if (curve.failure && curve.trials.length === 0) return "failed";
   if (curve.codec === anchor) return "anchor";
   if (rateDelta !== undefined) return percent.format(rateDelta).replace("-", "−");
@@ -49,6 +49,6 @@ export function rankingRows(
     const note = remark(curve, on);
     if (note) name.append(make("p", { className: "help" }, note));
     const isWaiting = waiting.has(curve.codec) || waiting.has(anchor);
-    return make("tr", {}, name, make("td", {}, verdict(curve, standing, anchor, isWaiting)));
+    return make("tr", {}, name, make("td", {}, rateText(curve, standing, anchor, isWaiting)));
   });
 }

@@ -2,7 +2,7 @@
 import type { Catalogue } from "../model";
 import type { AppStore, State } from "../state/app";
 import { defaultSettings, toText } from "../state/settings";
-import { carrying, linkTo, namingScene } from "../state/share";
+import { linkTo, namingScene, payloadWithScene } from "../state/share";
 
 /** Safari throws after 100 updates in 30 seconds. This allows 30. */
 const PAUSE_MS = 1000;
@@ -14,7 +14,7 @@ async function fragmentOf(state: State): Promise<string | undefined> {
   // The browser's history is kept and often synchronised, so the user's own pictures stay out of it.
   if (state.asRead?.upload) return "";
   if (!state.coded || state.progress !== undefined) return undefined;
-  return new URL(await linkTo(await carrying(state))).hash;
+  return new URL(await linkTo(await payloadWithScene(state))).hash;
 }
 
 export function followInAddress(store: AppStore, catalogue: Catalogue): void {

@@ -6,7 +6,7 @@ import style from "../player/player.css?inline";
 import playerUrl from "../player/player.ts?worker&url";
 import type { State } from "../state/app";
 import { travel } from "../state/camera";
-import { carrying } from "../state/share";
+import { payloadWithScene } from "../state/share";
 import { sceneName } from "./save";
 
 function escaped(text: string): string {
@@ -25,7 +25,11 @@ async function packed(content: Blob): Promise<string> {
 }
 
 export async function standalonePage(state: State): Promise<string> {
-  const [{ file }, core, player] = await Promise.all([carrying(state), part(wasmUrl), part(playerUrl)]);
+  const [{ file }, core, player] = await Promise.all([
+    payloadWithScene(state),
+    part(wasmUrl),
+    part(playerUrl),
+  ]);
   const { min, max } = travel(state.coded?.frames[0]);
   const [title, nonce] = [escaped(sceneName(state)), crypto.getRandomValues(new Uint32Array(4)).join("")];
   const policy = `default-src 'none'; script-src 'nonce-${nonce}' 'wasm-unsafe-eval'; style-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`;

@@ -12,7 +12,7 @@ export interface Upload {
 
 export interface Failure {
   text: string;
-  /** Other ways to read the user's files, each of which mends it. */
+  /** Other ways to read the user's files, each of which fixes it. */
   remedies: { label: string; upload: Upload }[];
 }
 
@@ -29,7 +29,7 @@ export interface Opened extends Shown {
 }
 
 export interface State extends Settings {
-  /** The user's latest files, kept even if they did not open, so that their roles can be mended. */
+  /** The user's latest files, kept even if they did not open, so that their roles can be corrected. */
   upload?: Upload;
   asRead?: Opened;
   /** `asRead`, with near and far swapped if the settings say so. */
@@ -49,7 +49,7 @@ export interface State extends Settings {
   playing?: boolean;
   /** What is being opened, in words. */
   opening?: string;
-  /** The share done, while coding. */
+  /** The fraction done, while coding. */
   progress?: number;
   error?: Failure;
 }

@@ -4,7 +4,7 @@ import type { Hints } from "../model";
 import type { Failure, Upload } from "./app";
 
 /** By the names that `src/wasm/fault.rs` gives to errors. */
-function mendingHints(error: unknown): [label: string, hints: Hints][] {
+function remedyHints(error: unknown): [label: string, hints: Hints][] {
   if (!(error instanceof Error)) return [];
   if (error.name === "AspectError") {
     return [
@@ -22,10 +22,10 @@ export function withHints(upload: Upload, hints: Hints): Upload {
   return { ...upload, hints: { ...upload.hints, ...hints } };
 }
 
-/** If `error` came of an `upload`, reading that in another way may mend it. */
+/** If `error` came of an `upload`, reading that in another way may fix it. */
 export function failure(error: unknown, upload?: Upload): Failure {
   const remedies = upload
-    ? mendingHints(error).map(([label, hints]) => ({ label, upload: withHints(upload, hints) }))
+    ? remedyHints(error).map(([label, hints]) => ({ label, upload: withHints(upload, hints) }))
     : [];
   return { text: explain(error), remedies };
 }

@@ -2,15 +2,15 @@
 // Each step cancels its own earlier run, so only the newest result is ever shown.
 import { proxy } from "comlink";
 import type { Catalogue, Coded, Coding } from "../model";
-import { lend } from "../workers/lend";
 import { Latest, runJob } from "../workers/pool";
+import { transferCopy } from "../workers/transfer";
 import type { AppStore, Failure, Opened, State } from "./app";
 import { failure } from "./failure";
 import { ESTIMATING, findCodec } from "./settings";
 import { leftCoding } from "./sides";
 
 /** A slider that is being dragged changes faster than this, so no worker is started for the stops it passes. */
-const SETTLE_MS = 120;
+const DEBOUNCE_MS = 120;
 
 async function code(
   { frames, photos }: Opened,
@@ -20,11 +20,11 @@ async function code(
 ): Promise<Coded> {
   const onProgress = proxy((progress: number) => report({ progress }));
   if (photos && coding.codec === ESTIMATING.codec) {
-    return runJob(async (lab) => lab.estimate(await lend(photos), coding, onProgress), signal);
+    return runJob(async (lab) => lab.estimate(await transferCopy(photos), coding, onProgress), signal);
   }
   const onDraft = proxy((draft: ImageData) => report({ draft }));
   const result = await runJob(
-    async (lab) => lab.code(await lend(frames), coding, onProgress, onDraft),
+    async (lab) => lab.code(await transferCopy(frames), coding, onProgress, onDraft),
     signal,
   );
   for (const [frame, decoded] of result.frames.entries()) {
@@ -35,7 +35,7 @@ async function code(
 }
 
 /** Applies what `work` comes to, or `failed` with its error, unless it was cancelled. */
-function settle(
+function applyResult(
   store: AppStore,
   signal: AbortSignal,
   work: Promise<Partial<State>>,
@@ -56,22 +56,22 @@ function followSwap(store: AppStore): void {
       if (asRead !== store.state.opened) store.set({ opened: asRead, coded: undefined });
       return;
     }
-    const work = runJob(async (lab) => lab.swap(await lend(asRead.frames)), signal).then((shown) => ({
+    const work = runJob(async (lab) => lab.swap(await transferCopy(asRead.frames)), signal).then((shown) => ({
       opened: { ...shown, notices: asRead.notices, upload: asRead.upload },
       coded: undefined,
     }));
-    settle(store, signal, work, { swapped: false });
+    applyResult(store, signal, work, { swapped: false });
   });
 }
 
 function followCoding(store: AppStore): void {
   const latest = new Latest();
-  let complaint: Failure | undefined;
+  let ownError: Failure | undefined;
   store.watch(["opened", "coding"], ({ opened, coding }) => {
     const signal = latest.begin();
     if (!opened) return;
-    // What the last run complained of does not hold for this one.
-    if (complaint && complaint === store.state.error) store.set({ error: undefined });
+    // The last run's error does not hold for this one.
+    if (ownError && ownError === store.state.error) store.set({ error: undefined });
     if (opened.sent && JSON.stringify(opened.sent.coding) === JSON.stringify(coding)) {
       store.set({ coded: opened.sent, progress: undefined, draft: undefined });
       return;
@@ -82,13 +82,13 @@ function followCoding(store: AppStore): void {
     };
     const isChange = store.state.coded !== undefined || store.state.progress !== undefined;
     store.set({ progress: 0, draft: undefined });
-    void new Promise((settled) => setTimeout(settled, isChange ? SETTLE_MS : 0))
+    void new Promise((resume) => setTimeout(resume, isChange ? DEBOUNCE_MS : 0))
       .then(() => code(opened, coding, report, signal))
       .then((coded): Partial<State> => ({ coded }))
       .catch((error) => ({ coded: undefined, error: failure(error, opened.upload) }))
       .then((change) => {
         if (signal.aborted) return;
-        complaint = change.error;
+        ownError = change.error;
         store.set({ ...change, progress: undefined, draft: undefined });
       });
   });
@@ -96,31 +96,31 @@ function followCoding(store: AppStore): void {
 
 function followLeft(store: AppStore): void {
   const latest = new Latest();
-  let begun: { opened?: Opened; aim?: string } = {};
-  let complaint: Failure | undefined;
+  let begun: { opened?: Opened; key?: string } = {};
+  let ownError: Failure | undefined;
   store.watch(["opened", "left", "locked", "coding", "coded", "progress"], (state) => {
     const { opened, left, progress } = state;
     const coding = leftCoding(state);
     // Without a coding, a left codec is waiting to learn the right side's size.
     const leftBusy = left !== undefined && (coding !== undefined || progress !== undefined);
-    const aim = JSON.stringify(coding ?? leftBusy);
-    if (opened === begun.opened && aim === begun.aim) return;
+    const key = JSON.stringify(coding ?? leftBusy);
+    if (opened === begun.opened && key === begun.key) return;
     const leftCoded = leftBusy && opened === begun.opened ? store.state.leftCoded : undefined;
-    begun = { opened, aim };
+    begun = { opened, key };
     const signal = latest.begin();
     store.set({
       leftCoded,
       leftBusy,
-      error: store.state.error === complaint ? undefined : store.state.error,
+      error: store.state.error === ownError ? undefined : store.state.error,
     });
     if (!opened || !coding) return;
-    void new Promise((settled) => setTimeout(settled, SETTLE_MS))
+    void new Promise((resume) => setTimeout(resume, DEBOUNCE_MS))
       .then(() => code(opened, coding, () => {}, signal))
       .then((result): Partial<State> => ({ leftCoded: result }))
       .catch((error) => ({ leftCoded: undefined, error: failure(error, opened.upload) }))
       .then((change) => {
         if (signal.aborted) return;
-        complaint = change.error;
+        ownError = change.error;
         store.set({ ...change, leftBusy: false });
       });
   });
@@ -139,11 +139,11 @@ function followOverlay(store: AppStore, catalogue: Catalogue): void {
       if (!about) return;
       const { file, coding } = coded;
       const drawing = runJob(
-        async (lab) => lab.overlay(await lend(original), { file, coding }, frame, about.name, point),
+        async (lab) => lab.overlay(await transferCopy(original), { file, coding }, frame, about.name, point),
         signal,
       );
       const work = drawing.then((picture) => ({ drawnOverlay: { kind: about.kind, picture } }));
-      settle(store, signal, work, {});
+      applyResult(store, signal, work, {});
     },
   );
 }

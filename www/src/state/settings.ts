@@ -35,7 +35,7 @@ export interface Settings {
   left: Coding | undefined;
   /** Whether the left side takes its size from the right. */
   locked: boolean;
-  /** The share of the picture's width that the left side has. */
+  /** The fraction of the picture's width that the left side has. */
   divider: number;
   zoom: Zoom;
   orbit: Orbit;
@@ -68,7 +68,7 @@ export const POSE_RANGES: Record<keyof Pose, Range> = {
 export const DEFAULT_POSE: Pose = { x: 0.5, y: 0, z: 0, strength: 1, focus: 0.5 };
 const POSE_KEYS = Object.keys(POSE_RANGES) as (keyof Pose)[];
 
-export const SHARE: Range = { min: 0, max: 1 };
+export const FRACTION: Range = { min: 0, max: 1 };
 export const SCALE: Range = { min: 1, max: 64 };
 export const NO_ZOOM: Zoom = { scale: 1, across: 0.5, down: 0.5 };
 export const ORBIT_RANGES: Record<keyof Orbit, Range> = {
@@ -77,7 +77,7 @@ export const ORBIT_RANGES: Record<keyof Orbit, Range> = {
 };
 const DEFAULT_ORBIT: Orbit = { yaw: 16, pitch: 8 };
 
-/** `zoom`, moved so that the picture fills the frame. */
+/** `zoom`, moved so that the picture fills its box. */
 export function bounded({ scale, across, down }: Zoom): Zoom {
   const range = { min: 0.5 / scale, max: 1 - 0.5 / scale };
   return { scale, across: clamp(across, range), down: clamp(down, range) };
@@ -113,7 +113,7 @@ export function findCodec({ codecs }: Catalogue, name: string | null): CodecInfo
   return codecs.find((codec) => codec.name === name) ?? codecs[0];
 }
 
-/** `coding` for another codec: the same aim if it can, and default parameters. */
+/** `coding` for another codec: the same target if it can, and default parameters. */
 export function withCodec({ bpp, exact, tune }: Coding, codec: CodecInfo): Coding {
   return {
     codec: codec.name,
@@ -210,9 +210,9 @@ export function fromText(source: string, catalogue: Catalogue): Settings {
   const left = known("left.codec", catalogue.codecs);
   const listed = (key: string, at: number, range: Range, otherwise: number) =>
     readNumber(text.get(key)?.split(",")[at] ?? null, range, otherwise);
-  const share = (key: string, at: number) => listed(key, at, SHARE, 0.5);
+  const fraction = (key: string, at: number) => listed(key, at, FRACTION, 0.5);
   return {
-    point: { across: share("point", 0), down: share("point", 1) },
+    point: { across: fraction("point", 0), down: fraction("point", 1) },
     frame: Math.round(readNumber(text.get("frame"), { min: 0, max: 1e5 }, 0)),
     sample: known("scene", catalogue.samples),
     swapped: text.get("swap") === "1",
@@ -220,8 +220,12 @@ export function fromText(source: string, catalogue: Catalogue): Settings {
     rightOriginal: text.get("right") === "original",
     left: left === undefined ? undefined : readCoding(text, "left.", findCodec(catalogue, left)),
     locked: text.get("lock") !== "0",
-    divider: share("divider", 0),
-    zoom: bounded({ scale: listed("zoom", 0, SCALE, 1), across: share("zoom", 1), down: share("zoom", 2) }),
+    divider: fraction("divider", 0),
+    zoom: bounded({
+      scale: listed("zoom", 0, SCALE, 1),
+      across: fraction("zoom", 1),
+      down: fraction("zoom", 2),
+    }),
     orbit: {
       yaw: listed("orbit", 0, ORBIT_RANGES.yaw, DEFAULT_ORBIT.yaw),
       pitch: listed("orbit", 1, ORBIT_RANGES.pitch, DEFAULT_ORBIT.pitch),

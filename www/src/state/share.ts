@@ -5,7 +5,7 @@ import type { AppStore, State } from "./app";
 import { type Settings, toText } from "./settings";
 
 /** What the recipient gets. */
-export interface Parcel {
+export interface Payload {
   settings: string;
   /** Photos and depth, unless the settings name the scene. */
   file?: Uint8Array;
@@ -52,7 +52,7 @@ function besideFile(settings: Settings): string {
   return toText({ ...settings, sample: undefined, swapped: false });
 }
 
-async function fitted(state: State, bytes: number, signal?: AbortSignal): Promise<Parcel> {
+async function fitted(state: State, bytes: number, signal?: AbortSignal): Promise<Payload> {
   const { frames, file } = codedIn(state);
   const { codec, ...fit } = await runJob((lab) => lab.fit(frames, state.frame, file, bytes), signal);
   if (fit.notices.length === 0) return { ...fit, settings: besideFile(state) };
@@ -62,32 +62,39 @@ async function fitted(state: State, bytes: number, signal?: AbortSignal): Promis
 }
 
 /** The scene itself, with its coded depth unchanged. */
-export async function carrying(state: State, signal?: AbortSignal): Promise<Parcel & { file: Uint8Array }> {
+export async function payloadWithScene(
+  state: State,
+  signal?: AbortSignal,
+): Promise<Payload & { file: Uint8Array }> {
   const coded = codedIn(state);
   // Photos that came coded must not be compressed a second time.
   let file = coded.whole ?? withPhotos.get(coded);
   if (!file && !(await runJob((lab) => lab.isDlab(coded.file.slice(0, 16)), signal))) {
-    return (await fitted(state, RECODED_BYTES, signal)) as Parcel & { file: Uint8Array };
+    return (await fitted(state, RECODED_BYTES, signal)) as Payload & { file: Uint8Array };
   }
   file ??= await runJob((lab) => lab.addPhotos(coded.frames, coded.file), signal);
   withPhotos.set(coded, file);
   return { file, settings: besideFile(state), notices: [] };
 }
 
-/** The page's own address, without what makes it a bare viewer. */
+/** The page's own address, without what makes it an embedded viewer. */
 export function pageAddress(): string {
   return location.href.replace(/[?#].*/s, "");
 }
 
-export async function linkTo({ settings, file }: Parcel, signal?: AbortSignal): Promise<string> {
+export async function linkTo({ settings, file }: Payload, signal?: AbortSignal): Promise<string> {
   return `${pageAddress()}#${await runJob((lab) => lab.packLink(settings, file), signal)}`;
 }
 
-/** The best parcel whose link has at most `characters`. */
-export async function parcelWithin(state: State, characters: number, signal?: AbortSignal): Promise<Parcel> {
+/** The best payload whose link has at most `characters`. */
+export async function payloadWithin(
+  state: State,
+  characters: number,
+  signal?: AbortSignal,
+): Promise<Payload> {
   const named = namingScene(state);
   if (named) return { settings: named, notices: [] };
-  const whole = await carrying(state, signal);
+  const whole = await payloadWithScene(state, signal);
   // Four characters hold three bytes.
   const bytes =
     Math.floor(0.75 * (characters - pageAddress().length - LINK_OVERHEAD)) - whole.settings.length;
@@ -99,5 +106,5 @@ export async function makeLink(store: AppStore): Promise<string> {
   const state = await store.when(
     (now) => now.opening === undefined && (namingScene(now) !== undefined || now.progress === undefined),
   );
-  return linkTo(await parcelWithin(state, Number.POSITIVE_INFINITY));
+  return linkTo(await payloadWithin(state, Number.POSITIVE_INFINITY));
 }

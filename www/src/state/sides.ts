@@ -8,7 +8,7 @@ import {
   type Shown,
   type Spot,
 } from "../model";
-import type { Shot } from "../workers/easel";
+import type { RenderJob } from "../workers/render-client";
 import type { State } from "./app";
 import type { Mode } from "./settings";
 
@@ -16,30 +16,30 @@ export const SIDES = ["left", "right"] as const;
 export type Side = (typeof SIDES)[number];
 
 /** The parts of the state that say what the sides hold. */
-export const HOLDING = ["opened", "coded", "leftCoded", "left", "rightOriginal", "mode", "stereo"] as const;
-type Holding = Pick<State, (typeof HOLDING)[number]>;
+export const SIDE_KEYS = ["opened", "coded", "leftCoded", "left", "rightOriginal", "mode", "stereo"] as const;
+type SideState = Pick<State, (typeof SIDE_KEYS)[number]>;
 
 /** Whether the camera's position changes the picture. */
 export function followsCamera(mode: Mode): boolean {
   return mode === "view" || mode === "view-error" || mode === "holes";
 }
 
-export function isOriginal(state: Holding, side: Side): boolean {
+export function isOriginal(state: SideState, side: Side): boolean {
   return side === "left" ? !state.left : state.rightOriginal;
 }
 
-export function resultOn(state: Holding, side: Side): Coded | undefined {
+export function resultOn(state: SideState, side: Side): Coded | undefined {
   if (isOriginal(state, side)) return undefined;
   return side === "left" ? state.leftCoded : state.coded;
 }
 
 /** The original stands in until a side has been coded once. */
-export function shownOn(state: Holding, side: Side): Shown | undefined {
+export function shownOn(state: SideState, side: Side): Shown | undefined {
   return resultOn(state, side) ?? state.opened;
 }
 
 /** Whether there is a left side. A stereo pair has no room for it, and depth that came coded no original. */
-export function isSplit({ opened, coded, left, mode, stereo }: Holding): boolean {
+export function isSplit({ opened, coded, left, mode, stereo }: SideState): boolean {
   if (!opened || (mode === "view" && stereo === "pair")) return false;
   return left !== undefined || !opened.sent || (coded ?? opened.sent) !== opened.sent;
 }
@@ -49,25 +49,25 @@ export function originalName({ opened }: Pick<State, "opened">): string {
 }
 
 /** An original has no errors, so it shows what the other side's errors are errors of. */
-export function modeOn(state: Holding, side: Side): Mode {
+export function modeOn(state: SideState, side: Side): Mode {
   if (!isOriginal(state, side)) return state.mode;
   return state.mode === "depth-error" ? "depth" : state.mode === "view-error" ? "view" : state.mode;
 }
 
-type Aiming = Holding & Pick<State, "pose" | "orbit" | "swayed" | "frame">;
+type ViewState = SideState & Pick<State, "pose" | "orbit" | "swayed" | "frame">;
 
 /** What a render worker is to draw for `side`. Pictures of depth come with the scene, and need none. */
-export function shotOn(state: Aiming, side: Side): Shot | undefined {
+export function renderJobOn(state: ViewState, side: Side): RenderJob | undefined {
   const [scene, original] = [shownOn(state, side)?.frames[state.frame], state.opened?.frames[state.frame]];
   const mode = modeOn(state, side);
   if (!scene || mode === "depth" || (side === "left" && !isSplit(state))) return undefined;
   const { pose, orbit } = state.swayed ?? state;
-  const shot = { scene, pose, reach: shownOn(state, "right")?.reaches?.[state.frame] };
-  if (mode === "depth-error") return { ...shot, original, look: { kind: "depthError" } };
-  if (mode === "view-error") return { ...shot, original, look: { kind: "viewError" } };
+  const job = { scene, pose, reach: shownOn(state, "right")?.reaches?.[state.frame] };
+  if (mode === "depth-error") return { ...job, original, look: { kind: "depthError" } };
+  if (mode === "view-error") return { ...job, original, look: { kind: "viewError" } };
   const stereo = state.mode === "view" && state.stereo;
   const look: Look = mode === "cloud" ? { kind: mode, ...orbit } : { kind: stereo || mode };
-  return { ...shot, look };
+  return { ...job, look };
 }
 
 /** How to code the left side. Locked, it gets the right side's limit, or its very size if it has no limit. */

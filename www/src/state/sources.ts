@@ -9,7 +9,7 @@ import { restingPose, travel } from "./camera";
 import { failure } from "./failure";
 import { ESTIMATING, fromText, NO_ZOOM } from "./settings";
 
-type Arrival = Partial<State> & { asRead: Opened };
+type Loaded = Partial<State> & { asRead: Opened };
 
 const TRACING = "Ray-tracing the scene…";
 
@@ -94,9 +94,9 @@ export class Sources {
   }
 
   /** A listener for a worker's progress, which says what is being done and how far it is. */
-  #reporter(doing: string, signal: AbortSignal): (share: number) => void {
-    return proxy((share: number) => {
-      const opening = `${doing} ${Math.round(100 * share)} %`;
+  #reporter(doing: string, signal: AbortSignal): (fraction: number) => void {
+    return proxy((fraction: number) => {
+      const opening = `${doing} ${Math.round(100 * fraction)} %`;
       if (!signal.aborted && this.store.state.opening) this.store.set({ opening });
     });
   }
@@ -112,7 +112,7 @@ export class Sources {
     return { files, places: await runJob((lab) => lab.assign(files), signal), hints: {} };
   }
 
-  async #read(upload: Upload, signal: AbortSignal): Promise<Arrival> {
+  async #read(upload: Upload, signal: AbortSignal): Promise<Loaded> {
     this.store.set({ upload });
     const read = await runJob(async (lab) => lab.open(upload.files, upload.places, upload.hints), signal);
     if ("coding" in read) {
@@ -131,20 +131,20 @@ export class Sources {
     };
   }
 
-  async #open(opening: string, load: (signal: AbortSignal) => Promise<Arrival>): Promise<void> {
+  async #open(opening: string, load: (signal: AbortSignal) => Promise<Loaded>): Promise<void> {
     const signal = this.#latest.begin();
     this.store.set({ opening, error: undefined });
     try {
-      const arrival = await load(signal);
+      const loaded = await load(signal);
       if (signal.aborted) return;
       const fresh = {
-        pose: restingPose(arrival.asRead.frames[0]),
+        pose: restingPose(loaded.asRead.frames[0]),
         swapped: false,
         frame: 0,
         playing: false,
         zoom: NO_ZOOM,
       };
-      this.store.set({ ...fresh, ...arrival, opening: undefined });
+      this.store.set({ ...fresh, ...loaded, opening: undefined });
     } catch (error) {
       if (!signal.aborted)
         this.store.set({ opening: undefined, error: failure(error, this.store.state.upload) });

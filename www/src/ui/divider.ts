@@ -3,8 +3,8 @@
 import { byId } from "../dom";
 import { clamp } from "../model";
 import type { AppStore } from "../state/app";
-import { SHARE } from "../state/settings";
-import { HOLDING, isSplit } from "../state/sides";
+import { FRACTION } from "../state/settings";
+import { isSplit, SIDE_KEYS } from "../state/sides";
 
 const KEY_STEPS: Record<string, number> = {
   ArrowLeft: -0.02,
@@ -17,7 +17,7 @@ const KEY_STEPS: Record<string, number> = {
 
 export function mountDivider(store: AppStore): void {
   const [handle, picture] = [byId("divider"), byId("picture")];
-  const place = (share: number) => store.set({ divider: clamp(share, SHARE) });
+  const place = (fraction: number) => store.set({ divider: clamp(fraction, FRACTION) });
   handle.addEventListener("pointerdown", (event) => handle.setPointerCapture(event.pointerId));
   handle.addEventListener("pointermove", ({ pointerId, clientX }) => {
     if (!handle.hasPointerCapture(pointerId)) return;
@@ -30,7 +30,7 @@ export function mountDivider(store: AppStore): void {
     event.preventDefault();
     place(store.state.divider + step);
   });
-  store.watch([...HOLDING, "divider"], (state) => {
+  store.watch([...SIDE_KEYS, "divider"], (state) => {
     handle.hidden = byId("left-side").hidden = !isSplit(state);
     const percent = 100 * (handle.hidden ? 0 : state.divider);
     byId("stage").style.setProperty("--divider", `${percent}%`);

@@ -78,7 +78,7 @@ export function openDownloads(store: AppStore): void {
   const groups = GROUPS.map(([title, help, downloads]) =>
     make(
       "div",
-      { className: "offer", role: "group", ariaLabel: title },
+      { className: "download-group", role: "group", ariaLabel: title },
       make("div", {}, make("h3", {}, title), make("p", { className: "help" }, help)),
       make(
         "div",

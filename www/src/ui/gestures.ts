@@ -6,16 +6,16 @@ import type { AppStore } from "../state/app";
 import { moveCamera, travel } from "../state/camera";
 import { NO_ZOOM, ORBIT_RANGES, POSE_RANGES } from "../state/settings";
 import { followsCamera } from "../state/sides";
-import { inFrame, inPicture, MIDDLE, ZOOM_STEP, zoomBy } from "./zoom";
+import { inBox, inPicture, MIDDLE, ZOOM_STEP, zoomBy } from "./zoom";
 
 /** Degrees that the points turn for a drag across the whole frame. */
 const TURN = 150;
-/** A press that strays less than this share of the frame is a click. */
+/** A press that strays less than this fraction of the picture's box is a click. */
 const CLICK_SLACK = 0.01;
 /** Pixels of scrolling that double the zoom. A pinch on a touchpad comes as a wheel with small steps. */
 const WHEEL_DOUBLING = { wheel: 300, pinch: 70 };
 const LINE_PIXELS = 30;
-/** The drag that each arrow key stands for, in shares of the frame. */
+/** The drag that each arrow key stands for, in fractions of the picture's box. */
 const ARROWS: Record<string, [across: number, down: number]> = {
   ArrowLeft: [-0.05, 0],
   ArrowRight: [0.05, 0],
@@ -42,8 +42,8 @@ function beginDrag(store: AppStore, from: Point): Drag {
       // Crossing the picture covers the slider's whole travel, and the thumb follows the pointer.
       const range = travel(opened?.frames[0]);
       const { clientWidth, clientHeight } = byId("picture");
-      const moved = (start: number, share: number) =>
-        Math.round(100 * (start + share * (range.max - range.min))) / 100;
+      const moved = (start: number, fraction: number) =>
+        Math.round(100 * (start + fraction * (range.max - range.min))) / 100;
       const y = moved(pose.y, (-down * clientHeight) / clientWidth);
       moveCamera(store, { x: clamp(moved(pose.x, across), range), y: clamp(y, POSE_RANGES.y) });
     }
@@ -53,7 +53,7 @@ function beginDrag(store: AppStore, from: Point): Drag {
 function pinchOf([a, b]: PointerEvent[]): { centre: Point; spread: number } | undefined {
   if (!a || !b) return undefined;
   return {
-    centre: inFrame({ clientX: (a.clientX + b.clientX) / 2, clientY: (a.clientY + b.clientY) / 2 }),
+    centre: inBox({ clientX: (a.clientX + b.clientX) / 2, clientY: (a.clientY + b.clientY) / 2 }),
     spread: Math.max(1, Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY)),
   };
 }
@@ -65,7 +65,7 @@ function mountPointers(store: AppStore, picture: HTMLElement): void {
     if (event.button !== 0) return;
     picture.setPointerCapture(event.pointerId);
     pressed.set(event.pointerId, event);
-    press = pressed.size === 1 ? { at: inFrame(event) } : undefined;
+    press = pressed.size === 1 ? { at: inBox(event) } : undefined;
   });
   picture.addEventListener("pointermove", (event) => {
     if (!pressed.has(event.pointerId)) return;
@@ -73,15 +73,15 @@ function mountPointers(store: AppStore, picture: HTMLElement): void {
     const after = pinchOf([...pressed.set(event.pointerId, event).values()]);
     if (before && after) zoomBy(store, after.spread / before.spread, before.centre, after.centre);
     if (!press) return;
-    const to = inFrame(event);
-    const hasStrayed = Math.hypot(to.across - press.at.across, to.down - press.at.down) > CLICK_SLACK;
-    if (hasStrayed) press.drag ??= beginDrag(store, press.at);
+    const to = inBox(event);
+    const hasMoved = Math.hypot(to.across - press.at.across, to.down - press.at.down) > CLICK_SLACK;
+    if (hasMoved) press.drag ??= beginDrag(store, press.at);
     press.drag?.(to);
   });
   const release = (event: PointerEvent) => {
     const isClick = event.type === "pointerup" && press && !press.drag;
     if (isClick && store.state.mode === "depth")
-      store.set({ point: inPicture(store.state.zoom, inFrame(event)) });
+      store.set({ point: inPicture(store.state.zoom, inBox(event)) });
     pressed.delete(event.pointerId);
     press = undefined;
   };
@@ -115,7 +115,7 @@ export function mountGestures(store: AppStore): void {
     // With nothing left to zoom out of, the wheel scrolls the page.
     if (pixels >= 0 && store.state.zoom.scale === 1 && !event.ctrlKey) return;
     event.preventDefault();
-    zoomBy(store, 2 ** (-pixels / WHEEL_DOUBLING[event.ctrlKey ? "pinch" : "wheel"]), inFrame(event));
+    zoomBy(store, 2 ** (-pixels / WHEEL_DOUBLING[event.ctrlKey ? "pinch" : "wheel"]), inBox(event));
   };
-  byId("frame-box").addEventListener("wheel", onWheel, { passive: false });
+  byId("picture-box").addEventListener("wheel", onWheel, { passive: false });
 }

@@ -46,7 +46,7 @@ function mountPicker(buttonId: string, inputId: string, take: (gather: Gather) =
 }
 
 function mountDropping(take: (gather: Gather) => void): void {
-  const veil = byId("drop-veil");
+  const target = byId("drop-target");
   let depth = 0;
   const listen = (
     type: "dragenter" | "dragover" | "dragleave" | "drop",
@@ -56,7 +56,7 @@ function mountDropping(take: (gather: Gather) => void): void {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();
       react(event.dataTransfer);
-      veil.hidden = depth <= 0;
+      target.hidden = depth <= 0;
     });
   };
   // Entering a child comes before leaving its parent, so the count is 0 only outside the window.

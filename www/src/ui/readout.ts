@@ -3,10 +3,10 @@
 import { byId } from "../dom";
 import { type MapInfo, mapsOf, type Point, type Spot } from "../model";
 import type { AppStore, State } from "../state/app";
-import { followsCamera, HOLDING, isSplit, SIDES, shownOn, valueAt } from "../state/sides";
-import { newestOnly } from "../workers/easel";
-import type { Tracer } from "./pictures";
-import { inFrame, inPicture, MIDDLE } from "./zoom";
+import { followsCamera, isSplit, SIDE_KEYS, SIDES, shownOn, valueAt } from "../state/sides";
+import { newestOnly } from "../workers/render-client";
+import type { Locator } from "./pictures";
+import { inBox, inPicture, MIDDLE } from "./zoom";
 
 const UNITS = new Map([
   [1, " m"],
@@ -33,37 +33,37 @@ function describe(state: State, spot: Spot): string {
   return `Depth at ${spot.x}, ${spot.y}${spot.map > 0 ? ` of map ${spot.map + 1}` : ""}: ${values.join(", ")}`;
 }
 
-async function read(state: State, at: Point, trace: Tracer): Promise<string> {
+async function read(state: State, at: Point, locate: Locator): Promise<string> {
   const [map] = mapsOf(state.opened?.frames.slice(0, 1) ?? []);
   const point = inPicture(state.zoom, at);
-  const isInside = [point.across, point.down].every((share) => share >= 0 && share < 1);
+  const isInside = [point.across, point.down].every((fraction) => fraction >= 0 && fraction < 1);
   if (!map || !isInside || state.mode === "cloud" || (state.mode === "view" && state.stereo)) return "";
   if (!followsCamera(state.mode)) {
     const [x, y] = [Math.floor(point.across * map.width), Math.floor(point.down * map.height)];
     return describe(state, { map: 0, x, y });
   }
-  const spot = await trace(isSplit(state) && at.across < state.divider ? "left" : "right", point);
+  const spot = await locate(isSplit(state) && at.across < state.divider ? "left" : "right", point);
   return spot ? describe(state, spot) : "No camera saw this point";
 }
 
-export function mountReadout(store: AppStore, trace: Tracer): void {
+export function mountReadout(store: AppStore, locate: Locator): void {
   const [picture, readout] = [byId("picture"), byId("readout")];
   let at: Point | undefined;
   const refresh = newestOnly<void>(async () => {
-    const text = at ? await read(store.state, at, trace) : "";
+    const text = at ? await read(store.state, at, locate) : "";
     if (readout.textContent !== text) readout.textContent = text;
   });
-  const aim = (point: Point | undefined) => {
+  const readAt = (point: Point | undefined) => {
     at = point;
     // Only the keyboard's steps are few enough to be spoken.
     readout.ariaLive = point === MIDDLE && !store.state.sway ? "polite" : "off";
     refresh();
   };
-  picture.addEventListener("pointermove", (event) => aim(inFrame(event)));
-  picture.addEventListener("pointerdown", (event) => aim(inFrame(event)));
+  picture.addEventListener("pointermove", (event) => readAt(inBox(event)));
+  picture.addEventListener("pointerdown", (event) => readAt(inBox(event)));
   // A finger that lifts has left too, but its owner has yet to read the value.
-  picture.addEventListener("pointerleave", ({ pointerType }) => pointerType === "touch" || aim(undefined));
-  picture.addEventListener("keyup", () => aim(MIDDLE));
-  picture.addEventListener("blur", () => at === MIDDLE && aim(undefined));
-  store.watch([...HOLDING, "zoom", "frame", "pose", "swayed"], () => at && refresh());
+  picture.addEventListener("pointerleave", ({ pointerType }) => pointerType === "touch" || readAt(undefined));
+  picture.addEventListener("keyup", () => readAt(MIDDLE));
+  picture.addEventListener("blur", () => at === MIDDLE && readAt(undefined));
+  store.watch([...SIDE_KEYS, "zoom", "frame", "pose", "swayed"], () => at && refresh());
 }

@@ -8,7 +8,7 @@ import { saveFile, sceneName } from "../share/save";
 import { standalonePage } from "../share/standalone";
 import type { AppStore, State } from "../state/app";
 import { travel } from "../state/camera";
-import { codedIn, linkTo, namingFile, type Parcel, parcelWithin, whenCoded } from "../state/share";
+import { codedIn, linkTo, namingFile, type Payload, payloadWithin, whenCoded } from "../state/share";
 import { Latest, runJob } from "../workers/pool";
 import { button, openDialog } from "./dialog";
 import { segments } from "./fields";
@@ -29,7 +29,7 @@ async function previewOf(link: string, state: State, signal: AbortSignal): Promi
   }, signal);
 }
 
-function describe({ file, notices, depthBytes }: Parcel): string {
+function describe({ file, notices, depthBytes }: Payload): string {
   if (!file) return "The link names the scene and holds your settings. It contains no picture.";
   const warning = "The link contains the picture: anyone who has the link can see it. Nothing is uploaded.";
   if (depthBytes === undefined) return warning;
@@ -37,11 +37,11 @@ function describe({ file, notices, depthBytes }: Parcel): string {
   return [warning, split, ...notices.map((notice) => `${capitalised(notice)}.`)].join(" ");
 }
 
-function verdicts(length: number): HTMLElement[] {
+function limitRows(length: number): HTMLElement[] {
   return LIMITS.map(({ place, characters }) => {
     const fits = length <= characters;
-    const verdict = make("strong", {}, `${fits ? "Fits" : "Too long for"} ${place}`);
-    return make("li", { className: fits ? "fits" : "" }, verdict, ` ${formatCount(characters)}`);
+    const label = make("strong", {}, `${fits ? "Fits" : "Too long for"} ${place}`);
+    return make("li", { className: fits ? "fits" : "" }, label, ` ${formatCount(characters)}`);
   });
 }
 
@@ -81,7 +81,7 @@ class ShareDialog {
       "Share",
       make(
         "div",
-        { className: "parcel" },
+        { className: "link-summary" },
         make(
           "figure",
           {},
@@ -114,8 +114,8 @@ class ShareDialog {
     void this.#refresh();
   }
 
-  async #parcel(state: State, signal: AbortSignal): Promise<Parcel> {
-    if (!this.#hosted.value) return parcelWithin(state, this.#characters, signal);
+  async #payload(state: State, signal: AbortSignal): Promise<Payload> {
+    if (!this.#hosted.value) return payloadWithin(state, this.#characters, signal);
     const file = hostedAddress(this.#hosted.value).href;
     return { settings: namingFile({ ...state, swapped: false }, file, true), notices: [] };
   }
@@ -128,15 +128,15 @@ class ShareDialog {
     for (const copier of this.#copiers) copier.disabled = true;
     try {
       const state = await whenCoded(this.store);
-      const parcel = await this.#parcel(state, signal);
-      // Before the link is made, since one that is too long is mended by fitting it.
-      this.#fitting.hidden = !parcel.file;
-      const link = await linkTo(parcel, signal);
+      const payload = await this.#payload(state, signal);
+      // Before the link is made, since one that is too long is fixed by fitting it.
+      this.#fitting.hidden = !payload.file;
+      const link = await linkTo(payload, signal);
       paint(this.#preview, await previewOf(link, state, signal));
       this.#text.value = link;
       this.#length.textContent = `${formatCount(link.length)} characters`;
-      this.#limits.replaceChildren(...verdicts(link.length));
-      this.#contents.textContent = describe(parcel);
+      this.#limits.replaceChildren(...limitRows(link.length));
+      this.#contents.textContent = describe(payload);
       for (const copier of this.#copiers) copier.disabled = false;
     } catch (error) {
       if (signal.aborted) return;

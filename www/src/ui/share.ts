@@ -1,4 +1,4 @@
-// The buttons that share and download, and the bare viewer.
+// The buttons that share and download, and the embedded viewer.
 
 import { byId, make } from "../dom";
 import { formatCount } from "../format";
@@ -22,7 +22,7 @@ async function copy(link: Promise<string>): Promise<void> {
 export function mountBareViewer(): void {
   if (!new URLSearchParams(location.search).has("embed")) return;
   const link = make("a", { href: pageAddress() + location.hash, target: "_blank" }, "Open in depthlab");
-  document.body.classList.add("bare");
+  document.body.classList.add("embed");
   document.body.append(make("footer", {}, link));
 }
 

@@ -5,7 +5,7 @@ import { formatCount, formatNumber } from "../format";
 import { type Catalogue, type Legend, type MapInfo, mapsOf } from "../model";
 import type { AppStore, State } from "../state/app";
 import { findCodec, MODES, type Mode, STEREOS } from "../state/settings";
-import { HOLDING, isOriginal, originalName, resultOn, SIDES } from "../state/sides";
+import { isOriginal, originalName, resultOn, SIDE_KEYS, SIDES } from "../state/sides";
 import { mountDivider } from "./divider";
 import { segments } from "./fields";
 import { mountGestures } from "./gestures";
@@ -25,7 +25,7 @@ const MODE_LABELS: Record<Mode, string> = {
 };
 
 function mountLabels(store: AppStore, catalogue: Catalogue): void {
-  store.watch([...HOLDING, "coding"], (state) => {
+  store.watch([...SIDE_KEYS, "coding"], (state) => {
     for (const side of SIDES) {
       const result = resultOn(state, side);
       const coding = result?.coding ?? (side === "left" ? state.left : state.coding);

@@ -8,7 +8,7 @@ import { followsCamera } from "../state/sides";
 
 const PERIOD_MS = 5000;
 /** To each side: in baselines for the camera, in degrees for the points. */
-const REACH = { x: 0.45, yaw: 18 };
+const AMPLITUDE = { x: 0.45, yaw: 18 };
 /** Slow motion is smooth at 30 frames a second, which leaves time for coding. */
 const STEP_MS = 30;
 
@@ -33,9 +33,9 @@ export function mountSway(store: AppStore): void {
       last = now;
       const swing = Math.sin((2 * Math.PI * (now - start)) / PERIOD_MS);
       const { pose, orbit } = store.state;
-      const x = mode === "cloud" ? pose.x : clamp(pose.x + REACH.x * swing, travel(opened.frames[0]));
+      const x = mode === "cloud" ? pose.x : clamp(pose.x + AMPLITUDE.x * swing, travel(opened.frames[0]));
       store.set({
-        swayed: { pose: { ...pose, x }, orbit: { ...orbit, yaw: orbit.yaw + REACH.yaw * swing } },
+        swayed: { pose: { ...pose, x }, orbit: { ...orbit, yaw: orbit.yaw + AMPLITUDE.yaw * swing } },
       });
     };
     request = requestAnimationFrame(step);

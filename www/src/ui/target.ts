@@ -1,4 +1,4 @@
-// What the coder aims at: a size or, with an exact codec, a largest error or no loss at all.
+// The encoder's target: a size or, with an exact codec, a largest error or no loss at all.
 
 import { make } from "../dom";
 import type { CodecInfo, Coding } from "../model";
@@ -10,7 +10,7 @@ import { type Field, numberBox, segments, slider } from "./fields";
 const SIZES = [
   0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 3, 4,
 ];
-const AIMS = [
+const TARGETS = [
   { value: "size", label: "By size" },
   { value: "error", label: "Largest error" },
   { value: "lossless", label: "Lossless" },
@@ -36,18 +36,18 @@ export function targetField(
   let maxError = 1;
   const row = make("fieldset", {
     className: "segments compact",
-    id: `${side}-aim`,
+    id: `${side}-target`,
     ariaLabel: side === "left" ? "Left aim" : "Aim",
   });
   row.hidden = !codec.exact;
-  const aim = segments(row, AIMS, (value) =>
+  const target = segments(row, TARGETS, (value) =>
     set({ exact: value === "lossless" ? value : value === "error" ? { maxError } : undefined }),
   );
   return {
     element: make("div", { className: "stack" }, row, size.element, bound.element),
     show({ bpp, exact }) {
       if (typeof exact === "object") ({ maxError } = exact);
-      aim.show(typeof exact === "object" ? "error" : (exact ?? "size"));
+      target.show(typeof exact === "object" ? "error" : (exact ?? "size"));
       size.element.hidden = exact !== undefined;
       size.show(SIZES.findIndex((stop) => stop >= bpp));
       bound.element.hidden = typeof exact !== "object";

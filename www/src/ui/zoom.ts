@@ -10,18 +10,18 @@ export const MIDDLE: Point = { across: 0.5, down: 0.5 };
 /** From here on pixels are shown as squares, since whoever zooms this far wants to tell them apart. */
 const BLOCKY_SCALE = 3;
 
-/** Where a pointer is, in shares of the stage's frame. */
-export function inFrame({ clientX, clientY }: { clientX: number; clientY: number }): Point {
+/** Where a pointer is, in fractions of the picture's box. */
+export function inBox({ clientX, clientY }: { clientX: number; clientY: number }): Point {
   const { left, top, width, height } = byId("picture").getBoundingClientRect();
   return { across: (clientX - left) / width, down: (clientY - top) / height };
 }
 
-/** The point of the whole picture that `zoom` puts at `point` of the frame. */
+/** The point of the whole picture that `zoom` puts at `point` of the picture's box. */
 export function inPicture({ scale, across, down }: Zoom, point: Point): Point {
   return { across: across + (point.across - 0.5) / scale, down: down + (point.down - 0.5) / scale };
 }
 
-/** Enlarges by `factor`, and brings what was at `from` in the frame to `to`. */
+/** Enlarges by `factor`, and brings what was at `from` in the box to `to`. */
 export function zoomBy(store: AppStore, factor: number, from = MIDDLE, to = from): void {
   const held = inPicture(store.state.zoom, from);
   const scale = clamp(store.state.zoom.scale * factor, SCALE);

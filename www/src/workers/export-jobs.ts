@@ -1,7 +1,7 @@
 // The jobs that make files to keep or to send.
 import type { Scene } from "@core/depthlab.js";
 import type { Frames, Pose, SceneData } from "../model";
-import { core, handOver, withFreed } from "./runtime";
+import { core, transferAll, withFreed } from "./runtime";
 
 /** Keeps the renderer well within wasm's memory. */
 const VIEW_PIXELS = 8_000_000;
@@ -11,7 +11,7 @@ const PREVIEW_PIXELS = 1_000_000;
 const KEPT_PHOTO = { quality: 92, pixels: 16_000_000 };
 
 function made<Result>(frames: SceneData[], make: (scene: Scene) => Result): Result {
-  return handOver(withFreed(core.Scene.fromData(frames), make));
+  return transferAll(withFreed(core.Scene.fromData(frames), make));
 }
 
 export const exportJobs = {

@@ -22,7 +22,7 @@ import type { Coder } from "../rivals/coders";
 import { loadRival, MOST_RIVAL_PIXELS } from "../rivals/load";
 import { compareJobs } from "./compare-jobs";
 import { exportJobs } from "./export-jobs";
-import { core, handOver, runtime, withFreed } from "./runtime";
+import { core, runtime, transferAll, withFreed } from "./runtime";
 
 // The DOM's types leave out what only workers have.
 declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
@@ -67,15 +67,18 @@ function toOptions({ codec, bpp, exact, tune, parameters }: Coding) {
 
 type Listener<Value> = (value: Value) => void;
 
-/** Lends `use` a plain function for the page's `listener`, and lets the listener go afterwards. */
-function hearing<Value, Result>(listener: Listener<Value>, use: (report: Listener<Value>) => Result): Result {
+/** Gives `use` a plain function for the page's `listener`, and lets the listener go afterwards. */
+function withListener<Value, Result>(
+  listener: Listener<Value>,
+  use: (report: Listener<Value>) => Result,
+): Result {
   // Wasm calls a function through its `call` method, which Comlink would send as a method's name.
   const result = use((value) => listener(value));
   (listener as Remote<Listener<Value>>)[releaseProxy]();
   return result;
 }
 
-function taken(encoded: Encoded): { file: Uint8Array; notices: string[] } {
+function fileAndNotices(encoded: Encoded): { file: Uint8Array; notices: string[] } {
   return withFreed(encoded, ({ file, notices }) => ({ file, notices }));
 }
 
@@ -86,7 +89,7 @@ function throughCore(
   watch?: Listener<ImageData>,
 ) {
   const start = performance.now();
-  const { file, notices } = taken(original.encode(toOptions(coding), report));
+  const { file, notices } = fileAndNotices(original.encode(toOptions(coding), report));
   const encoded = performance.now();
   const decoded = watch ? original.decodeWatched(file, PICTURE_SIDE, watch) : core.Scene.decode(file);
   return { file, notices, decoded, times: { encode: encoded - start, decode: performance.now() - encoded } };
@@ -103,7 +106,7 @@ function throughRival(frames: Frames, rival: Coder, bpp: number, report?: Listen
     decoding += (performance.now() - begun) / rival.modes;
     return samples;
   };
-  const made = taken(decoded.passThrough({ ...rival, decode }, bpp, MOST_RIVAL_PIXELS, report));
+  const made = fileAndNotices(decoded.passThrough({ ...rival, decode }, bpp, MOST_RIVAL_PIXELS, report));
   return { ...made, decoded, times: { encode: performance.now() - start - decoding, decode: decoding } };
 }
 
@@ -131,9 +134,9 @@ const lab = {
   },
 
   sample(name: string, progress: Listener<number>): Shown {
-    return handOver(
+    return transferAll(
       withFreed(
-        hearing(progress, (report) => core.Scene.sample(name, undefined, report)),
+        withListener(progress, (report) => core.Scene.sample(name, undefined, report)),
         show,
       ),
     );
@@ -153,32 +156,32 @@ const lab = {
     places: Place[],
     hints: Hints,
   ): Shown | Coded | { photos: Frames; notices: string[] } {
-    if (files.length === 1 && files[0] && isCoded(files[0])) return handOver(openCoded(files[0].file));
+    if (files.length === 1 && files[0] && isCoded(files[0])) return transferAll(openCoded(files[0].file));
     const present = (scene: Scene) =>
       scene.wantsEstimate() ? { photos: scene.toData(), notices: scene.notices() } : show(scene);
-    return handOver(
+    return transferAll(
       withFreed(readLazily(files), (named) => withFreed(core.Scene.open(named, places, hints), present)),
     );
   },
 
   estimate(photos: Frames, coding: Coding, progress: Listener<number>): Coded {
     const { file, notices } = withFreed(core.Scene.fromData(photos), (scene) =>
-      taken(hearing(progress, (report) => scene.estimate(toOptions(coding), report))),
+      fileAndNotices(withListener(progress, (report) => scene.estimate(toOptions(coding), report))),
     );
-    return handOver({ ...unpack(file, coding), notices });
+    return transferAll({ ...unpack(file, coding), notices });
   },
 
   /** The scene in a link's `file`, which was made with `coding`. */
   receive(file: Uint8Array, coding: Coding): Coded {
-    return handOver(unpack(file, coding));
+    return transferAll(unpack(file, coding));
   },
 
-  openCoded: (file: Blob) => handOver(openCoded(file)),
+  openCoded: (file: Blob) => transferAll(openCoded(file)),
 
   swap(frames: Frames): Shown {
     return withFreed(core.Scene.fromData(frames), (scene) => {
       scene.swapNearAndFar();
-      return handOver(show(scene));
+      return transferAll(show(scene));
     });
   },
 
@@ -191,15 +194,19 @@ const lab = {
   ): Promise<Omit<Coded, "coding">> {
     const rival = await loadRival(coding, frames);
     return withFreed(core.Scene.fromData(frames), (original) => {
-      const { decoded, ...made } = hearing(progress, (report) =>
-        hearing(watch, (draft) =>
+      const { decoded, ...made } = withListener(progress, (report) =>
+        withListener(watch, (draft) =>
           rival
             ? throughRival(frames, rival, coding.bpp, report)
             : throughCore(original, coding, report, draft),
         ),
       );
       return withFreed(decoded, () =>
-        handOver({ ...show(decoded, original), ...made, score: original.score(decoded, made.file.length) }),
+        transferAll({
+          ...show(decoded, original),
+          ...made,
+          score: original.score(decoded, made.file.length),
+        }),
       );
     });
   },
@@ -224,13 +231,13 @@ const lab = {
     { across, down }: Point,
   ): ImageData {
     const draw = (scene: Scene) => scene.overlay(file, frame, toOptions(coding), name, across, down);
-    return handOver(withFreed(core.Scene.fromData([original]), draw));
+    return transferAll(withFreed(core.Scene.fromData([original]), draw));
   },
 
   addPhotos(frames: Frames, file: Uint8Array): Uint8Array {
     const { quality, pixels } = LINK_PHOTO;
     const each = Math.ceil(pixels / Math.sqrt(frames.length));
-    return handOver(
+    return transferAll(
       withFreed(core.Scene.fromData(frames), (scene) => scene.addPhotosTo(file, quality, each)),
     );
   },
@@ -240,7 +247,7 @@ const lab = {
   packLink: (settings: string, file?: Uint8Array) => core.packLink(settings, file),
 
   unpackLink(fragment: string): { settings: string; file?: Uint8Array } {
-    return handOver(core.unpackLink(fragment));
+    return transferAll(core.unpackLink(fragment));
   },
 };
 

@@ -2,7 +2,7 @@
 import type { Viewer } from "@core/depthlab.js";
 import { expose } from "comlink";
 import type { Look, Point, Pose, Reach, SceneData, Spot } from "../model";
-import { core, handOver, runtime } from "./runtime";
+import { core, runtime, transferAll } from "./runtime";
 
 let viewer: Viewer | undefined;
 
@@ -11,7 +11,7 @@ function loaded(): Viewer {
   return viewer;
 }
 
-const painter = {
+const api = {
   ...runtime,
 
   load(data: SceneData): void {
@@ -25,13 +25,13 @@ const painter = {
   },
 
   draw(pose: Pose, look: Look, maxPixels: number, reach?: Reach): ImageData {
-    return handOver(loaded().draw(pose, look, maxPixels, reach));
+    return transferAll(loaded().draw(pose, look, maxPixels, reach));
   },
 
-  trace(pose: Pose, { across, down }: Point): Spot | undefined {
+  locate(pose: Pose, { across, down }: Point): Spot | undefined {
     return viewer?.trace(pose, across, down);
   },
 };
 
-export type Painter = typeof painter;
-expose(painter);
+export type RenderApi = typeof api;
+expose(api);

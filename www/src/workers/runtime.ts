@@ -46,6 +46,6 @@ function buffersIn(value: unknown): ArrayBuffer[] {
 }
 
 /** Marks all the arrays in `result` to be moved to the caller, not copied. */
-export function handOver<Result>(result: Result): Result {
+export function transferAll<Result>(result: Result): Result {
   return transfer(result, [...new Set(buffersIn(result))]);
 }

@@ -26,7 +26,7 @@ async function copyInSlices(array: Numbers): Promise<Numbers> {
 }
 
 /** Plain `data` as an argument of one call to a worker. Its large arrays are copied bit by bit, then moved. */
-export async function lend<Data extends object>(data: Data): Promise<Data> {
+export async function transferCopy<Data extends object>(data: Data): Promise<Data> {
   const moved: ArrayBuffer[] = [];
   const visit = async (value: unknown): Promise<unknown> => {
     if (typeof value !== "object" || value === null) return value;

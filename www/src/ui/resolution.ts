@@ -1,5 +1,5 @@
 // The size at which a large picture keeps up with the display on this device.
-import { FLUID_PIXELS } from "../workers/easel";
+import { INTERACTIVE_PIXELS } from "../workers/render-client";
 
 /** A little under one frame at 60 Hz. */
 const BUDGET_MS = 15;
@@ -8,8 +8,8 @@ const FEWEST_PIXELS = 200_000;
 /** The median of so many frames is not swayed by the one that prepares for a new size. */
 const FRAMES = 7;
 
-export class Pace {
-  pixels = FLUID_PIXELS;
+export class DynamicResolution {
+  pixels = INTERACTIVE_PIXELS;
   #times: number[] = [];
 
   /** Hears how long a frame took, from asking for it to painting it. */
@@ -19,6 +19,6 @@ export class Pace {
     // A new size costs a pause, so it changes only when clearly wrong, and then aims between the two bounds.
     if (median <= BUDGET_MS && median >= 0.4 * BUDGET_MS) return;
     const wanted = Math.round((this.pixels * 0.7 * BUDGET_MS) / median);
-    this.pixels = Math.min(FLUID_PIXELS, Math.max(FEWEST_PIXELS, wanted));
+    this.pixels = Math.min(INTERACTIVE_PIXELS, Math.max(FEWEST_PIXELS, wanted));
   }
 }
