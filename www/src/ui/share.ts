@@ -23,7 +23,7 @@ export function mountBareViewer(): void {
   if (!new URLSearchParams(location.search).has("embed")) return;
   const link = make("a", { href: pageAddress() + location.hash, target: "_blank" }, "Open in depthlab");
   document.body.classList.add("embed");
-  document.body.append(make("footer", {}, link));
+  byId("full-screen").after(link);
 }
 
 export function mountShare(store: AppStore): void {
