@@ -1,10 +1,19 @@
 // The package's small entry, `depthlab/decode`: the default codec's decoder, with its wasm module inside.
 import { decoding } from "./decoding.js";
 import { once } from "./runtime.js";
-import type { Bytes, ByteStream, DecodeOptions, DepthMap, Frame, Limits, Meaning, StreamOptions } from "./types.js";
+import type {
+  ByteStream,
+  Bytes,
+  DecodeOptions,
+  DepthMap,
+  Frame,
+  Limits,
+  Meaning,
+  StreamOptions,
+} from "./types.js";
 import init, * as core from "./wasm/decoder.js";
 
-export type { Bytes, ByteStream, DecodeOptions, DepthMap, Frame, Limits, Meaning, StreamOptions };
+export type { ByteStream, Bytes, DecodeOptions, DepthMap, Frame, Limits, Meaning, StreamOptions };
 
 /** The module, deflated and in base64: plain base64 would compress by a third less. `vite.config.js` puts it in. */
 declare const DEFLATED_MODULE: string;
@@ -33,6 +42,9 @@ export async function countFrames(file: Bytes): Promise<number> {
 }
 
 /** Each frame of a `.dlab` file, as soon as its bytes have come. */
-export function decodeStream(source: ByteStream, options: StreamOptions = {}): AsyncGenerator<Frame<Decoded>> {
+export function decodeStream(
+  source: ByteStream,
+  options: StreamOptions = {},
+): AsyncGenerator<Frame<Decoded>> {
   return decoder.decodeStream(source, options);
 }

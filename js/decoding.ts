@@ -1,6 +1,6 @@
 // Decoding, for both entries: each brings its own wasm module.
 import { bytesOf, checkedFrame, checkedLimits, withFreed } from "./runtime.js";
-import type { Bytes, ByteStream, DecodeOptions, DepthMap, Frame, StreamOptions } from "./types.js";
+import type { ByteStream, Bytes, DecodeOptions, DepthMap, Frame, StreamOptions } from "./types.js";
 import type * as bindings from "./wasm/depthlab.js";
 
 type Core = Pick<typeof bindings, "Decoder" | "StreamDecoder">;
@@ -56,7 +56,10 @@ export function decoding<Decoded extends DepthMap>(core: Core, start: () => Prom
     return withFreed(new core.Decoder(bytesOf(file)), (decoder) => decoder.count());
   }
 
-  async function* decodeStream(source: ByteStream, options: StreamOptions = {}): AsyncGenerator<Frame<Decoded>> {
+  async function* decodeStream(
+    source: ByteStream,
+    options: StreamOptions = {},
+  ): AsyncGenerator<Frame<Decoded>> {
     await start();
     const decoder = new core.StreamDecoder(options.recover ?? false, ...checkedLimits(options.limits));
     function* ready() {

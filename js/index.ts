@@ -2,7 +2,18 @@
 import { decoding } from "./decoding.js";
 import { toNpy } from "./npy.js";
 import { bytesOf, checkedFrame, checkedLimits, once, withFreed } from "./runtime.js";
-import type { Bytes, ByteStream, DecodeOptions, DepthMap, EncodeOptions, Frame, Picture, Pose, Samples, StreamOptions } from "./types.js";
+import type {
+  ByteStream,
+  Bytes,
+  DecodeOptions,
+  DepthMap,
+  EncodeOptions,
+  Frame,
+  Picture,
+  Pose,
+  Samples,
+  StreamOptions,
+} from "./types.js";
 import init, * as core from "./wasm/depthlab.js";
 
 export type * from "./types.js";
@@ -12,7 +23,8 @@ declare const process: { getBuiltinModule(name: "node:fs"): { readFileSync(path:
 const start = once(async () => {
   const url = new URL("./wasm/depthlab_bg.wasm", import.meta.url);
   // Node cannot fetch a file, and an import of its file system would trouble bundlers.
-  if (url.protocol === "file:") return init({ module_or_path: process.getBuiltinModule("node:fs").readFileSync(url) });
+  if (url.protocol === "file:")
+    return init({ module_or_path: process.getBuiltinModule("node:fs").readFileSync(url) });
   const response = await fetch(url);
   // A development server answers with its page for a file that it lacks.
   if (!response.ok || response.headers.get("Content-Type")?.includes("html")) {
@@ -43,17 +55,34 @@ function withFiles<Result>(input: Input, use: (files: core.Files) => Result): Re
 
 /** The core's options, hints and photo quality. It has the defaults for what is not given. */
 function coreOptions(options: EncodeOptions): [object, object, number | undefined] {
-  const { codec, target, tune, keyInterval, settings = {}, photoQuality, hints, limits, ...unknown } = options;
+  const {
+    codec,
+    target,
+    tune,
+    keyInterval,
+    settings = {},
+    photoQuality,
+    hints,
+    limits,
+    ...unknown
+  } = options;
   for (const key of Object.keys(unknown)) {
     throw new TypeError(
       `There is no option "${key}". Use codec, target, tune, settings, photoQuality, keyInterval, hints or limits`,
     );
   }
-  const given = (entries: object) => Object.fromEntries(Object.entries(entries).filter(([, value]) => value !== undefined));
+  const given = (entries: object) =>
+    Object.fromEntries(Object.entries(entries).filter(([, value]) => value !== undefined));
   const pairs = Object.entries(settings).map(([key, value]) => [key, `${value}`]);
   // wasm takes whole numbers, and no more pixels than 32 bits hold.
-  const [maxPixels, maxMemory] = checkedLimits(limits).map((most, at) => most && Math.floor(Math.min(most, at ? 2 ** 52 : 2 ** 31)));
-  return [given({ codec, target, tune, keyInterval, settings: pairs }), { ...hints, limits: given({ maxPixels, maxMemory }) }, photoQuality];
+  const [maxPixels, maxMemory] = checkedLimits(limits).map(
+    (most, at) => most && Math.floor(Math.min(most, at ? 2 ** 52 : 2 ** 31)),
+  );
+  return [
+    given({ codec, target, tune, keyInterval, settings: pairs }),
+    { ...hints, limits: given({ maxPixels, maxMemory }) },
+    photoQuality,
+  ];
 }
 
 /** Makes a `.dlab` file of one depth file, of samples in memory, or of a scene's or a sequence's files by name. */
@@ -87,7 +116,8 @@ export async function createWriter(options: EncodeOptions = {}): Promise<Writer>
   };
   return {
     write(frame, { time } = {}) {
-      if (time !== undefined && !(time >= 0)) throw new RangeError(`The time cannot be ${time}. Give seconds from 0`);
+      if (time !== undefined && !(time >= 0))
+        throw new RangeError(`The time cannot be ${time}. Give seconds from 0`);
       return withFiles(frame, (files) => running().write(files, time));
     },
     finish() {
@@ -120,7 +150,10 @@ export async function countFrames(file: Bytes): Promise<number> {
 }
 
 /** Each frame of a `.dlab` file, as soon as its bytes have come. */
-export function decodeStream(source: ByteStream, options: StreamOptions = {}): AsyncGenerator<Frame<Decoded>> {
+export function decodeStream(
+  source: ByteStream,
+  options: StreamOptions = {},
+): AsyncGenerator<Frame<Decoded>> {
   return decoder.decodeStream(source, options);
 }
 

@@ -48,7 +48,8 @@ export function checkedLimits(limits: Limits = {}): [maxPixels?: number, maxMemo
     if (key !== "maxPixels" && key !== "maxMemory") {
       throw new TypeError(`There is no limit "${key}". Use maxPixels or maxMemory`);
     }
-    if (value !== undefined && !(value >= 1)) throw new RangeError(`${key} cannot be ${value}. Give 1 or more`);
+    if (value !== undefined && !(value >= 1))
+      throw new RangeError(`${key} cannot be ${value}. Give 1 or more`);
   }
   return [limits.maxPixels, limits.maxMemory];
 }

@@ -1,5 +1,5 @@
 // npm test [-- lint rust browser]: every check, or the named groups.
-import { readdirSync } from "node:fs";
+import { copyFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { buildPackage, buildSite } from "./lib/build.mjs";
 import { ensureChromium, ensureFirefox, ensureLinters, ensureNodeModules } from "./lib/install.mjs";
@@ -14,6 +14,10 @@ const groups = {
     run("cargo", ["fmt", "--check"]);
     run("rustfmt", ["--check", "--edition=2024", "scripts/bindgen/bindgen.rs", ".fuzz/fuzz_targets/read.rs"]);
     run("cargo", ["clippy", "--all-targets", "--all-features", "--", "-D", "warnings"]);
+    // The fuzz target, on the crate's own versions and without libFuzzer's C++.
+    copyFileSync(join(root, "Cargo.lock"), join(root, ".fuzz/Cargo.lock"));
+    const fuzz = ["--manifest-path=.fuzz/Cargo.toml", "--target-dir=target", "--no-default-features"];
+    run("cargo", ["clippy", ...fuzz, "--", "-D", "warnings"]);
   },
   rust() {
     // Clippy has checked the examples, so they are not built.

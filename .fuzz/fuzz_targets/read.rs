@@ -2,14 +2,36 @@
 #![no_main]
 
 use depthlab::internals::{is_dlab, link};
-use depthlab::{CodedFile, File, Frames, Hints};
+use depthlab::{CodedFile, File, Frames, Hints, ReadOptions, StreamReader};
+
+/// `file` with its checksums made right, so that the decoders are reached.
+fn resealed(file: &[u8]) -> Vec<u8> {
+    let (mut file, mut start) = (file.to_vec(), 3);
+    loop {
+        let end = match (file.get(2), file.get(start..)) {
+            (Some(2), Some(&[_, low @ ..128, ..])) => start + 2 + usize::from(low),
+            (Some(2), Some(&[_, low, high, ..])) => start + 3 + usize::from(low & 127) + (usize::from(high) << 7),
+            _ => file.len().saturating_sub(4),
+        };
+        if end < start || end + 4 > file.len() {
+            return file;
+        }
+        let checksum = crc32fast::hash(&file[..end]).to_le_bytes();
+        file[end..end + 4].copy_from_slice(&checksum);
+        start = end + 4;
+    }
+}
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if is_dlab(bytes) {
-        // The checksum is made right, so that the decoders are reached.
-        let body = &bytes[..bytes.len().saturating_sub(4)];
-        let Ok(file) = CodedFile::new(&[body, &crc32fast::hash(body).to_le_bytes()].concat()) else { return };
-        (0..file.count().min(3)).for_each(|frame| drop(file.frame(frame)));
+        let (file, mut options) = (resealed(bytes), ReadOptions::default());
+        (options.lazy, options.recover) = (bytes.len() % 2 == 1, bytes.len() % 4 > 1);
+        let mut reader = StreamReader::new(&options);
+        file.chunks(7).for_each(|chunk| reader.feed(chunk));
+        reader.end();
+        (0..3).for_each(|_| drop(reader.next_frame()));
+        let Ok(file) = CodedFile::open(std::io::Cursor::new(file), &options) else { return };
+        (0..file.count().min(3)).rev().for_each(|frame| drop(file.frame(frame)));
     } else if bytes.starts_with(b"v") {
         drop(link::unpack(&String::from_utf8_lossy(bytes)));
     } else if bytes.starts_with(b"cam") {

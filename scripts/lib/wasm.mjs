@@ -20,7 +20,8 @@ const FEATURES = ["bulk-memory", "nontrapping-float-to-int", "sign-ext", "refere
 
 /** Cargo remembers one build of a library, and would compile each module again after the other. */
 function fingerprint(quick) {
-  const within = (folder) => readdirSync(join(root, folder), { recursive: true }).map((name) => join(folder, name));
+  const within = (folder) =>
+    readdirSync(join(root, folder), { recursive: true }).map((name) => join(folder, name));
   const sources = ["src", "scripts/bindgen"].flatMap(within);
   const hash = createHash("sha256").update(`${quick} ${output("rustc", ["--version"])}`);
   for (const name of [...sources.sort(), "Cargo.toml", "Cargo.lock", "scripts/lib/wasm.mjs"]) {

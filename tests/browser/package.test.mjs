@@ -5,6 +5,7 @@ import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { pathToFileURL } from "node:url";
+import * as vite from "vite";
 import { root } from "../../scripts/lib/shell.mjs";
 import { depthlab, discOnSlope, launch, pgm, serve } from "./harness.mjs";
 import { HEIGHT, ownScene, WIDTH } from "./sharing.mjs";
@@ -102,4 +103,31 @@ test("in Chromium it renders as in Node, and the three.js example shows the reli
   const flat = await shown(await bare(60, 40, () => 9), "60×40");
   assert.notDeepEqual(await shown(await bare(90, 60, discOnSlope), "90×60"), flat);
   assert.notDeepEqual(await shown(bytes, `${WIDTH}×${HEIGHT}`), flat);
+});
+
+test("it works under Vite's development server and in its bundle, and says so where the module is lost", async (t) => {
+  const program = `
+    import { encode } from "depthlab";
+    import { decode } from "depthlab/decode";
+    const samples = { width: 2, height: 1, values: Uint8Array.of(7, 9) };
+    window.result = encode(samples, { target: "lossless" }).then(({ bytes }) => decode(bytes))
+      .then(([map]) => map.values.join(), (error) => error.message);`;
+  writeFileSync(inFolder("index.html"), `<script type="module">${program}</script>`);
+  const options = {
+    root: inFolder(),
+    base: "./",
+    configFile: false,
+    logLevel: "error",
+    optimizeDeps: { entries: "index.html" },
+  };
+  await vite.build(options);
+  const development = await (await vite.createServer({ ...options, server: { host: "127.0.0.1" } })).listen();
+  const [server, browser] = [await serve(`${FOLDER}/dist`), await launch()];
+  t.after(() => Promise.all([browser.close(), server.close(), development.close()]));
+  const page = await browser.newPage();
+  const result = (url) => page.goto(url).then(() => page.evaluate(() => window.result));
+  assert.equal(await result(development.resolvedUrls.local[0]), "7,9");
+  assert.equal(await result(server.url), "7,9");
+  await page.route(/\.wasm$/, (route) => route.fulfill({ contentType: "text/html", body: "" }));
+  assert.match(await result(server.url), /optimizeDeps/);
 });

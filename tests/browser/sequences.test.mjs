@@ -1,5 +1,6 @@
 // Depth video, and the controls that only the compressed-sensing codecs have.
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { discOnSlope, pgm, upload } from "./harness.mjs";
 import { site } from "./visitor.mjs";
@@ -78,4 +79,14 @@ test("a new mask gives another recovery, which is shown as it converges", async 
     (old) => window.renderedScene.views[0].depth.samples.join() !== old,
     before[0],
   );
+});
+
+test("a recording that was cut off is refused, and one click opens its whole frames", async (t) => {
+  const visitor = await visit(t);
+  const recording = readFileSync(new URL("../golden/recording.dlab", import.meta.url));
+  await visitor.open(upload("cut.dlab", recording.subarray(0, -20)));
+  await visitor.alert.getByText("cut short").waitFor();
+  await visitor.alert.getByRole("button", { name: "Open the whole frames" }).click();
+  await visitor.page.getByText("Whole frames before that: 3").waitFor();
+  assert.equal(await visitor.page.getByRole("slider", { name: "Frame" }).getAttribute("max"), "2");
 });

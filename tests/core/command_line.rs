@@ -28,12 +28,14 @@ impl Desk {
         std::fs::read(self.0.path().join(name)).unwrap()
     }
 
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_depthlab"));
+        command.args(line.split(' ')).current_dir(&self.0);
+        command
+    }
+
     fn run(&self, line: &str) -> std::process::Output {
-        Command::new(env!("CARGO_BIN_EXE_depthlab"))
-            .args(line.split(' '))
-            .current_dir(&self.0)
-            .output()
-            .unwrap()
+        self.command(line).output().unwrap()
     }
 
     /// Runs a command that must succeed, and returns its JSON.

@@ -23,7 +23,7 @@ fn every_cut_and_every_flipped_bit_is_refused() {
 #[test]
 fn a_newer_version_asks_for_an_update() {
     let mut file = file_of("jpeg");
-    file[2] += 1;
+    file[2] = 3;
     assert!(depthlab::decode(&resealed(file)).unwrap_err().to_string().contains("Update depthlab"));
 }
 

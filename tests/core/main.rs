@@ -10,9 +10,11 @@ mod exact;
 mod formats;
 mod golden;
 mod guessing;
+mod limits;
 mod reading;
 mod sequences;
 mod sharing;
+mod streams;
 mod support;
 #[path = "../../src/testing.rs"]
 mod testing;

@@ -92,13 +92,15 @@ export interface MapInfo {
   noData?: number;
 }
 
-/** What the user knows about their files: see `formats::Hints`. What is left out is guessed. */
+/** What the user knows about their files: see `import::Hints`. What is left out is guessed. */
 export interface Hints {
   kind?: Meaning["kind"];
   near?: Near;
   noData?: "none" | { value: number };
   fit?: "stretch" | "crop";
   maxPixels?: number;
+  /** Of a `.dlab` recording that was cut off, take the whole frames. */
+  recover?: boolean;
 }
 
 /** The parts of a scene that the page looks at. See `src/wasm/transfer.rs` for the rest. */

@@ -15,7 +15,7 @@ function remedyHints(error: unknown): [label: string, hints: Hints][] {
   if (error.name === "TooLargeError" && "limit" in error && typeof error.limit === "number") {
     return [[`Scale down to ${formatNumber(error.limit / 1e6)} MP`, { maxPixels: error.limit }]];
   }
-  return [];
+  return "recoverable" in error && error.recoverable ? [["Open the whole frames", { recover: true }]] : [];
 }
 
 export function withHints(upload: Upload, hints: Hints): Upload {

@@ -99,7 +99,9 @@ function notes({ opened, coded, leftCoded }: Pick<State, "opened" | "coded" | "l
     const what = opened.photos ? "estimated" : "received";
     return [`This is the ${what} depth coded once more, and measured against it.`, ...notices];
   }
-  return opened.photos ? notices : ["This depth came coded, without the original to measure it against."];
+  return opened.photos
+    ? notices
+    : [...notices, "This depth came coded, without the original to measure it against."];
 }
 
 function viewReference(score: Coded["score"]): string {

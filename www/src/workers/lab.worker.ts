@@ -115,11 +115,13 @@ function unpack(whole: Uint8Array, coding: Coding): Coded {
 }
 
 /** A `.dlab` file, with the codec and the size that it has. */
-function openCoded(file: Blob): Coded {
-  const whole = bytesOf(file);
+function openCoded(file: Blob, recover = false): Coded {
+  const { file: whole, notices } = recover
+    ? fileAndNotices(core.recover(bytesOf(file)))
+    : { file: bytesOf(file), notices: [] };
   const coded = unpack(whole, { codec: core.codecOf(whole), bpp: 0, tune: "depth", parameters: {} });
   coded.coding.bpp = clamp((8 * coded.file.length) / depthPixels(coded.frames), BPP);
-  return coded;
+  return { ...coded, notices };
 }
 
 const lab = {
@@ -156,7 +158,8 @@ const lab = {
     places: Place[],
     hints: Hints,
   ): Shown | Coded | { photos: Frames; notices: string[] } {
-    if (files.length === 1 && files[0] && isCoded(files[0])) return transferAll(openCoded(files[0].file));
+    if (files.length === 1 && files[0] && isCoded(files[0]))
+      return transferAll(openCoded(files[0].file, hints.recover));
     const present = (scene: Scene) =>
       scene.wantsEstimate() ? { photos: scene.toData(), notices: scene.notices() } : show(scene);
     return transferAll(

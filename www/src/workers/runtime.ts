@@ -12,15 +12,15 @@ export type Edition = "first" | "whole";
 export let core: typeof Core;
 let memory: WebAssembly.Memory | undefined;
 
-// Comlink sends an error's name, message and stack alone, and the core's errors may have a `limit` too.
+// Comlink sends an error's name, message and stack alone, and the core's errors may have fields too.
 const throwing = transferHandlers.get("throw");
 if (throwing) {
   transferHandlers.set("throw", {
     ...throwing,
-    serialize(thrown: { value?: { limit?: number } }) {
+    serialize(thrown: { value?: { limit?: number; recoverable?: boolean } }) {
       const sent = throwing.serialize(thrown);
-      const limit = thrown.value?.limit;
-      if (limit) Object.assign((sent[0] as { value: object }).value, { limit });
+      const { limit, recoverable } = thrown.value ?? {};
+      if (limit || recoverable) Object.assign((sent[0] as { value: object }).value, { limit, recoverable });
       return sent;
     },
   });
