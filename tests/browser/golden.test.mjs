@@ -4,12 +4,16 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { crc32 } from "node:zlib";
+import * as small from "../../js/dist/decode.js";
+import * as main from "../../js/dist/index.js";
 import { root } from "../../scripts/lib/shell.mjs";
 import { loadCore } from "./harness.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
 const golden = (name) => readFileSync(join(root, "tests/golden", name), "utf8");
+const entries = (text) => Object.fromEntries(new URLSearchParams(text));
+const settingsOf = (link) => loadCore().unpackLink(link).settings;
 
 for (const [, checksum, name] of golden("checksums.txt").matchAll(/(\w+) (.*\.link)/g)) {
   test(`${name} shows its depth from its viewpoint`, async (t) => {
@@ -21,14 +25,45 @@ for (const [, checksum, name] of golden("checksums.txt").matchAll(/(\w+) (.*\.li
   });
 }
 
+test("depthlab/decode gives every frame of every golden file as depthlab does, or leaves it out", async () => {
+  const maps = async (entry, file, frame) =>
+    (await entry.decode(file, { frame })).map(({ photo, jpeg, ...map }) => map);
+  for (const [name] of golden("contents.txt").matchAll(/\S+\.dlab/g)) {
+    const file = readFileSync(join(root, "tests/golden", name));
+    for (let frame = 0; frame < (await main.countFrames(file)); frame++) {
+      const found = await maps(small, file, frame).catch((error) =>
+        assert.equal(error.name, "LeftOutError", name),
+      );
+      if (found) assert.deepEqual(found, await maps(main, file, frame), name);
+    }
+  }
+});
+
 test("settings.link restores every setting", async (t) => {
   const link = golden("settings.link");
   const visitor = await visit(t, `#${link}`);
-  const entries = (text) => Object.fromEntries(new URLSearchParams(text));
   // The address bar follows the page's state.
   await visitor.page.waitForURL(/#codec=/);
-  assert.deepEqual(
-    entries(new URL(visitor.page.url()).hash.slice(1)),
-    entries(loadCore().unpackLink(link).settings),
-  );
+  assert.deepEqual(entries(new URL(visitor.page.url()).hash.slice(1)), entries(settingsOf(link)));
+});
+
+for (const name of ["built-in.link", "overlay.link", "comparison.link", "sequence.link"]) {
+  test(`${name} is passed on with every setting`, async (t) => {
+    const visitor = await visit(t, `#${golden(name)}`, { reducedMotion: "no-preference" });
+    await visitor.page.locator('#results[aria-busy="false"]').waitFor();
+    const again = new URL(await visitor.copyLink()).hash;
+    assert.deepEqual(entries(settingsOf(again)), entries(settingsOf(golden(name))));
+  });
+}
+
+test("settings that are written out, as in the address bar, are restored too", async (t) => {
+  const settings = settingsOf(golden("overlay.link"));
+  const { page } = await visit(t, `#${settings}&unknown=1`);
+  await page.waitForURL(({ hash }) => !hash.includes("unknown"));
+  assert.deepEqual(entries(new URL(page.url()).hash.slice(1)), entries(settings));
+});
+
+test("hosted.link offers to fetch its file", async (t) => {
+  const { page } = await visit(t, `#${golden("hosted.link")}`);
+  await page.getByRole("dialog").getByText("depth.example").waitFor();
 });
