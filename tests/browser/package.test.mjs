@@ -75,6 +75,14 @@ test("its types take right calls and refuse wrong ones", () => {
   assert.equal(run(process.execPath, join(root, "node_modules/typescript/bin/tsc")), "");
 });
 
+test("a program written for release 0.1.0 compiles and runs", () => {
+  cpSync(join(root, "tests/released/api.mts"), inFolder("api.mts"));
+  const compilerOptions = { strict: true, module: "nodenext", types: [] };
+  writeFileSync(inFolder("released.json"), JSON.stringify({ compilerOptions, files: ["api.mts"] }));
+  run(process.execPath, join(root, "node_modules/typescript/bin/tsc"), "--project", "released.json");
+  run(process.execPath, "api.mjs");
+});
+
 test("in Chromium it renders as in Node, and the three.js example shows the relief", async (t) => {
   cpSync(join(root, "node_modules/three/build"), inFolder("node_modules/three/build"), { recursive: true });
   const [server, browser] = [await serve(FOLDER), await launch("--enable-unsafe-swiftshader")];

@@ -12,6 +12,10 @@ mod golden;
 mod guessing;
 mod limits;
 mod reading;
+#[path = "../released/api.rs"]
+mod released_api;
+#[path = "../released/command_line.rs"]
+mod released_command_line;
 mod sequences;
 mod sharing;
 mod streams;
