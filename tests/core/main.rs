@@ -3,6 +3,7 @@
 mod codecs;
 mod command_line;
 mod comparing;
+mod compression;
 mod damage;
 mod estimation;
 mod exact;
