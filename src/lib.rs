@@ -28,7 +28,7 @@
 //! | Write files for other programs | [`write_depth`], [`write_png`] |
 //! | List the codecs and their parameters | [`codecs()`] |
 //!
-//! Nothing here touches a file system or starts a thread.
+//! Nothing here touches a file system. Only the JPEG decoder starts threads.
 //!
 //! # Features
 //!

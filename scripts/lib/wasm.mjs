@@ -7,11 +7,14 @@ import { output, root, run, runTool, say } from "./shell.mjs";
 
 export const MODULES_FOLDER = join(root, "target/pkg");
 
+/** A fifth less code, for a fifth more time. Optimising for size gives a tenth less again, at up to five times the time. */
+const SMALLER = ["-Copt-level=2", "-Ccodegen-units=1"];
+
 /** src/edition.rs says what `first_view` and `decoder` leave out. */
 const MODULES = {
   depthlab: { about: "the whole core", flags: [], simd: true },
   first: { about: "what the page's first view needs", flags: ["--cfg", "first_view"], simd: true },
-  decoder: { about: "the default codec's decoder", flags: ["--cfg", "decoder"], simd: true },
+  decoder: { about: "the default codec's decoder", flags: ["--cfg", "decoder", ...SMALLER], simd: true },
   scalar: { about: "the same without SIMD, for the benchmark", flags: ["--cfg", "first_view"], simd: false },
 };
 

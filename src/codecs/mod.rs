@@ -44,7 +44,8 @@ struct Entry {
     /// Apart from the rest of the code, so that a build can hold it alone.
     decode: Option<Decode>,
     code: Option<&'static dyn Codec>,
-    /// The most bytes a pixel that decoding a map takes, with its mask, its numbers and the frame before.
+    /// The most bytes a pixel that decoding a map takes, with its mask, its numbers and the frame before. It is
+    /// half as much again as the most that was measured, on real streams and on random ones.
     decoding_bytes: u64,
 }
 
@@ -63,14 +64,14 @@ macro_rules! entry {
 
 /// Every codec, the default first.
 static REGISTRY: &[Entry] = &[
-    entry!(contour::Contour, true, 64),
-    entry!(platelet::Platelet, IS_WHOLE, 64),
-    entry!(sparse_jpeg::SparseJpeg, IS_WHOLE, 64),
-    entry!(wavelet::Wavelet, IS_WHOLE, 64),
+    entry!(contour::Contour, true, 96),
+    entry!(platelet::Platelet, IS_WHOLE, 32),
+    entry!(sparse_jpeg::SparseJpeg, IS_WHOLE, 32),
+    entry!(wavelet::Wavelet, IS_WHOLE, 32),
     entry!(fourier_cs::FourierCs, IS_WHOLE, 64),
-    entry!(graph_cs::GraphCs, IS_WHOLE, 64),
-    entry!(jpeg::Jpeg, IS_WHOLE, 64),
-    entry!(jpeg2000::Jpeg2000, IS_WHOLE, 64),
+    entry!(graph_cs::GraphCs, IS_WHOLE, 32),
+    entry!(jpeg::Jpeg, IS_WHOLE, 32),
+    entry!(jpeg2000::Jpeg2000, IS_WHOLE, 32),
 ];
 
 /// Describes every codec, the default first.

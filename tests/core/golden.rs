@@ -134,6 +134,8 @@ fn every_golden_file_and_link_keeps_all_its_contents() {
         // A codec with a tolerance has its samples in a picture beside the file.
         let is_exact = !path(name).with_extension("png").exists();
         (0..file.count()).for_each(|frame| sum.add_scene(&file.scene(frame).expect(name), is_exact));
+        let times = (0..file.count()).filter_map(|frame| file.frame_time(frame).unwrap());
+        times.for_each(|time| sum.add([time.as_secs_f64()]));
     });
 }
 

@@ -13,7 +13,7 @@ const TABLES: u64 = 16_000_000;
 
 /// Checks `job` on a file made for each of two sizes: what it takes grows no faster than what it asks for.
 fn check(label: &str, file: impl Fn(usize) -> Vec<u8>, job: fn(&[u8], Limits) -> Result<()>) {
-    let [(asked, taken), (more_asked, more_taken)] = [64, 256].map(|side| {
+    let [(asked, taken), (more_asked, more_taken)] = [128, 320].map(|side| {
         let (file, mut limits) = (file(side), Limits::default());
         limits.max_pixels = side * side - 1;
         assert!(matches!(job(&file, limits), Err(Error::TooLarge { .. })), "{label}");
@@ -23,13 +23,10 @@ fn check(label: &str, file: impl Fn(usize) -> Vec<u8>, job: fn(&[u8], Limits) ->
         }
         (limits.max_memory.unwrap(), allocation_counter::measure(|| job(&file, limits).unwrap()).bytes_max)
     });
-    eprintln!(
-        "MEM {label}: {} of {} fixed {}",
-        (more_taken as f64 - taken as f64) / 61440.0,
-        (more_asked - asked) / 61440,
-        taken
+    assert!(
+        taken < asked + TABLES && more_taken < taken + (more_asked - asked),
+        "{label}: {more_taken} bytes"
     );
-    let _ = TABLES;
 }
 
 fn scene<T: Copy>(side: usize, number: impl Fn(u8) -> T) -> Scene

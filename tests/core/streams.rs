@@ -16,7 +16,7 @@ use crate::support::*;
 
 /// Noise, which no frame predicts and no codec shrinks much.
 fn noise(frame: usize, side: usize) -> Scene {
-    let sample = |x, y| crc32fast::hash(&[frame, x, y].map(usize::to_le_bytes).concat()) as u8;
+    let sample = |x, y| (crc32fast::hash(&[frame, x, y].map(usize::to_le_bytes).concat()) % 251) as u8;
     map_of(Plane::from_fn(side, side, sample), NoData::Value(0.0)).into()
 }
 
