@@ -10,7 +10,9 @@ fn resealed(file: &[u8]) -> Vec<u8> {
     loop {
         let end = match (file.get(2), file.get(start..)) {
             (Some(2), Some(&[_, low @ ..128, ..])) => start + 2 + usize::from(low),
-            (Some(2), Some(&[_, low, high, ..])) => start + 3 + usize::from(low & 127) + (usize::from(high) << 7),
+            (Some(2), Some(&[_, low, high, ..])) => {
+                start + 3 + usize::from(low & 127) + (usize::from(high) << 7)
+            }
             _ => file.len().saturating_sub(4),
         };
         if end < start || end + 4 > file.len() {
