@@ -86,7 +86,7 @@ test("a recording that was cut off is refused, and one click opens its whole fra
   const recording = readFileSync(new URL("../golden/recording.dlab", import.meta.url));
   await visitor.open(upload("cut.dlab", recording.subarray(0, -20)));
   await visitor.alert.getByText("cut short").waitFor();
-  await visitor.alert.getByRole("button", { name: "Open the whole frames" }).click();
+  await visitor.page.getByRole("button", { name: "Open the whole frames" }).click();
   await visitor.page.getByText("Whole frames before that: 3").waitFor();
   assert.equal(await visitor.page.getByRole("slider", { name: "Frame" }).getAttribute("max"), "2");
 });
