@@ -45,6 +45,17 @@ pub struct Source<'a> {
     pub settings: &'a Settings,
 }
 
+/// Which overlay is asked for.
+#[derive(Clone, Copy, Default)]
+pub struct Query<'a> {
+    /// Its place in the description.
+    pub index: usize,
+    /// There unless only the file is at hand.
+    pub source: Option<Source<'a>>,
+    /// The chosen point of the map.
+    pub at: (usize, usize),
+}
+
 /// A way to code one plane of samples.
 pub trait Codec: Sync {
     fn about(&self) -> &'static About;
@@ -61,16 +72,8 @@ pub trait Codec: Sync {
     /// Decodes `stream`, which may be any bytes, to a plane of the shape's size.
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>>;
 
-    /// Draws the overlay at `index` in the description. `source` is there unless only the file is at hand, and
-    /// `at` is the chosen point of the map.
-    fn overlay(
-        &self,
-        _index: usize,
-        _stream: &[u8],
-        _shape: Shape,
-        _source: Option<Source>,
-        _at: (usize, usize),
-    ) -> Result<Photo> {
+    /// Draws one of the description's overlays.
+    fn overlay(&self, _stream: &[u8], _shape: Shape, _query: Query) -> Result<Photo> {
         Err(Error::Setting(format!("{} has no overlays", self.about().name)))
     }
 

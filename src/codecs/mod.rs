@@ -24,7 +24,7 @@ pub(crate) use description::Settings;
 pub use description::{About, Parameter, Tune, Values};
 use description::{Overlay, OverlayKind};
 pub(crate) use interface::Watch;
-use interface::{Codec, Encoder, Shape, Source};
+use interface::{Codec, Encoder, Query, Shape, Source};
 pub(crate) use photo::j2k::{PhotoCoder, photo_from_jpeg2000};
 pub(crate) use photo::jfif::{photo_from_jpeg, photo_to_jpeg};
 use photo::{j2k, jfif};

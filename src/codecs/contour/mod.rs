@@ -9,7 +9,7 @@ mod surface;
 #[cfg(feature = "training")]
 pub use surface::training::train;
 
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values};
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values};
 use crate::depth::{Photo, Plane};
 use crate::{Error, Result};
 
@@ -70,15 +70,8 @@ impl Codec for Contour {
         decode(stream, shape)
     }
 
-    fn overlay(
-        &self,
-        index: usize,
-        stream: &[u8],
-        shape: Shape,
-        _: Option<Source>,
-        _: (usize, usize),
-    ) -> Result<Photo> {
-        [overlays::contours, overlays::bits][index](stream, shape)
+    fn overlay(&self, stream: &[u8], shape: Shape, query: Query) -> Result<Photo> {
+        [overlays::contours, overlays::bits][query.index](stream, shape)
     }
 
     fn statistics(&self, stream: &[u8], shape: Shape) -> Result<Vec<(&'static str, f64)>> {

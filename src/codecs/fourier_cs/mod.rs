@@ -22,7 +22,7 @@ use sampling::Frequencies;
 use syntax::Measurements;
 use transform::Transform;
 
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values};
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values};
 use crate::Result;
 use crate::depth::{Photo, Plane};
 
@@ -133,19 +133,12 @@ impl Codec for FourierCs {
         Ok(levels::to_samples(&picture, shape))
     }
 
-    fn overlay(
-        &self,
-        index: usize,
-        stream: &[u8],
-        shape: Shape,
-        source: Option<Source>,
-        _: (usize, usize),
-    ) -> Result<Photo> {
+    fn overlay(&self, stream: &[u8], shape: Shape, query: Query) -> Result<Photo> {
         let measurements = read(stream, shape)?;
         let mut transform = Transform::new(measurements.grid);
-        Ok(match ABOUT.overlays[index].name {
+        Ok(match ABOUT.overlays[query.index].name {
             "spectrum" => {
-                let picture = match source {
+                let picture = match query.source {
                     Some(source) => levels::from_samples(source.samples, shape),
                     None => recover(&measurements, &mut transform, &|_| {}),
                 };

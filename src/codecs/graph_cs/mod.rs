@@ -21,7 +21,7 @@ mod tests;
 use self::basis::Bases;
 use self::model::{BLOCK, Header, Leaf, Prediction, Unit};
 use self::reconstruction::Reconstruction;
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values, rate};
 use crate::codecs::toolkit::drawing::Drawing;
 use crate::depth::{Photo, Plane};
 use crate::entropy::Reader;
@@ -102,19 +102,13 @@ impl Codec for GraphCs {
         read(stream, shape, &mut |_, _| {})
     }
 
-    fn overlay(
-        &self,
-        index: usize,
-        stream: &[u8],
-        shape: Shape,
-        _: Option<Source>,
-        (x, y): (usize, usize),
-    ) -> Result<Photo> {
-        if let Some(draw) = [overlays::draw_edges, overlays::draw_mode].get(index) {
+    fn overlay(&self, stream: &[u8], shape: Shape, query: Query) -> Result<Photo> {
+        if let Some(draw) = [overlays::draw_edges, overlays::draw_mode].get(query.index) {
             let mut drawing = Drawing::new(shape.width, shape.height);
             read(stream, shape, &mut |unit, leaf| draw(&mut drawing, unit, leaf))?;
             return Ok(drawing.finish());
         }
+        let (x, y) = query.at;
         let (corner, mut chosen) = ((x - x % BLOCK, y - y % BLOCK), Leaf::bare(Prediction::Intra(0)));
         let map = read(stream, shape, &mut |unit, leaf| {
             if (unit.x, unit.y) == corner {

@@ -3,7 +3,7 @@
 use super::bound::{self, SampleBound};
 use super::narrowing::Narrowing;
 use super::{Textures, mask, numbers};
-use crate::codecs::{About, Settings, Shape, Source, Watch, by_id, decoder, entry};
+use crate::codecs::{About, Query, Settings, Shape, Source, Watch, by_id, decoder, entry};
 use crate::depth::{DepthMap, MapInfo, Photo, Plane, limits};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
@@ -185,13 +185,8 @@ impl CodedMap {
             textures: textures.as_ref(),
             settings,
         });
-        codec.overlay(
-            index,
-            self.stream()?,
-            shape,
-            source,
-            (at.0.min(shape.width - 1), at.1.min(shape.height - 1)),
-        )
+        let at = (at.0.min(shape.width - 1), at.1.min(shape.height - 1));
+        codec.overlay(self.stream()?, shape, Query { index, source, at })
     }
 
     pub fn statistics(&self, previous: Option<&DepthMap>) -> Result<Vec<(&'static str, f64)>> {

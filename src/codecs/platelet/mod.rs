@@ -17,7 +17,7 @@ mod syntax;
 mod tests;
 
 use self::model::{Block, Leaf, tiles};
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values, rate};
 use crate::Result;
 use crate::codecs::toolkit::drawing::Drawing;
 use crate::depth::{Photo, Plane};
@@ -81,14 +81,7 @@ impl Codec for Platelet {
         Ok(map)
     }
 
-    fn overlay(
-        &self,
-        _: usize,
-        stream: &[u8],
-        shape: Shape,
-        _: Option<Source>,
-        _: (usize, usize),
-    ) -> Result<Photo> {
+    fn overlay(&self, stream: &[u8], shape: Shape, _: Query) -> Result<Photo> {
         let mut drawing = Drawing::new(shape.width, shape.height);
         read_leaves(stream, shape, &mut |block, leaf| {
             drawing.rectangle((block.x, block.y), (block.width, block.height), BLOCK_COLOUR);

@@ -143,7 +143,7 @@ fn a_straight_edge_is_one_exact_leaf() {
         // The paper's 2 + 64 bits, after the one that names the variant.
         assert!(stream.len() <= 9, "{variant}: {} bytes", stream.len());
         assert!(Platelet.statistics(&stream, case.shape()).unwrap().contains(&("two constants", 1.0)));
-        let overlay = Platelet.overlay(0, &stream, case.shape(), None, (0, 0)).unwrap();
+        let overlay = Platelet.overlay(&stream, case.shape(), Query::default()).unwrap();
         assert_eq!([(0, 0), (0, 30), (50, 10)].map(|at| overlay[at]), [BLOCK_COLOUR, LINE_COLOUR, [0; 4]]);
     }
 }

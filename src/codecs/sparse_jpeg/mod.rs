@@ -19,7 +19,7 @@ mod tests;
 use block::{AREA, SIDE};
 use reweight::Reweighting;
 
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, jfif, rate};
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values, jfif, rate};
 use crate::depth::{Photo, Plane};
 use crate::{Error, Result};
 
@@ -114,16 +114,9 @@ impl Codec for SparseJpeg {
         jfif::grey_from_jpeg(stream, (shape.width, shape.height))
     }
 
-    fn overlay(
-        &self,
-        index: usize,
-        stream: &[u8],
-        shape: Shape,
-        source: Option<Source>,
-        _: (usize, usize),
-    ) -> Result<Photo> {
-        let name = ABOUT.overlays[index].name;
-        match (name, source) {
+    fn overlay(&self, stream: &[u8], shape: Shape, query: Query) -> Result<Photo> {
+        let name = ABOUT.overlays[query.index].name;
+        match (name, query.source) {
             ("coefficients-after", _) => {
                 Ok(overlays::counts(&overlays::count_in_file(stream, shape)?, shape))
             }

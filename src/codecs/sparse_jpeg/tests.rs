@@ -176,7 +176,7 @@ fn what_is_lacking_is_named() {
     let mut encoder = SparseJpeg.encoder(source).unwrap();
     assert!(encoder.notices()[0].contains("uniform penalty"));
     let file = encoder.pass(0.5).unwrap();
-    let overlay = |index, file| SparseJpeg.overlay(index, file, source.shape, None, (0, 0));
+    let overlay = |index, file| SparseJpeg.overlay(file, source.shape, Query { index, ..Query::default() });
     for index in [0, 1] {
         assert!(overlay(index, &file).unwrap_err().to_string().contains("original scene"));
     }

@@ -1,7 +1,7 @@
 //! What the codecs' unit tests build their inputs from.
 
 use crate::Error;
-use crate::codecs::{About, Codec, Settings, Shape, Source, Tune};
+use crate::codecs::{About, Codec, Query, Settings, Shape, Source, Tune};
 use crate::depth::Plane;
 
 pub fn settings(about: &'static About, pairs: &[(&str, &str)]) -> Settings {
@@ -31,7 +31,7 @@ pub fn newer(codec: &dyn Codec, stream: &[u8]) -> Option<u64> {
     let Err(error @ Error::Newer { number, .. }) = codec.decode(stream, shape) else { return None };
     assert_eq!(codec.statistics(stream, shape), Err(error.clone()));
     for index in 0..codec.about().overlays.len() {
-        assert_eq!(codec.overlay(index, stream, shape, None, (0, 0)), Err(error.clone()));
+        assert_eq!(codec.overlay(stream, shape, Query { index, ..Query::default() }), Err(error.clone()));
     }
     Some(number)
 }

@@ -24,7 +24,7 @@ pub use estimator::Estimator;
 use self::errors::SquaredError;
 use self::stream::{Part, Tuning};
 use self::transform::{Point, Steps};
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Shape, Source, Values, rate};
+use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values, rate};
 use crate::Result;
 use crate::codecs::toolkit::drawing::Drawing;
 use crate::depth::{Photo, Plane};
@@ -101,7 +101,7 @@ impl Codec for Wavelet {
         Ok(read(stream, shape, &mut |_, _, _| {}).map(|label| shape.span.0 + u16::from(label)))
     }
 
-    fn overlay(&self, _: usize, stream: &[u8], shape: Shape, _: Option<Source>, _: Point) -> Result<Photo> {
+    fn overlay(&self, stream: &[u8], shape: Shape, _: Query) -> Result<Photo> {
         let mut drawing = Drawing::new(shape.width, shape.height);
         read(stream, shape, &mut |part, (x, y), (width, height)| {
             let Part::Detail(level) = part else {
