@@ -45,14 +45,9 @@ function build(name, quick) {
   const env = { ...toolchain.env, RUSTFLAGS: simd ? "-C target-feature=+simd128" : "" };
   run(toolchain.cargo, ["rustc", ...what, ...how, "--", ...flags], env);
 
-  const helper = [
-    "--manifest-path",
-    "scripts/bindgen/Cargo.toml",
-    "--target-dir",
-    join(root, "target/bindgen"),
-  ];
+  const helper = ["--package", "depthlab-bindgen", "--profile", "bindgen", "--example", "bindgen"];
   const compiled = join(folder, WASM_TARGET, "release/depthlab.wasm");
-  run("cargo", ["run", ...helper, "--example", "bindgen", "--", compiled, MODULES_FOLDER, name]);
+  run("cargo", ["run", ...helper, "--", compiled, MODULES_FOLDER, name]);
 
   if (quick) return;
   const module = join(MODULES_FOLDER, `${name}_bg.wasm`);
