@@ -99,3 +99,10 @@ pub trait Encoder {
         Vec::new()
     }
 }
+
+/// An encoder that needs no more than [`Encoder::pass`].
+impl<F: FnMut(f64) -> Result<Vec<u8>>> Encoder for F {
+    fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
+        self(quality)
+    }
+}

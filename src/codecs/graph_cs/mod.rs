@@ -95,7 +95,13 @@ impl Codec for GraphCs {
     }
 
     fn encoder<'a>(&self, source: Source<'a>) -> Result<Box<dyn Encoder + 'a>> {
-        Ok(Box::new(Passes { source, bases: Bases::default() }))
+        let (range, system) = (f64::from(source.shape.range()), SYSTEMS[source.settings.whole("system")]);
+        // Kept from pass to pass.
+        let mut bases = Bases::default();
+        Ok(Box::new(move |quality| {
+            let lambda = rate::geometric(COARSEST_LAMBDA * range * range, rate::FINEST_LAMBDA, quality);
+            Ok(search::encode(source, system, lambda, &mut bases).0)
+        }))
     }
 
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
@@ -122,21 +128,6 @@ impl Codec for GraphCs {
         let mut shares = overlays::Shares::default();
         read(stream, shape, &mut |unit, leaf| shares.count(unit, leaf))?;
         Ok(shares.finish())
-    }
-}
-
-/// An encoder, which keeps its bases from pass to pass.
-struct Passes<'a> {
-    source: Source<'a>,
-    bases: Bases,
-}
-
-impl Encoder for Passes<'_> {
-    fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
-        let range = f64::from(self.source.shape.range());
-        let lambda = rate::geometric(COARSEST_LAMBDA * range * range, rate::FINEST_LAMBDA, quality);
-        let system = SYSTEMS[self.source.settings.whole("system")];
-        Ok(search::encode(self.source, system, lambda, &mut self.bases).0)
     }
 }
 

@@ -26,18 +26,11 @@ impl Codec for Jpeg {
     }
 
     fn encoder<'a>(&self, source: Source<'a>) -> Result<Box<dyn Encoder + 'a>> {
-        Ok(Box::new(Grey(source.samples.map(|sample| sample as u8))))
+        let grey = source.samples.map(|sample| sample as u8);
+        Ok(Box::new(move |quality| jfif::grey_to_jpeg(&grey, jfif::quantisation_table(quality))))
     }
 
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
         jfif::grey_from_jpeg(stream, (shape.width, shape.height))
-    }
-}
-
-struct Grey(Plane<u8>);
-
-impl Encoder for Grey {
-    fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
-        jfif::grey_to_jpeg(&self.0, jfif::quantisation_table(quality))
     }
 }

@@ -72,7 +72,15 @@ impl Codec for Platelet {
             0 => Variant::Tuned(search::Analysis::new(&source)),
             _ => Variant::Paper(paper::Analysis::new(&source, source.settings.whole("seed") as u64)),
         };
-        Ok(Box::new(Analysed { source, variant }))
+        Ok(Box::new(move |quality| {
+            let (lambda, mut writer) = (rate::lambda(source.shape, quality), Writer::default());
+            writer.raw(1, matches!(variant, Variant::Paper(_)).into());
+            match &variant {
+                Variant::Tuned(analysis) => analysis.write(&mut writer, &source, lambda),
+                Variant::Paper(analysis) => analysis.write(&mut writer, &source, lambda),
+            }
+            Ok(writer.finish())
+        }))
     }
 
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
@@ -113,24 +121,6 @@ impl Codec for Platelet {
 enum Variant {
     Tuned(search::Analysis),
     Paper(paper::Analysis),
-}
-
-struct Analysed<'a> {
-    source: Source<'a>,
-    variant: Variant,
-}
-
-impl Encoder for Analysed<'_> {
-    fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
-        let lambda = rate::lambda(self.source.shape, quality);
-        let mut writer = Writer::default();
-        writer.raw(1, matches!(self.variant, Variant::Paper(_)).into());
-        match &self.variant {
-            Variant::Tuned(analysis) => analysis.write(&mut writer, &self.source, lambda),
-            Variant::Paper(analysis) => analysis.write(&mut writer, &self.source, lambda),
-        }
-        Ok(writer.finish())
-    }
 }
 
 /// Shows `visit` every leaf of a stream of either variant. The leaves cover each pixel once.

@@ -19,7 +19,9 @@ mod tests;
 use block::{AREA, SIDE};
 use reweight::Reweighting;
 
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values, jfif, rate};
+use super::{
+    About, Codec, Encoder, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values, jfif, rate,
+};
 use crate::depth::{Photo, Plane};
 use crate::{Error, Result};
 
