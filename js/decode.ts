@@ -1,7 +1,10 @@
 // The package's small entry, `depthlab/decode`: the default codec's decoder, with its wasm module inside.
 import { decoding } from "./decoding.js";
 import { once } from "./runtime.js";
-import type {
+import type { DepthMap } from "./types.js";
+import init, * as core from "./wasm/decoder.js";
+
+export type {
   ByteStream,
   Bytes,
   DecodeOptions,
@@ -11,9 +14,6 @@ import type {
   Meaning,
   StreamOptions,
 } from "./types.js";
-import init, * as core from "./wasm/decoder.js";
-
-export type { ByteStream, Bytes, DecodeOptions, DepthMap, Frame, Limits, Meaning, StreamOptions };
 
 /** The module, deflated and in base64: plain base64 would compress by a third less. `vite.config.js` puts it in. */
 declare const DEFLATED_MODULE: string;
@@ -32,19 +32,10 @@ const decoder = decoding<Decoded>(core, start);
  * file, for the browser to decode. Another codec than `contour` gives an error named `LeftOutError`.
  * The frames of a sequence decode fastest in order.
  */
-export async function decode(file: Bytes, options: DecodeOptions = {}): Promise<Decoded[]> {
-  return decoder.decode(file, options);
-}
+export const decode = decoder.decode;
 
 /** How many frames a `.dlab` file has. */
-export async function countFrames(file: Bytes): Promise<number> {
-  return decoder.countFrames(file);
-}
+export const countFrames = decoder.countFrames;
 
 /** Each frame of a `.dlab` file, as soon as its bytes have come. */
-export function decodeStream(
-  source: ByteStream,
-  options: StreamOptions = {},
-): AsyncGenerator<Frame<Decoded>> {
-  return decoder.decodeStream(source, options);
-}
+export const decodeStream = decoder.decodeStream;

@@ -2,18 +2,7 @@
 import { decoding } from "./decoding.js";
 import { toNpy } from "./npy.js";
 import { bytesOf, checkedFrame, checkedLimits, once, withFreed } from "./runtime.js";
-import type {
-  ByteStream,
-  Bytes,
-  DecodeOptions,
-  DepthMap,
-  EncodeOptions,
-  Frame,
-  Picture,
-  Pose,
-  Samples,
-  StreamOptions,
-} from "./types.js";
+import type { Bytes, DepthMap, EncodeOptions, Picture, Pose, Samples } from "./types.js";
 import init, * as core from "./wasm/depthlab.js";
 
 export type * from "./types.js";
@@ -140,22 +129,13 @@ const decoder = decoding<Decoded>(core, start);
  * The depth maps of one frame of a `.dlab` file, from left to right. Each has its photo, if there is one.
  * The frames of a sequence decode fastest in order.
  */
-export async function decode(file: Bytes, options: DecodeOptions = {}): Promise<Decoded[]> {
-  return decoder.decode(file, options);
-}
+export const decode = decoder.decode;
 
 /** How many frames a `.dlab` file has. */
-export async function countFrames(file: Bytes): Promise<number> {
-  return decoder.countFrames(file);
-}
+export const countFrames = decoder.countFrames;
 
 /** Each frame of a `.dlab` file, as soon as its bytes have come. */
-export function decodeStream(
-  source: ByteStream,
-  options: StreamOptions = {},
-): AsyncGenerator<Frame<Decoded>> {
-  return decoder.decodeStream(source, options);
-}
+export const decodeStream = decoder.decodeStream;
 
 export interface Renderer {
   render(pose?: Pose): Picture;

@@ -30,6 +30,15 @@ function labelled({ label, help }: Caption, control: HTMLElement, ...beside: HTM
   return field;
 }
 
+/** A labelled `control` that shows its value in the property `key`. */
+function showing<Control extends HTMLElement, Key extends keyof Control>(
+  caption: Caption,
+  control: Control,
+  key: Key,
+): Field<Control[Key]> {
+  return { element: labelled(caption, control), show: (value) => Object.assign(control, { [key]: value }) };
+}
+
 export function slider(
   caption: Caption,
   { min, max, step, describe }: Range & { step: number; describe: (value: number) => string },
@@ -56,23 +65,13 @@ export function numberBox(
   const step = whole ? "1" : "any";
   const input = make("input", { type: "number", min: `${min}`, max: `${max}`, step, required: true });
   input.addEventListener("change", () => input.reportValidity() && onChange(input.valueAsNumber));
-  return {
-    element: labelled(caption, input),
-    show(value) {
-      input.valueAsNumber = value;
-    },
-  };
+  return showing(caption, input, "valueAsNumber");
 }
 
 export function toggle(caption: Caption, onChange: (on: boolean) => void): Field<boolean> {
   const input = make("input", { type: "checkbox" });
   input.addEventListener("change", () => onChange(input.checked));
-  return {
-    element: labelled(caption, input),
-    show(on) {
-      input.checked = on;
-    },
-  };
+  return showing(caption, input, "checked");
 }
 
 export function options(choices: readonly Choice[]): HTMLOptionElement[] {
@@ -82,12 +81,7 @@ export function options(choices: readonly Choice[]): HTMLOptionElement[] {
 export function menu(caption: Caption, choices: Choice[], onChange: (value: string) => void): Field<string> {
   const select = make("select", {}, ...options(choices));
   select.addEventListener("change", () => onChange(select.value));
-  return {
-    element: labelled(caption, select),
-    show(value) {
-      select.value = value;
-    },
-  };
+  return showing(caption, select, "value");
 }
 
 /** Fills `element` with a row of radio buttons. */

@@ -1,8 +1,9 @@
 // What the page is busy with, and what went wrong.
 
-import { byId, make } from "../dom";
+import { byId } from "../dom";
 import type { AppStore } from "../state/app";
 import type { Sources } from "../state/sources";
+import { button } from "./dialog";
 
 const TOAST_MS = 5000;
 let toastTimer: number | undefined;
@@ -23,11 +24,7 @@ export function mountStatus(store: AppStore, sources: Sources): void {
   store.watch(["error"], ({ error }) => {
     showError(error?.text);
     const buttons = error?.remedies.map(({ label, upload }) =>
-      make(
-        "button",
-        { type: "button", className: "primary", onclick: () => sources.openUpload(upload) },
-        label,
-      ),
+      button(label, () => sources.openUpload(upload), "primary"),
     );
     byId("remedies").replaceChildren(...(buttons ?? []));
   });

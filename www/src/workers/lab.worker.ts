@@ -22,7 +22,7 @@ import type { Coder } from "../rivals/coders";
 import { loadRival, MOST_RIVAL_PIXELS } from "../rivals/load";
 import { compareJobs } from "./compare-jobs";
 import { exportJobs } from "./export-jobs";
-import { core, runtime, transferAll, withFreed } from "./runtime";
+import { core, madeFrom, runtime, transferAll, withFreed } from "./runtime";
 
 // The DOM's types leave out what only workers have.
 declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
@@ -182,9 +182,9 @@ const lab = {
   openCoded: (file: Blob) => transferAll(openCoded(file)),
 
   swap(frames: Frames): Shown {
-    return withFreed(core.Scene.fromData(frames), (scene) => {
+    return madeFrom(frames, (scene) => {
       scene.swapNearAndFar();
-      return transferAll(show(scene));
+      return show(scene);
     });
   },
 
@@ -196,7 +196,7 @@ const lab = {
     watch: Listener<ImageData>,
   ): Promise<Omit<Coded, "coding">> {
     const rival = await loadRival(coding, frames);
-    return withFreed(core.Scene.fromData(frames), (original) => {
+    return madeFrom(frames, (original) => {
       const { decoded, ...made } = withListener(progress, (report) =>
         withListener(watch, (draft) =>
           rival
@@ -204,13 +204,11 @@ const lab = {
             : throughCore(original, coding, report, draft),
         ),
       );
-      return withFreed(decoded, () =>
-        transferAll({
-          ...show(decoded, original),
-          ...made,
-          score: original.score(decoded, made.file.length),
-        }),
-      );
+      return withFreed(decoded, () => ({
+        ...show(decoded, original),
+        ...made,
+        score: original.score(decoded, made.file.length),
+      }));
     });
   },
 
@@ -233,16 +231,13 @@ const lab = {
     name: string,
     { across, down }: Point,
   ): ImageData {
-    const draw = (scene: Scene) => scene.overlay(file, frame, toOptions(coding), name, across, down);
-    return transferAll(withFreed(core.Scene.fromData([original]), draw));
+    return madeFrom([original], (scene) => scene.overlay(file, frame, toOptions(coding), name, across, down));
   },
 
   addPhotos(frames: Frames, file: Uint8Array): Uint8Array {
     const { quality, pixels } = LINK_PHOTO;
     const each = Math.ceil(pixels / Math.sqrt(frames.length));
-    return transferAll(
-      withFreed(core.Scene.fromData(frames), (scene) => scene.addPhotosTo(file, quality, each)),
-    );
+    return madeFrom(frames, (scene) => scene.addPhotosTo(file, quality, each));
   },
 
   freshSeed: () => core.freshSeed(),

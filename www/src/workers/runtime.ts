@@ -1,9 +1,11 @@
 // What every worker needs in order to call the core.
 import type * as Core from "@core/depthlab.js";
 import { transfer, transferHandlers } from "comlink";
+import { withFreed } from "../../../js/runtime";
 import { notLoaded } from "../files/assets";
+import type { SceneData } from "../model";
 
-export { withFreed } from "../../../js/runtime";
+export { withFreed };
 
 /** The first module has the default codec, the built-in scenes and the renderer: see src/edition.rs. */
 export type Edition = "first" | "whole";
@@ -48,4 +50,9 @@ function buffersIn(value: unknown): ArrayBuffer[] {
 /** Marks all the arrays in `result` to be moved to the caller, not copied. */
 export function transferAll<Result>(result: Result): Result {
   return transfer(result, [...new Set(buffersIn(result))]);
+}
+
+/** What `make` makes of `frames` in wasm memory, to be moved to the caller. */
+export function madeFrom<Result>(frames: SceneData[], make: (scene: Core.Scene) => Result): Result {
+  return transferAll(withFreed(core.Scene.fromData(frames), make));
 }
