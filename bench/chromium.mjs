@@ -12,7 +12,8 @@ export async function withChromium(use) {
   const [server, browser] = [await serve(".", ISOLATED), await launch()];
   try {
     const page = await browser.newPage();
-    await page.goto(`${server.url}bench/index.html`);
+    // Any file of the folder will do as the page that starts the workers.
+    await page.goto(`${server.url}bench/chromium.mjs`);
     const ask = ([name, data]) =>
       new Promise((resolve, reject) => {
         const worker = new Worker(`${name}.worker.mjs`, { type: "module" });

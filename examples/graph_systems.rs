@@ -5,7 +5,7 @@
 
 use std::error::Error;
 
-use depthlab::{CodedFile, DepthMap, Hints, NoData, Options, Scene, Target, internals};
+use depthlab::{CodedFile, Hints, NoData, Options, Target};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -34,7 +34,7 @@ fn table(path: &str) -> Result<()> {
             Options { codec: "graph-cs".into(), target: Target::Bpp(bpp), settings, ..Options::default() };
         let bytes = depthlab::encode(&scene, &options, &|_| {})?.bytes;
         let file = CodedFile::new(&bytes)?;
-        let psnr = internals::depth_error(map_of(&scene)?, map_of(&file.scene(0)?)?)?.psnr;
+        let psnr = depthlab::score(&scene, &file, bytes.len())?.depth_psnr;
         let modes = file.summary(0)?.remove(0).statistics;
         if row == 0 {
             let names: Vec<_> = modes.iter().map(|(name, _)| *name).collect();
@@ -45,8 +45,4 @@ fn table(path: &str) -> Result<()> {
         println!("| {bpp} | {system} | {} | {psnr:.2} | {} |", bytes.len(), shares.join(" | "));
     }
     Ok(())
-}
-
-fn map_of(scene: &Scene) -> Result<&DepthMap> {
-    Ok(scene.depth_views().next().ok_or("there is no depth map")?.1)
 }

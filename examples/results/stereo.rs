@@ -94,13 +94,8 @@ impl Stereo {
                 gap if gap.abs() <= SAME_SURFACE && a.0.min(b.0) > HOLE => {
                     (a.0.max(b.0), f32::midpoint(a.1, b.1))
                 }
-                gap => {
-                    if gap > 0.0 {
-                        a
-                    } else {
-                        b
-                    }
-                }
+                gap if gap > 0.0 => a,
+                _ => b,
             };
             let row: Vec<_> = left.into_iter().zip(right).map(mix).collect();
             let is_seen = |pixel: &&(f32, f32)| pixel.0 > HOLE;
