@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import axe from "axe-core";
-import { offeredLink, press, STILL, withOwnScene } from "./sharing.mjs";
+import { offeredLink, press, withOwnScene } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
@@ -19,7 +19,7 @@ for (const [width, height] of [
   [360, 740],
 ]) {
   test(`axe finds nothing serious at ${width} px, in light and dark`, async (t) => {
-    const visitor = await withOwnScene(await visit(t, "", { ...STILL, viewport: { width, height } }));
+    const visitor = await withOwnScene(await visit(t, "", { viewport: { width, height } }));
     const { page } = visitor;
     const found = [];
     const check = async (where) => {

@@ -1,10 +1,10 @@
 // "Compare all", and the rivals.
 import assert from "node:assert/strict";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { depthlab, discOnSlope, loadCore, pgm, upload } from "./harness.mjs";
+import { download, scratch } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
@@ -24,9 +24,7 @@ async function compare({ page }) {
 }
 
 async function saved({ page }, kind) {
-  const downloading = page.waitForEvent("download");
-  await page.getByRole("button", { name: `Save ${kind}` }).click();
-  return readFileSync(await (await downloading).path(), "utf8");
+  return (await download(page, `Save ${kind}`)).bytes.toString();
 }
 
 /** The rows of a table without quoted cells, by the names in its first. */
@@ -59,8 +57,7 @@ test("a sweep gives the command line's figures, and a point loads its file", asy
     assert.ok(best.bpp <= 3.2 && (best.depth_psnr === "inf" || best.depth_psnr > 45), JSON.stringify(best));
   }
 
-  const folder = mkdtempSync(join(tmpdir(), "depthlab-"));
-  t.after(() => rmSync(folder, { recursive: true }));
+  const folder = scratch(t);
   const [map, csv] = [join(folder, "=1+1.png"), join(folder, "native.csv")];
   writeFileSync(map, MAP);
   const flags = ["--codecs", "wavelet,jpeg2000", "--bpp", "0.2,0.4,0.8,1.6,3.2", "--csv", csv, "--json"];
@@ -73,22 +70,14 @@ test("a sweep gives the command line's figures, and a point loads its file", asy
   const points = dialog.getByRole("button", { name: /dB at/ });
   assert.equal((await textsIn(visitor, await saved(visitor, "SVG"), ".point")).length, await points.count());
 
-  await dialog
-    .getByRole("button", { name: /^AVIF:/ })
-    .first()
-    .focus();
+  const avifPoints = dialog.getByRole("button", { name: /^AVIF:/ });
+  await avifPoints.first().focus();
   await visitor.page.keyboard.press("ArrowRight");
   const label = await dialog.locator(":focus").getAttribute("aria-label");
-  assert.equal(
-    label,
-    await dialog
-      .getByRole("button", { name: /^AVIF:/ })
-      .nth(1)
-      .getAttribute("aria-label"),
-  );
+  assert.equal(label, await avifPoints.nth(1).getAttribute("aria-label"));
   await visitor.page.keyboard.press("Enter");
   await visitor.settled();
-  assert.equal(await visitor.page.getByLabel("Codec", { exact: true }).inputValue(), "avif");
+  assert.equal(await visitor.codec.inputValue(), "avif");
   assert.equal(await visitor.figure("bytes"), Number(/(\d+) bytes/.exec(label)[1]));
 
   await compare(visitor);
@@ -128,7 +117,7 @@ test("rivals keep the mask of a deep map, say what they narrow, and make no .dla
   const { page } = visitor;
   await visitor.size.press("End");
   for (const [codec, bits] of Object.entries({ "jpeg-xl": 8, avif: 12 })) {
-    await page.getByLabel("Codec", { exact: true }).selectOption(codec);
+    await visitor.codec.selectOption(codec);
     await visitor.settled();
     assert.match(await page.locator("#result-notes").textContent(), new RegExp(`takes ${bits} bits.*mask`));
     const decoded = (await visitor.renderedDepth())[0].split(",").map(Number);

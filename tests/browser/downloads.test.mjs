@@ -12,7 +12,6 @@ import {
   meanDifference,
   pixelsOf,
   press,
-  STILL,
   scratch,
   WIDTH,
   withOwnScene,
@@ -60,7 +59,7 @@ async function decodeAnimation(base64) {
 }
 
 test("each download holds what the page shows", async (t) => {
-  const visitor = await withOwnScene(await visit(t, "", STILL));
+  const visitor = await withOwnScene(await visit(t));
   const { page } = visitor;
   await visitor.slider.fill("0.6");
   await visitor.settled();
@@ -106,7 +105,7 @@ test("each download holds what the page shows", async (t) => {
 
   assert.equal((await download(page, "Depth only")).bytes.length, await visitor.figure("bytes"));
   const whole = await download(page, "With photos");
-  const other = await visit(t, "", STILL);
+  const other = await visit(t);
   await other.open([upload(whole.name, whole.bytes)]);
   await other.opened(WIDTH);
   await other.slider.fill("0.6");
@@ -117,7 +116,7 @@ test("each download holds what the page shows", async (t) => {
 
 for (const name of ["<img src=x onerror=alert(1)>", "=1+1"]) {
   test(`a saved HTML file plays offline, and the name ${name} stays text`, async (t) => {
-    const sender = await withOwnScene(await visit(t, "", STILL), `${name}.png`);
+    const sender = await withOwnScene(await visit(t), `${name}.png`);
     const view = await pixelsOf(sender.page.locator("#view"));
     await press(sender.page, "Share");
     const path = join(scratch(t), "saved.html");

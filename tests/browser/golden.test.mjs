@@ -4,8 +4,6 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { crc32 } from "node:zlib";
-import * as small from "../../js/dist/decode.js";
-import * as main from "../../js/dist/index.js";
 import { root } from "../../scripts/lib/shell.mjs";
 import { loadCore } from "./harness.mjs";
 import { site } from "./visitor.mjs";
@@ -24,20 +22,6 @@ for (const [, checksum, name] of golden("checksums.txt").matchAll(/(\w+) (.*\.li
     assert.equal(await visitor.slider.inputValue(), "0.7");
   });
 }
-
-test("depthlab/decode gives every frame of every golden file as depthlab does, or leaves it out", async () => {
-  const maps = async (entry, file, frame) =>
-    (await entry.decode(file, { frame })).map(({ photo, jpeg, ...map }) => map);
-  for (const [name] of golden("contents.txt").matchAll(/\S+\.dlab/g)) {
-    const file = readFileSync(join(root, "tests/golden", name));
-    for (let frame = 0; frame < (await main.countFrames(file)); frame++) {
-      const found = await maps(small, file, frame).catch((error) =>
-        assert.equal(error.name, "LeftOutError", name),
-      );
-      if (found) assert.deepEqual(found, await maps(main, file, frame), name);
-    }
-  }
-});
 
 test("settings.link restores every setting", async (t) => {
   const link = golden("settings.link");

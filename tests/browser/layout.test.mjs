@@ -122,10 +122,10 @@ test("every part of the page fits, in each width and text size", async (t) => {
   await check("two codecs");
   await visitor.open([1, 2].map((frame) => upload(`depth${frame}.pgm`, pgm(97, 71, discOnSlope))));
   await page.getByLabel("Against").selectOption("");
-  await page.getByLabel("Codec", { exact: true }).selectOption("fourier-cs");
+  await visitor.codec.selectOption("fourier-cs");
   await visitor.opened(97);
   await check("a sequence");
-  await page.getByLabel("Codec", { exact: true }).selectOption("contour");
+  await visitor.codec.selectOption("contour");
   await visitor.choice("Show", "3D view").click();
   await visitor.open([ownScene(LONG_NAME)[0], upload("depth.pgm", pgm(64, 64, discOnSlope))]);
   await page.getByRole("button", { name: "Stretch" }).waitFor();

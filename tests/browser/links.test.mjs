@@ -2,16 +2,7 @@
 import assert from "node:assert/strict";
 import { createServer } from "node:http";
 import { test } from "node:test";
-import {
-  download,
-  meanDifference,
-  offeredLink,
-  pixelsOf,
-  press,
-  STILL,
-  WIDTH,
-  withOwnScene,
-} from "./sharing.mjs";
+import { download, meanDifference, offeredLink, pixelsOf, press, WIDTH, withOwnScene } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
@@ -30,7 +21,7 @@ async function host(t, files) {
 }
 
 test("a link is fitted to a length, and the preview is what arrives", async (t) => {
-  const { page } = await withOwnScene(await visit(t, "", STILL));
+  const { page } = await withOwnScene(await visit(t));
   const original = await pixelsOf(page.locator("#view"));
   await press(page, "Share");
   const full = await offeredLink(page);
@@ -51,7 +42,7 @@ test("a link is fitted to a length, and the preview is what arrives", async (t) 
 
   await press(page, "Copy");
   await says("The link is copied");
-  const recipient = await visit(t, await page.evaluate(() => navigator.clipboard.readText()), STILL);
+  const recipient = await visit(t, await page.evaluate(() => navigator.clipboard.readText()));
   await recipient.settled();
   const arrived = await pixelsOf(recipient.page.locator("#view"));
   assert.equal(meanDifference(arrived, await pixelsOf(page.locator("dialog canvas"))), 0);
@@ -61,7 +52,7 @@ test("a link is fitted to a length, and the preview is what arrives", async (t) 
   await says("The embed code is copied");
   const snippet = await page.evaluate(() => navigator.clipboard.readText());
   const blog = await host(t, { "/post.html": `<!doctype html>${snippet}` });
-  const reader = await visit(t, `${blog.origin}/post.html`, { ...STILL, otherOrigin: new URL(full).origin });
+  const reader = await visit(t, `${blog.origin}/post.html`, { otherOrigin: new URL(full).origin });
   const frame = reader.page.frameLocator("iframe");
   await frame.locator('#view[data-depth="decoded"]').waitFor();
   assert.equal(meanDifference(await pixelsOf(frame.locator("#view")), arrived), 0);
@@ -71,7 +62,7 @@ test("a link is fitted to a length, and the preview is what arrives", async (t) 
 });
 
 test("a hosted file is fetched only once the user agrees, and without credentials", async (t) => {
-  const sender = await withOwnScene(await visit(t, "", STILL));
+  const sender = await withOwnScene(await visit(t));
   await press(sender.page, "Download");
   const { bytes } = await download(sender.page, "With photos");
   await press(sender.page, "Close");
@@ -83,7 +74,7 @@ test("a hosted file is fetched only once the user agrees, and without credential
   const link = await offeredLink(sender.page);
   assert.ok(link.length < 400, link);
 
-  const recipient = await visit(t, link, { ...STILL, otherOrigin: origin });
+  const recipient = await visit(t, link, { otherOrigin: origin });
   const { page } = recipient;
   await page.context().addCookies([{ name: "session", value: "secret", url: origin }]);
   await page.getByRole("dialog").getByText(new URL(origin).host).waitFor();
@@ -106,7 +97,7 @@ test("a hosted file is fetched only once the user agrees, and without credential
 });
 
 test("the address bar follows the state, slowly enough for Safari", async (t) => {
-  const visitor = await visit(t, "", STILL);
+  const visitor = await visit(t);
   const { page } = visitor;
   await visitor.settled();
   const updates = await visitor.slider.evaluate(async (slider) => {

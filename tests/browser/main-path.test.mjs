@@ -1,11 +1,11 @@
 // The main job as a person does it: open, compress, look around, share.
 import assert from "node:assert/strict";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { root } from "../../scripts/lib/shell.mjs";
 import { depthlab } from "./harness.mjs";
+import { scratch } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
@@ -21,8 +21,7 @@ function stereoSet(t) {
   let folder = join(root, "../shared/data/middlebury/teddy");
   if (!existsSync(folder)) {
     t.diagnostic("Teddy is absent, so a built-in scene stands in");
-    folder = mkdtempSync(join(tmpdir(), "depthlab-"));
-    t.after(() => rmSync(folder, { recursive: true }));
+    folder = scratch(t);
     depthlab("export", "still-life", "-o", folder);
   }
   return Object.keys(ROLES).map((name) => join(folder, name));

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { root } from "../../scripts/lib/shell.mjs";
 import { serve } from "./harness.mjs";
-import { download, offeredLink, press, STILL, withOwnScene } from "./sharing.mjs";
+import { download, offeredLink, press, withOwnScene } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
@@ -18,7 +18,7 @@ test("a new release is picked up, and works offline after that one visit", async
     server.close();
     rmSync(copy, { recursive: true });
   });
-  const visitor = await visit(t, server.url, STILL);
+  const visitor = await visit(t, server.url);
   const { page } = visitor;
   await page.waitForFunction(() => navigator.serviceWorker.controller);
 
@@ -37,7 +37,7 @@ test("a new release is picked up, and works offline after that one visit", async
 
   const withAvif = async () => {
     await withOwnScene(visitor);
-    await page.getByLabel("Codec", { exact: true }).selectOption("avif");
+    await visitor.codec.selectOption("avif");
     await page.locator("#right-name", { hasText: "AVIF" }).waitFor();
     await visitor.settled();
   };

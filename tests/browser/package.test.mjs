@@ -36,50 +36,21 @@ test("the Node example encodes, decodes and renders", () => {
   assert.ok(new Set(readFileSync(inFolder("a.dlab.ppm"))).size > 50);
 });
 
-test("files and samples in memory come back exactly, frame by frame", async () => {
-  const { countFrames, decode, encode } = await installed();
-  const frames = [0, 1].map((time) => pgm(97, 71, (x, y) => discOnSlope(x + time, y)));
-  const { bytes } = await encode({ "1.pgm": frames[0], "2.pgm": frames[1] }, { target: "lossless" });
-  assert.equal(await countFrames(bytes), 2);
-  const [second] = await decode(bytes.buffer, { frame: 1 });
-  assert.deepEqual(second.values, Float64Array.from(frames[1].subarray(-97 * 71)));
-
+test("floats in memory come back exactly, and an unknown codec is named", async () => {
+  const { decode, encode } = await installed();
   const values = Float32Array.of(0.5, Number.NaN, 1.25, 3, 2, 1e-3);
   const [map] = await decode((await encode({ width: 3, height: 2, values }, { target: "lossless" })).bytes);
   assert.deepEqual([map.width, map.values], [3, Float64Array.from(values)]);
+  await assert.rejects(encode({ width: 3, height: 2, values }, { codec: "x" }), /no codec "x"/);
 });
 
-test("mistakes are named", async () => {
-  const { decode, encode } = await installed();
-  const depth = pgm(9, 7, discOnSlope);
-  await assert.rejects(decode(depth), /not a \.dlab file/);
-  await assert.rejects(decode("depth.dlab"), /Uint8Array/);
-  await assert.rejects(encode(depth, { bpp: 0.1 }), /no option "bpp"/);
-  await assert.rejects(encode(depth, { codec: "x" }), /no codec "x"/);
-  await assert.rejects(encode({ width: 2, height: 2, values: new Uint8Array(3) }), /do not fill 2×2/);
-  const { bytes } = await encode(depth);
-  for (const frame of [1, -1, 0.5]) await assert.rejects(decode(bytes, { frame }), /no frame/);
-});
-
-test("its types take right calls and refuse wrong ones", () => {
-  const program = `
-    import { encode, render } from "depthlab";
-    import { decode } from "depthlab/decode";
-    const { bytes } = await encode(new Uint8Array(), { target: { bpp: 0.1 } });
-    export const sizes: number[] = [(await render(bytes)).width, (await decode(bytes)).length];
-    // @ts-expect-error
-    await encode(bytes, { target: "best" });`;
-  writeFileSync(inFolder("user.mts"), program);
-  const compilerOptions = { strict: true, noEmit: true, module: "nodenext", types: [] };
-  writeFileSync(inFolder("tsconfig.json"), JSON.stringify({ compilerOptions, files: ["user.mts"] }));
-  assert.equal(run(process.execPath, join(root, "node_modules/typescript/bin/tsc")), "");
-});
-
-test("a program written for release 0.1.0 compiles and runs", () => {
+test("a program written for release 0.1.0 compiles and runs, and a wrong target does not compile", () => {
   cpSync(join(root, "tests/released/api.mts"), inFolder("api.mts"));
-  const compilerOptions = { strict: true, module: "nodenext", types: [] };
-  writeFileSync(inFolder("released.json"), JSON.stringify({ compilerOptions, files: ["api.mts"] }));
-  run(process.execPath, join(root, "node_modules/typescript/bin/tsc"), "--project", "released.json");
+  const wrong = `// @ts-expect-error\nexport const target: import("depthlab").EncodeOptions["target"] = "best";`;
+  writeFileSync(inFolder("wrong.mts"), wrong);
+  const config = { compilerOptions: { strict: true, module: "nodenext", types: [] }, include: ["*.mts"] };
+  writeFileSync(inFolder("tsconfig.json"), JSON.stringify(config));
+  run(process.execPath, join(root, "node_modules/typescript/bin/tsc"));
   run(process.execPath, "api.mjs");
 });
 

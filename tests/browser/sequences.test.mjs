@@ -16,7 +16,7 @@ async function openWith(t, files, codec) {
   const visitor = await visit(t);
   await visitor.open(files);
   await visitor.page.locator('#original-depth[width="97"]').waitFor();
-  await visitor.page.getByLabel("Codec", { exact: true }).selectOption(codec);
+  await visitor.codec.selectOption(codec);
   await visitor.size.press("End");
   await visitor.settled();
   return visitor;

@@ -5,8 +5,6 @@ import { join } from "node:path";
 import { discOnSlope, pgm, upload } from "./harness.mjs";
 
 export const [WIDTH, HEIGHT] = [192, 128];
-/** Skips the built-in scene's sway, so that pictures hold still. */
-export const STILL = { reducedMotion: "reduce" };
 
 /** Broad colours under a fine grain, which makes a full link long. */
 function photo() {

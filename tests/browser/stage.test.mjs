@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { discOnSlope, pgm, upload } from "./harness.mjs";
+import { pixelsOf } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
@@ -18,13 +19,9 @@ async function openDisc(t, options) {
 }
 
 /** The `[r, g, b]` of each pixel of a canvas. */
-function pixels({ page }, id = "view") {
-  return page.locator(`#${id}`).evaluate((canvas) => {
-    const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-    copy.drawImage(canvas, 0, 0);
-    const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
-    return Array.from({ length: data.length / 4 }, (_, at) => [...data.subarray(4 * at, 4 * at + 3)]);
-  });
+async function pixels({ page }, id = "view") {
+  const data = await pixelsOf(page.locator(`#${id}`));
+  return Array.from({ length: data.length / 4 }, (_, at) => data.slice(4 * at, 4 * at + 3));
 }
 
 async function show(visitor, label, look) {
@@ -222,7 +219,7 @@ test("on a phone the camera sways until it is moved, and fingers pinch and move 
 test("a large map is drawn small while the camera moves, and in full at rest", async (t) => {
   const visitor = await openDisc(t);
   const { page } = visitor;
-  await page.getByLabel("Codec", { exact: true }).selectOption("jpeg");
+  await visitor.codec.selectOption("jpeg");
   await visitor.open(upload("large.pgm", pgm(1400, 1000, discOnSlope)));
   await visitor.opened(1400);
   await page.locator('#view[width="1400"]').waitFor();

@@ -27,6 +27,7 @@ export function site() {
 async function visit(t, browser, url, { otherOrigin, expected, ...options }) {
   const context = await browser.newContext({
     viewport: { width: 1440, height: 900 },
+    // Skips the built-in scene's sway, so that pictures hold still.
     reducedMotion: "reduce",
     permissions: ["clipboard-read", "clipboard-write"],
     ...options,
@@ -72,6 +73,7 @@ class Visitor {
     this.page = page;
     this.slider = page.getByRole("slider", { name: "Viewpoint" });
     this.size = page.getByRole("slider", { name: "Size", exact: true });
+    this.codec = page.getByLabel("Codec", { exact: true });
     this.alert = page.getByRole("alert");
   }
 

@@ -73,7 +73,7 @@ test("a large file's memory is given back", async (t) => {
   const { page } = visitor;
   const before = await visitor.picture("Rendered view");
   // This codec refuses the map at once, which leaves opening and rendering.
-  await page.getByLabel("Codec", { exact: true }).selectOption("wavelet");
+  await visitor.codec.selectOption("wavelet");
   const header = Buffer.from("P5\n8000 6000\n255\n");
   await visitor.open(upload("large.pgm", Buffer.concat([header, Buffer.alloc(48e6, "depth")])));
   await visitor.alert.getByText("8000×6000").waitFor();
@@ -82,7 +82,7 @@ test("a large file's memory is given back", async (t) => {
 
   await visitor.open(DISC);
   await visitor.opened(97);
-  await page.getByLabel("Codec", { exact: true }).selectOption("contour");
+  await visitor.codec.selectOption("contour");
   await visitor.settled();
   assert.ok((await page.evaluate(largestMemory)) < 2 ** 26);
   assert.equal(await visitor.picture("Rendered view"), before);

@@ -81,27 +81,20 @@ fn convert_writes_the_samples_as_they_are() {
 }
 
 #[test]
-fn a_jpg_output_is_a_plain_jpeg_within_the_size() {
+fn jpg_and_j2k_outputs_are_plain_files_within_the_size() {
     let desk = Desk::new();
     desk.json("encode disc.png -o a.jpg --codec jpeg --bytes 600");
-    assert!((582..=600).contains(&desk.read("a.jpg").len()));
-    let file = desk.read("a.jpg");
-    let samples = zune_jpeg::JpegDecoder::new(std::io::Cursor::new(file)).decode().unwrap();
-    let errors = samples.iter().step_by(samples.len() / (96 * 64)).zip(disc(96, 64).into_data());
-    assert!(errors.map(|(a, b)| u32::from(a.abs_diff(b))).sum::<u32>() < 4 * 96 * 64);
-}
-
-#[test]
-fn a_j2k_output_is_a_bare_codestream_within_the_size() {
-    let desk = Desk::new();
     desk.json("encode disc.png -o a.j2k --codec jpeg2000 --bytes 600");
-    let file = desk.read("a.j2k");
-    assert!((582..=600).contains(&file.len()));
-    let image = hayro_jpeg2000::Image::new(&file, &Default::default()).unwrap();
+    let [jpg, j2k] = ["a.jpg", "a.j2k"].map(|name| desk.read(name));
+    assert!((582..=600).contains(&jpg.len()) && (582..=600).contains(&j2k.len()));
+    let mean_error = |samples: &[u8]| {
+        let pairs = samples.iter().step_by(samples.len() / (96 * 64)).zip(disc(96, 64).into_data());
+        pairs.map(|(a, b)| u32::from(a.abs_diff(b))).sum::<u32>() / (96 * 64)
+    };
+    assert!(mean_error(&zune_jpeg::JpegDecoder::new(std::io::Cursor::new(jpg)).decode().unwrap()) < 4);
+    let image = hayro_jpeg2000::Image::new(&j2k, &Default::default()).unwrap();
     let samples = image.decode(&mut Default::default()).unwrap().data_u8().unwrap();
-    assert_eq!(samples.len(), 96 * 64);
-    let errors = samples.iter().zip(disc(96, 64).into_data());
-    assert!(errors.map(|(a, b)| u32::from(a.abs_diff(b))).sum::<u32>() < 2 * 96 * 64);
+    assert!(samples.len() == 96 * 64 && mean_error(&samples) < 2);
 }
 
 #[test]

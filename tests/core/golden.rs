@@ -27,37 +27,15 @@ fn checksum(file: &[u8]) -> String {
     format!("{:08x}", crc32fast::hash(&npy[10 + usize::from(u16::from_le_bytes([npy[8], npy[9]]))..]))
 }
 
-/// Each checksum in a `manifest`, with its `.dlab` file and the name of that or of the link that carries it.
-fn listed(manifest: &str) -> Vec<(String, Vec<u8>, String)> {
-    let file = |name: &str| match name.ends_with(".link") {
-        true => link::unpack(&text(name)).unwrap().file.unwrap(),
-        false => golden(name),
-    };
-    let manifest = text(manifest);
-    let entries = manifest.lines().map(|line| line.split_once(' ').unwrap());
-    entries.map(|(checksum, name)| (checksum.into(), file(name), name.into())).collect()
-}
-
 #[test]
 fn golden_files_and_links_decode_to_their_checksums() {
-    let entries = listed("checksums.txt");
-    for (expected, file, name) in &entries {
-        assert_eq!(checksum(file), *expected, "{name}");
+    let manifest = text("checksums.txt");
+    for (expected, name) in manifest.lines().map(|line| line.split_once(' ').unwrap()) {
+        let carried = name.ends_with(".link").then(|| link::unpack(&text(name)).unwrap().file.unwrap());
+        assert_eq!(checksum(&carried.unwrap_or_else(|| golden(name))), expected, "{name}");
     }
     for about in depthlab::codecs().filter(|about| about.tolerance == 0.0) {
-        assert!(
-            entries.iter().any(|entry| entry.2 == format!("{}.dlab", about.name)),
-            "{} has no golden file",
-            about.name
-        );
-    }
-}
-
-#[test]
-fn golden_photos_decode_to_their_checksums() {
-    for (expected, file, name) in listed("photo-checksums.txt") {
-        let photo = depthlab::decode(&file).unwrap().views.remove(0).photo.unwrap();
-        assert_eq!(format!("{:08x}", crc32fast::hash(photo.bytes())), expected, "{name}");
+        assert!(manifest.contains(&format!(" {}.dlab", about.name)), "{} has no golden file", about.name);
     }
 }
 

@@ -6,6 +6,7 @@ use super::bilinear::{gather, refine, refine_corner};
 use super::cracks::{Cracks, EAST, SOUTH};
 use super::pyramid::Pyramid;
 use super::*;
+use crate::codecs::toolkit::fixtures;
 use crate::depth::Random;
 use crate::entropy::Writer;
 use crate::testing::seeded;
@@ -89,14 +90,7 @@ proptest! {
 
 /// The size and the mean squared error of each way of coding `map`.
 fn ways(map: &Plane<u16>, lambda: f32) -> Vec<(usize, f32)> {
-    let shape = Shape {
-        width: map.width(),
-        height: map.height(),
-        span: (0, 255),
-        missing: None,
-        previous: None,
-        watch: None,
-    };
+    let shape = fixtures::shape(map.size(), (0, 255));
     let measure = |mut encoder: SurfaceEncoder| {
         let pass = encoder.pass(lambda).unwrap();
         let decoded = Decoded::new(&pass.stream, shape, false).unwrap().samples(shape);
