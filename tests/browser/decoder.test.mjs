@@ -10,7 +10,7 @@ import { root } from "../../scripts/lib/shell.mjs";
 import { discOnSlope, launch, pgm, serve } from "./harness.mjs";
 
 const golden = (name) => readFileSync(join(root, "tests/golden", name));
-const GOLDEN = [...`${golden("checksums.txt")}`.matchAll(/^(\w+) (contour.*)$/gm)];
+const GOLDEN = `${golden("contents.txt")}`.match(/contour.*/g);
 
 /** The fields of `docs/formats.md`, as bytes. */
 function number(value) {
@@ -46,7 +46,7 @@ test("it is one module of at most 160 KB gzipped, which works in Chromium under 
   const page = await browser.newPage();
   await page.goto(`${server.url}decode.js`);
   await page.route(/(?<!decode\.js)$/, (route) => route.abort());
-  for (const [, , name] of GOLDEN) {
+  for (const name of GOLDEN) {
     const run = async (bytes) =>
       (await (await import(location.href)).decode(Uint8Array.from(bytes)))[0].values;
     assert.deepEqual(

@@ -62,8 +62,8 @@ test("after workers crash, the same files and settings give the same picture", a
     for (const worker of window.living) window.crash(worker);
   });
   await visitor.size.press("ArrowLeft");
+  await visitor.alert.waitFor({ state: "hidden" });
   await visitor.settled();
-  assert.ok(await visitor.alert.isHidden());
   assert.deepEqual(await visitor.roles(), { "disc.pgm": "Depth" });
   assert.equal(await visitor.picture("Rendered view"), before);
 });

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use depthlab::internals::{self, link};
-use depthlab::{Camera, CodedFile, DepthFormat, DepthMap, Frames, Meaning, Near, Scene};
+use depthlab::{Camera, CodedFile, DepthMap, Frames, Meaning, Near, Scene};
 
 use crate::support::*;
 
@@ -17,26 +17,6 @@ fn golden(name: &str) -> Vec<u8> {
 
 fn text(name: &str) -> String {
     String::from_utf8(golden(name)).unwrap()
-}
-
-/// The CRC-32 of the numbers in the `.npy` file that `depthlab decode` writes for the last frame's first map.
-fn checksum(file: &[u8]) -> String {
-    let file = CodedFile::new(file).unwrap();
-    let map = first_map(&file.frame(file.count() - 1).unwrap());
-    let npy = depthlab::write_depth(&map, DepthFormat::Npy).unwrap();
-    format!("{:08x}", crc32fast::hash(&npy[10 + usize::from(u16::from_le_bytes([npy[8], npy[9]]))..]))
-}
-
-#[test]
-fn golden_files_and_links_decode_to_their_checksums() {
-    let manifest = text("checksums.txt");
-    for (expected, name) in manifest.lines().map(|line| line.split_once(' ').unwrap()) {
-        let carried = name.ends_with(".link").then(|| link::unpack(&text(name)).unwrap().file.unwrap());
-        assert_eq!(checksum(&carried.unwrap_or_else(|| golden(name))), expected, "{name}");
-    }
-    for about in depthlab::codecs().filter(|about| about.tolerance == 0.0) {
-        assert!(manifest.contains(&format!(" {}.dlab", about.name)), "{} has no golden file", about.name);
-    }
 }
 
 /// A checksum of all that scenes hold, field by field.
@@ -100,6 +80,8 @@ fn assert_listed(manifest: &str, names: Vec<String>, contents: impl Fn(&str, &mu
 
 #[test]
 fn every_golden_file_and_link_keeps_all_its_contents() {
+    depthlab::codecs()
+        .for_each(|about| assert!(path(about.name).with_extension("dlab").exists(), "{}", about.name));
     let names = path("").read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let is_aside = |name: &str| {
         name.ends_with(".txt") || (name.ends_with(".png") && path(name).with_extension("dlab").exists())
