@@ -2,12 +2,11 @@
 
 mod array;
 mod calibration;
+mod camera;
 #[cfg(feature = "more-formats")]
 mod exr;
-mod gdepth;
 #[cfg(feature = "more-formats")]
 mod images;
-mod jpeg;
 mod npy;
 #[cfg(feature = "more-formats")]
 mod npz;
@@ -23,7 +22,7 @@ mod write;
 
 pub(crate) use calibration::Calibration;
 pub(crate) use orientation::Orientation;
-pub(crate) use picture::{Part, PartKind, Picture, Pixels};
+pub(crate) use picture::{Part, PartKind, Picture, Pixels, Quantity, Stated};
 pub use ply::write_ply;
 pub(crate) use write::write_apng;
 pub use write::{DepthFormat, write_depth, write_numbers, write_png};
@@ -33,7 +32,7 @@ use crate::{Error, Result};
 
 /// Reads a picture or an array of numbers. The format is told from the content, never from a name.
 pub(crate) fn read(file: &[u8], request: Request) -> Result<Picture> {
-    match reader(file) {
+    match parser(file) {
         Some(read) => read(file, request),
         None if file.is_empty() => Err(Error::damaged("the file is empty")),
         None => Err(Error::Unsupported(
@@ -52,18 +51,18 @@ pub(crate) struct Request<'a> {
 
 /// Whether `file` begins as one of the formats that are read.
 pub fn is_picture(file: &[u8]) -> bool {
-    reader(file).is_some()
+    parser(file).is_some()
 }
 
-type Reader = fn(&[u8], Request) -> Result<Picture>;
+type Parser = fn(&[u8], Request) -> Result<Picture>;
 
 /// A reader that is only built with the feature `more-formats`.
 macro_rules! optional {
     ($read:path, $format:literal) => {{
         #[cfg(feature = "more-formats")]
-        let read: Reader = $read;
+        let read: Parser = $read;
         #[cfg(not(feature = "more-formats"))]
-        let read: Reader = |_, _| {
+        let read: Parser = |_, _| {
             let advice =
                 " needs the feature `more-formats`, which this build lacks. Save it as PNG, PFM or .npy";
             Err(Error::LeftOut([$format, advice].concat()))
@@ -72,7 +71,7 @@ macro_rules! optional {
     }};
 }
 
-fn reader(file: &[u8]) -> Option<Reader> {
+fn parser(file: &[u8]) -> Option<Parser> {
     Some(match file {
         [b'P', b'f' | b'F', space, ..] if space.is_ascii_whitespace() => pfm::read,
         [b'P', b'2' | b'3' | b'5' | b'6', next, ..] if next.is_ascii_whitespace() || *next == b'#' => {
@@ -87,8 +86,7 @@ fn reader(file: &[u8]) -> Option<Reader> {
         }
         [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => optional!(images::read, "WebP"),
         [b'P', b'K', 3, 4, ..] if first_entry(file)?.ends_with(b".npy") => optional!(npz::read, ".npz"),
-        [0xff, 0xd8, 0xff, ..] => jpeg::read,
-        _ => return None,
+        _ => return camera::parser(file),
     })
 }
 

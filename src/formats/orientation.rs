@@ -27,6 +27,10 @@ impl Orientation {
         if self == Self::UPRIGHT { map } else { map.rearranged(size, source) }
     }
 
+    pub fn size(self, stored: (usize, usize)) -> (usize, usize) {
+        self.mapping(stored).0
+    }
+
     /// The upright size, and where each upright pixel is stored.
     fn mapping(
         self,

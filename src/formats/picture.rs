@@ -1,8 +1,8 @@
 //! What a file holds, before it is taken for depth or for a photo.
 
-use super::gdepth::Embedded;
+use super::camera::Embedded;
 use super::orientation::Orientation;
-use crate::depth::{Photo, Plane, Raster};
+use crate::depth::{Near, NoData, Photo, Plane, Raster};
 
 /// The pixels of a file.
 #[derive(Debug, Clone, PartialEq)]
@@ -12,9 +12,31 @@ pub(crate) struct Picture {
     pub transparent: Option<Plane<bool>>,
     pub notices: Vec<String>,
     pub orientation: Orientation,
+    pub stated: Stated,
+    /// The depth that a photo carries.
     pub embedded: Option<Embedded>,
     /// The highest sample that the header allows, for 16-bit samples that writers store in either byte order.
     pub loose_order: Option<u16>,
+}
+
+/// What a file or its format says of its numbers. It beats any guess.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Stated {
+    /// Which value means no data, or that none does.
+    pub no_data: Option<NoData>,
+    /// Which end is close.
+    pub near: Option<Near>,
+    pub quantity: Option<Quantity>,
+    /// The focal length, as a share of the width as stored.
+    pub focal: Option<f32>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Quantity {
+    /// Distance along the camera's axis. The unit may be unknown.
+    Distance { units_per_metre: Option<f32> },
+    /// Inverse depth of unknown scale.
+    Inverse,
 }
 
 /// An array of an archive, or a channel of a render.
@@ -51,6 +73,7 @@ impl Picture {
             transparent: None,
             notices: Vec::new(),
             orientation: Orientation::UPRIGHT,
+            stated: Stated::default(),
             embedded: None,
             loose_order: None,
         }

@@ -2,8 +2,8 @@
 
 use super::colour_map::Tint;
 use super::{byte_order, parts};
-use crate::depth::{Limits, Near, Photo, Plane, Raster};
-use crate::formats::{self, Orientation, Picture, Pixels, Request};
+use crate::depth::{Limits, Photo, Plane, Raster};
+use crate::formats::{self, Orientation, Picture, Pixels, Request, Stated};
 use crate::{Error, Result};
 
 /// The gaps between the two halves of a combined picture: none, or the one that Depth Anything leaves.
@@ -33,8 +33,7 @@ pub fn read_photo(file: &[u8]) -> Result<Photo> {
 pub(super) struct Found {
     pub numbers: Raster,
     pub transparent: Option<Plane<bool>>,
-    /// Which end is close, if the file says.
-    pub near: Option<Near>,
+    pub stated: Stated,
     pub photo: Option<Photo>,
     pub orientation: Orientation,
     pub notices: Vec<String>,
@@ -50,23 +49,17 @@ impl Picture {
     }
 
     pub(super) fn into_depth(self, limits: Limits) -> Result<Found> {
-        let Self { pixels, transparent, mut notices, orientation, embedded, .. } = self;
+        let Self { pixels, transparent, mut notices, orientation, embedded, stated, .. } = self;
         if let Some(embedded) = embedded {
-            let (numbers, unblurred) = embedded.read(request(limits))?;
-            notices.push("The depth comes from the photo's GDepth metadata".into());
+            let (depth, unblurred) = embedded.read(request(limits))?;
+            let found = depth.into_depth(limits)?;
+            notices.extend(found.notices);
             let photo = Some(Self::new(unblurred.unwrap_or(pixels)).into_photo());
-            return Ok(Found {
-                numbers,
-                transparent: None,
-                near: Some(Near::Dark),
-                photo,
-                orientation,
-                notices,
-            });
+            return Ok(Found { photo, orientation, notices, ..found });
         }
         let picture = match pixels {
             Pixels::Grey(numbers) => {
-                return Ok(Found { numbers, transparent, near: None, photo: None, orientation, notices });
+                return Ok(Found { numbers, transparent, stated, photo: None, orientation, notices });
             }
             Pixels::Colour(picture) => picture,
         };
@@ -78,7 +71,14 @@ impl Picture {
         let (numbers, transparent) =
             (tint.values(&picture, depth).into(), transparent.filter(|_| photo.is_none()));
         let photo = photo.map(|[left, top, width, height]| picture.window(left, top, width, height));
-        Ok(Found { numbers, transparent, near: tint.near(), photo, orientation, notices })
+        Ok(Found {
+            numbers,
+            transparent,
+            stated: Stated { near: tint.near(), ..Stated::default() },
+            photo,
+            orientation,
+            notices,
+        })
     }
 
     /// The picture as a photo, the right way up. Grey of more than 8 bits is scaled so that its highest value is white.

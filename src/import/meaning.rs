@@ -4,6 +4,7 @@ use super::content::Found;
 use super::{Hints, Kind, no_data};
 use crate::Result;
 use crate::depth::{COMFORTABLE_PARALLAX, Camera, DepthMap, MapInfo, Meaning, Near};
+use crate::formats::Quantity;
 
 /// How clearly the bottom and the middle of a map must be dark for near to be taken as dark, and those of a deep map
 /// bright for it not to be taken as distance. Both are shares of the span.
@@ -17,7 +18,7 @@ pub(super) fn interpret(
     notices: &mut Vec<String>,
 ) -> Result<DepthMap> {
     notices.extend(found.notices);
-    let (raster, no_data) = match hints.no_data {
+    let (raster, no_data) = match hints.no_data.or(found.stated.no_data) {
         Some(no_data) => (found.numbers, no_data),
         None => {
             let mut markers = no_data::markers(&found.numbers);
@@ -33,19 +34,25 @@ pub(super) fn interpret(
     let map = found.orientation.turn_map(DepthMap::new(raster, Meaning::default(), no_data)?);
     let implied =
         hints.disparity_scale.map(|_| Kind::Disparity).or(hints.units_per_metre.map(|_| Kind::Metric));
-    let (brightness, near) = (brightness_of_near(&map), hints.near.or(found.near));
+    let (stated, units_per_metre) = match found.stated.quantity {
+        Some(Quantity::Distance { units_per_metre }) => (Some(Kind::Metric), units_per_metre),
+        Some(Quantity::Inverse) => (Some(Kind::Relative), None),
+        None => (None, None),
+    };
+    let (brightness, near) = (brightness_of_near(&map), hints.near.or(found.stated.near));
     let is_distance =
         may_be_distance(map.info()) && near.map_or(brightness < CLEARLY.1, |near| near == Near::Dark);
-    let meaning =
-        match hints.kind.or(implied).unwrap_or(if is_distance { Kind::Metric } else { Kind::Relative }) {
-            Kind::Disparity => {
-                Meaning::Disparity { pixels_per_unit: 1.0 / hints.disparity_scale.unwrap_or(1.0) }
-            }
-            Kind::Relative => Meaning::Relative {
-                near: near.unwrap_or(if brightness < CLEARLY.0 { Near::Dark } else { Near::Bright }),
-            },
-            Kind::Metric => metric(&map, hints.units_per_metre, camera),
-        };
+    let meaning = match hints.kind.or(implied).or(stated).unwrap_or(if is_distance {
+        Kind::Metric
+    } else {
+        Kind::Relative
+    }) {
+        Kind::Disparity => Meaning::Disparity { pixels_per_unit: 1.0 / hints.disparity_scale.unwrap_or(1.0) },
+        Kind::Relative => Meaning::Relative {
+            near: near.unwrap_or(if brightness < CLEARLY.0 { Near::Dark } else { Near::Bright }),
+        },
+        Kind::Metric => metric(&map, hints.units_per_metre.or(units_per_metre), camera),
+    };
     let swapped = hints.near.filter(|&near| near != meaning.near());
     map.with_meaning(swapped.map_or(meaning, |near| Meaning::Relative { near }))
 }

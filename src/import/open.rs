@@ -168,7 +168,12 @@ impl Opened {
         match (place.role, &mut views[at]) {
             (Role::Depth, View { depth: depth @ None, photo, camera }) => {
                 let mut found = picture.into_depth(hints.limits)?;
-                found.near = found.near.or(names::names_disparity(name).then_some(Near::Bright));
+                found.stated.near =
+                    found.stated.near.or(names::names_disparity(name).then_some(Near::Bright));
+                // A focal length is a share of the width, which turning may change.
+                let (stored, upright) = (found.numbers.size().0, orientation.size(found.numbers.size()).0);
+                camera.focal =
+                    camera.focal.or(found.stated.focal.map(|focal| focal * stored as f32 / upright as f32));
                 *photo = found.photo.take().map(|photo| orientation.turn(photo));
                 *depth = Some(meaning::interpret(found, hints, camera, &mut self.notices)?);
             }

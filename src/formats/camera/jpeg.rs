@@ -2,11 +2,11 @@
 
 use jpeg_decoder::{Decoder, PixelFormat};
 
-use super::Request;
-use super::array::check_picture;
 use super::gdepth::Embedded;
-use super::orientation::Orientation;
-use super::picture::Picture;
+use crate::formats::Request;
+use crate::formats::array::check_picture;
+use crate::formats::orientation::Orientation;
+use crate::formats::picture::Picture;
 use crate::{Error, Result};
 
 pub fn read(file: &[u8], request: Request) -> Result<Picture> {

@@ -3,9 +3,9 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
-use super::Request;
-use super::picture::Pixels;
-use crate::depth::Raster;
+use crate::depth::Near;
+use crate::formats::Request;
+use crate::formats::picture::{Picture, Pixels, Stated};
 use crate::{Error, Result};
 
 const STANDARD: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
@@ -43,7 +43,7 @@ impl Embedded {
     }
 
     /// The depth, in which near is low, and the photo before its background was blurred, if that is there too.
-    pub fn read(&self, request: Request) -> Result<(Raster, Option<Pixels>)> {
+    pub fn read(&self, request: Request) -> Result<(Picture, Option<Pixels>)> {
         let picture = |name| {
             let text: Vec<u8> = self
                 .property(name)
@@ -54,10 +54,17 @@ impl Embedded {
             let file = STANDARD_NO_PAD
                 .decode(text)
                 .map_err(|_| Error::damaged("the depth in the photo's metadata is not base64"))?;
-            super::read(&file, request)
+            crate::formats::read(&file, request)
         };
         match picture("GDepth:Data")?.pixels {
-            Pixels::Grey(numbers) => Ok((numbers, picture("GImage:Data").ok().map(|image| image.pixels))),
+            Pixels::Grey(numbers) => Ok((
+                Picture {
+                    notices: vec!["The depth comes from the photo's GDepth metadata".into()],
+                    stated: Stated { near: Some(Near::Dark), ..Stated::default() },
+                    ..Picture::new(Pixels::Grey(numbers))
+                },
+                picture("GImage:Data").ok().map(|image| image.pixels),
+            )),
             Pixels::Colour(_) => Err(Error::damaged("the depth in the photo's metadata is not grey")),
         }
     }
