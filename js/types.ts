@@ -81,8 +81,14 @@ export interface EncodeOptions {
     | "graph-cs"
     | "jpeg"
     | "jpeg2000";
-  /** The size or quality of the depth. Quality runs from 0 to 100, and is 60 by default. */
-  target?: { bpp: number } | { bytes: number } | { quality: number } | { maxError: number } | "lossless";
+  /** The size or quality of the depth. Quality runs from 0 to 100, and is 60 by default. A relative error of 0.01 is 1 %. */
+  target?:
+    | { bpp: number }
+    | { bytes: number }
+    | { quality: number }
+    | { maxError: number }
+    | { maxRelativeError: number }
+    | "lossless";
   /** Whether the bits go to the least error in depth, the default, or in rendered views. */
   tune?: "depth" | "view";
   /** The codec's own parameters. */

@@ -31,7 +31,7 @@ use photo::{j2k, jfif};
 pub use pipeline::Rival;
 use pipeline::rate;
 pub(crate) use pipeline::rate::search_by as search_quality;
-pub(crate) use pipeline::{CodedMap, Goal, Input, RivalMap, Textures};
+pub(crate) use pipeline::{CodedMap, Companding, GeometricScale, Goal, Input, RivalMap, Textures};
 pub(crate) use wavelet::Estimator;
 
 use crate::depth::Plane;

@@ -1,9 +1,12 @@
 //! The header of one coded map.
 
-use crate::codecs::CodedMap;
-use crate::depth::{Limits, MapInfo, Meaning, Near, NumberType, Quantisation};
+use crate::codecs::{CodedMap, Companding, GeometricScale};
+use crate::depth::{InverseScale, Limits, MapInfo, Meaning, Near, NumberType, Quantisation};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
+
+/// In the codec's byte, so that a release without companding asks for an update.
+const COMPANDED: u8 = 128;
 
 // The flags. The lowest two bits are the meaning.
 const HAS_MASK: u8 = 4;
@@ -29,7 +32,10 @@ pub fn write(file: &mut Vec<u8>, map: &CodedMap) {
     };
     let (mask, predicted) =
         (u8::from(info.no_data.is_some()) * HAS_MASK, u8::from(map.predicted) * PREDICTED);
-    file.extend([map.codec, meaning | mask | predicted | depth << 4]);
+    file.extend([
+        map.codec | (u8::from(map.companding.is_some()) * COMPANDED),
+        meaning | mask | predicted | depth << 4,
+    ]);
     file.put_number(info.width as u64);
     file.put_number(info.height as u64);
     for end in [info.span.0, info.span.1] {
@@ -43,6 +49,43 @@ pub fn write(file: &mut Vec<u8>, map: &CodedMap) {
     }
     if let Some(marker) = info.no_data {
         file.put_f64(marker);
+    }
+    match map.companding {
+        Some(Companding::Inverse(InverseScale { knots, steps })) => {
+            file.push(0);
+            steps.iter().for_each(|&steps| file.put_number(steps.into()));
+            let has_knot = [steps[0] > 0, true, true, steps[2] > 0];
+            knots.iter().zip(has_knot).filter(|(_, has)| *has).for_each(|(&knot, _)| file.put_f64(knot));
+        }
+        Some(Companding::Geometric(scale)) => {
+            file.push(1 + u8::from(scale.has_zero));
+            [scale.ratio, scale.lowest, scale.highest].into_iter().for_each(|number| file.put_f64(number));
+        }
+        None => {}
+    }
+}
+
+fn read_companding(cursor: &mut Cursor) -> Result<Companding> {
+    match cursor.byte()? {
+        0 => {
+            let steps = [cursor.number()?, cursor.number()?, cursor.number()?];
+            let nearest = cursor.f64()?;
+            let near = if steps[0] > 0 { cursor.f64()? } else { nearest };
+            let far = cursor.f64()?;
+            let scale = InverseScale {
+                knots: [nearest, near, far, if steps[2] > 0 { cursor.f64()? } else { far }],
+                steps,
+            };
+            scale
+                .is_sound()
+                .then_some(Companding::Inverse(scale))
+                .ok_or_else(|| Error::damaged("a map's scale makes no sense"))
+        }
+        kind @ (1 | 2) => {
+            let (ratio, lowest, highest) = (cursor.f64()?, cursor.f64()?, cursor.f64()?);
+            Ok(Companding::Geometric(GeometricScale { ratio, lowest, highest, has_zero: kind == 2 }))
+        }
+        kind => Err(Error::Newer { what: "the kind of companding", number: kind.into() }),
     }
 }
 
@@ -65,7 +108,8 @@ pub fn read(cursor: &mut Cursor, limits: Limits) -> Result<CodedMap> {
         2 => Meaning::Disparity { pixels_per_unit: cursor.f32()? },
         _ => Meaning::Metric { metres_per_unit: cursor.f32()?, baseline: cursor.f32()? },
     };
-    let mut info = MapInfo { width, height, bits, span, meaning, quantisation: None, no_data: None };
+    let mut info =
+        MapInfo { width, height, bits, span, meaning, quantisation: None, no_data: None, scale: None };
     if flags >> 4 >= EXACT {
         let number = cursor.byte()?;
         let newer = Error::Newer { what: "number type", number: number.into() };
@@ -81,7 +125,8 @@ pub fn read(cursor: &mut Cursor, limits: Limits) -> Result<CodedMap> {
         return Err(Error::damaged("a map's header makes no sense"));
     }
     Ok(CodedMap {
-        codec,
+        codec: codec & !COMPANDED,
+        companding: (codec & COMPANDED != 0).then(|| read_companding(cursor)).transpose()?,
         info,
         predicted: flags & PREDICTED != 0,
         has_numbers: flags >> 4 == EXACT,

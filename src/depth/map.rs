@@ -4,12 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Camera, Meaning, Near, NumberType, Plane, Raster, limits};
+use super::{InverseScale, Meaning, Near, NumberType, Plane, Raster, limits};
 use crate::{Error, Result};
-
-/// How far the nearest point of a map without a scale moves against the farthest, from position 0 to 1,
-/// as a share of the longer side. More than this opens holes that one photo cannot fill.
-pub(crate) const COMFORTABLE_PARALLAX: f32 = 0.04;
 
 /// Which value stands for "no data". NaN and infinity always do.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -55,6 +51,9 @@ pub struct MapInfo {
     pub quantisation: Option<Quantisation>,
     /// The value that files give to missing pixels, if any are missing.
     pub no_data: Option<f64>,
+    /// How samples become values in a [`perceptual`](DepthMap::perceptual) map.
+    #[serde(skip)]
+    pub(crate) scale: Option<InverseScale>,
 }
 
 impl MapInfo {
@@ -70,36 +69,16 @@ impl MapInfo {
 
     /// The value, in the map's own units, that `sample` stands for.
     pub fn value(&self, sample: u16) -> f64 {
-        self.quantisation.map_or(sample.into(), |q| q.offset + q.step * f64::from(sample))
+        match (self.quantisation, &self.scale) {
+            (Some(q), _) => q.offset + q.step * f64::from(sample),
+            (None, Some(scale)) => scale.value(sample),
+            (None, None) => sample.into(),
+        }
     }
 
     /// The sample that missing pixels hold.
     pub(crate) fn missing_sample(&self) -> u16 {
         if self.quantisation.is_some() { 0 } else { self.no_data.unwrap_or(0.0) as u16 }
-    }
-
-    /// For every sample up to the top of the span, how many pixels of the map a point moves to the left when
-    /// `camera` goes from position 0 to position 1. Larger is nearer.
-    pub(crate) fn parallax_table(&self, camera: &Camera) -> Vec<f32> {
-        let (low, high) = self.span;
-        let focal = camera.lens((self.width, self.height)).focal[0];
-        let reach = COMFORTABLE_PARALLAX * self.width.max(self.height) as f32;
-        let parallax = |sample: u16| {
-            let share = f32::from(sample - low) / f32::from((high - low).max(1));
-            let value = self.value(sample) as f32;
-            match self.meaning {
-                Meaning::Disparity { pixels_per_unit } => value * pixels_per_unit,
-                Meaning::Relative { near: Near::Bright } => reach * share,
-                Meaning::Relative { near: Near::Dark } => reach * (1.0 - share),
-                Meaning::Metric { metres_per_unit, baseline } => {
-                    focal * baseline / (value * metres_per_unit).max(f32::MIN_POSITIVE)
-                }
-            }
-        };
-        // A point that moves by more than the picture's width is out of sight either way.
-        let most = self.width.max(self.height) as f32;
-        let bounded = |pixels: f32| if pixels.is_nan() { 0.0 } else { pixels.clamp(-most, most) };
-        (0..=high).map(|sample| bounded(parallax(sample.max(low)))).collect()
     }
 }
 
@@ -132,7 +111,16 @@ impl DepthMap {
                 (samples, 16, Some(q), Some(Arc::new(raster)))
             }
         };
-        let info = MapInfo { width, height, bits, span: (0, 0), meaning, quantisation, no_data: marker };
+        let info = MapInfo {
+            width,
+            height,
+            bits,
+            span: (0, 0),
+            meaning,
+            quantisation,
+            no_data: marker,
+            scale: None,
+        };
         let mut map = Self { info, samples, missing, exact };
         let span = map.known_samples().fold((u16::MAX, 0), |(low, high), s| (low.min(s), high.max(s)));
         map.info.span = (span.0.min(span.1), span.1);

@@ -1,10 +1,12 @@
 //! The model: planes of samples, depth maps, views and scenes, and the limits on them.
 
 mod frames;
+mod inverse;
 pub mod limits;
 mod map;
 mod meaning;
 mod order;
+mod parallax;
 mod photo;
 mod plane;
 mod random;
@@ -14,11 +16,12 @@ mod rig;
 mod scene;
 
 pub use frames::Frames;
+pub(crate) use inverse::InverseScale;
 pub use limits::Limits;
-pub(crate) use map::COMFORTABLE_PARALLAX;
 pub use map::{DepthMap, MapInfo, NoData, Quantisation};
 pub use meaning::{Meaning, Near};
 pub(crate) use order::{larger, smaller};
+pub(crate) use parallax::COMFORTABLE_PARALLAX;
 pub use photo::Photo;
 pub use plane::Plane;
 pub(crate) use random::Random;

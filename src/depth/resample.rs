@@ -17,6 +17,10 @@ impl DepthMap {
         if self.size() == (width, height) {
             return self.clone();
         }
+        self.changed_perceptually(|map| map.interpolated(width, height))
+    }
+
+    fn interpolated(&self, width: usize, height: usize) -> Self {
         let (old_width, old_height) = self.size();
         let (columns, rows) = (linear_taps(old_width, width), linear_taps(old_height, height));
         let mut info = *self.info();

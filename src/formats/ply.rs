@@ -10,12 +10,11 @@ const RELATIVE_REACH: f32 = 3.0;
 pub fn write_ply(view: &View, map: &DepthMap) -> Vec<u8> {
     let (width, height) = map.size();
     let lens = view.camera.lens(map.size());
-    let distances = distances(view, map, lens.focal[0]);
+    let distance = distances(view, map, lens.focal[0]);
     let photo = view.photo.as_ref().map(|photo| photo.resized(width, height));
     let (mut body, mut count) = (Vec::new(), 0);
-    for (index, &sample) in map.samples().data().iter().enumerate() {
-        let distance = distances.get(usize::from(sample)).filter(|z| z.is_finite() && **z > 0.0);
-        let Some(&distance) = distance.filter(|_| !map.is_missing(index)) else { continue };
+    for index in (0..width * height).filter(|&index| !map.is_missing(index)) {
+        let Some(distance) = Some(distance(index)).filter(|z| z.is_finite() && *z > 0.0) else { continue };
         let seen = lens.unproject([index % width, index / width].map(|at| at as f32 + 0.5), distance);
         let point = [seen.x, -seen.y, -seen.z];
         body.extend(point.into_iter().flat_map(f32::to_le_bytes));
@@ -29,17 +28,19 @@ pub fn write_ply(view: &View, map: &DepthMap) -> Vec<u8> {
     [header.into_bytes(), body].concat()
 }
 
-/// The distance along the camera's axis that each sample stands for.
-fn distances(view: &View, map: &DepthMap, focal: f32) -> Vec<f32> {
+/// The distance along the camera's axis of the pixel at each index.
+fn distances<'a>(view: &View, map: &'a DepthMap, focal: f32) -> impl Fn(usize) -> f32 + 'a {
     let info = map.info();
-    if let Meaning::Metric { metres_per_unit, .. } = info.meaning {
-        return (0..=info.span.1).map(|sample| info.value(sample) as f32 * metres_per_unit).collect();
-    }
     let table = info.parallax_table(&view.camera);
     let (low, high) = (table[usize::from(info.span.0)], table[usize::from(info.span.1)]);
     let offset = match info.meaning {
         Meaning::Relative { .. } => (high - low).abs().max(1.0) / (RELATIVE_REACH - 1.0) - low.min(high),
         _ => view.camera.disparity_offset * info.width as f32,
     };
-    table.iter().map(|parallax| focal / (parallax + offset)).collect()
+    move |index| match info.meaning {
+        Meaning::Metric { metres_per_unit, .. } => map.number(index) as f32 * metres_per_unit,
+        _ => table
+            .get(usize::from(map.samples().data()[index]))
+            .map_or(0.0, |parallax| focal / (parallax + offset)),
+    }
 }

@@ -104,6 +104,7 @@ pub(super) fn goal(options: &Options, pixels: u64) -> Goal {
         Target::Quality(quality) => Goal::Quality(quality / 100.0),
         Target::Lossless => Goal::Lossless,
         Target::MaxError(most) => Goal::MaxError(most),
+        Target::MaxRelativeError(share) => Goal::MaxRelativeError(share),
         Target::Bytes(_) | Target::Bpp(_) => Goal::Bytes(options.budget(pixels).unwrap_or(0)),
     }
 }

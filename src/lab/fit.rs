@@ -66,8 +66,13 @@ fn small_depth(frames: &[Scene], views: usize, bytes: usize) -> Result<Vec<u8>> 
         let shrink = |(view, map): (&View, &DepthMap)| {
             let (width, height) = limits::fit_within(map.size(), Some(pixels));
             // A mask can cost more than the depth, and the renderer would fill it anyway.
-            let info = MapInfo { no_data: None, ..*map.info() };
-            let filled = DepthMap::assemble(info, map.filled_from_background(), None);
+            let filled = map.changed_perceptually(|map| {
+                DepthMap::assemble(
+                    MapInfo { no_data: None, ..*map.info() },
+                    map.filled_from_background(),
+                    None,
+                )
+            });
             View { camera: view.camera, photo: None, depth: Some(filled.resized(width, height)) }
         };
         let scene = |scene: &Scene| Scene { views: scene.depth_views().take(views).map(shrink).collect() };

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Options;
 use super::decode::decode_maps;
-use crate::codecs::{CodedMap, Goal, Input, Settings, Textures, Tune};
+use crate::codecs::{CodedMap, Companding, Goal, Input, Settings, Textures, Tune};
 use crate::container::{CodedFrame, CodedView, Version};
 use crate::depth::{Camera, DepthMap, Scene, limits};
 use crate::{Error, Result};
@@ -81,9 +81,11 @@ impl FrameEncoder {
             previous: self.reference.get(at),
             settings: &self.settings,
         };
+        // A bare stream has no header to say how its samples are companded.
+        let companding = |at: usize| version.and_then(|_| Companding::of(maps[at].2, goal));
         let empty = |at: usize| CodedView {
             camera: maps[at].1,
-            depth: Some(CodedMap::empty(input(at))),
+            depth: Some(CodedMap::empty(input(at), companding(at))),
             photo: None,
         };
         let mut frame = CodedFrame { time, views: (0..maps.len()).map(empty).collect() };
@@ -96,8 +98,9 @@ impl FrameEncoder {
             let goal = goal.share(spent, map.info().pixels() as f64 / pixels as f64);
             let textures = self.uses_photos.then(|| Textures::of(scene, index)).flatten();
             let report = |share| progress((at as f32 + share) / maps.len() as f32);
+            let empty = frame.views[at].depth.take().expect("each view was given a map");
             let (coded, mut said) =
-                CodedMap::encode(Input { textures: textures.as_ref(), ..input(at) }, goal, &report)?;
+                empty.encode(Input { textures: textures.as_ref(), ..input(at) }, goal, &report)?;
             report(1.0);
             (spent, pixels) = (spent + coded.data.len(), pixels - map.info().pixels());
             // Every frame of a sequence would say much the same.

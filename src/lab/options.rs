@@ -20,6 +20,9 @@ pub enum Target {
     Lossless,
     /// No value off by more than this, in the map's own units. Only for exact codecs too.
     MaxError(f64),
+    /// No value, nor its inverse, off by more than this share of itself: 0.01 keeps every distance within 1 %. Only
+    /// for exact codecs too.
+    MaxRelativeError(f64),
 }
 
 /// How to code depth. End a literal with `..Options::default()`.
@@ -82,6 +85,10 @@ impl Options {
             Target::MaxError(most) if !(most >= 0.0 && most.is_finite()) => Err(Error::Setting(format!(
                 "the largest error cannot be {most}. It takes a number from 0 up, in the map's own units"
             ))),
+            Target::MaxRelativeError(share) if !(0.0..=1.0).contains(&share) => Err(Error::Setting(format!(
+                "the largest error cannot be {} %. It takes 0 to 100 %",
+                100.0 * share
+            ))),
             _ if self.is_exact() && !settings.about.exact => Err(settings.about.not_exact()),
             _ if self.key_interval == 0 => {
                 Err(Error::Setting("the key interval cannot be 0. Use 1 for key frames alone".into()))
@@ -93,7 +100,7 @@ impl Options {
     /// Whether they promise a bound on every value, so that reading must change none.
     #[doc(hidden)]
     pub fn is_exact(&self) -> bool {
-        matches!(self.target, Target::Lossless | Target::MaxError(_))
+        matches!(self.target, Target::Lossless | Target::MaxError(_) | Target::MaxRelativeError(_))
     }
 
     /// Whether coding with these options looks at the photos.

@@ -23,6 +23,9 @@ pub struct Score {
     pub depth_psnr: f64,
     /// The largest error in depth, in the maps' own units.
     pub max_error: f64,
+    /// For distances, the mean error as a share of the true value. No pixel counts for more than 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relative_error: Option<f64>,
     /// The PSNR of the middle view against the one rendered from the original depth, if there is a photo.
     pub view_psnr: Option<f64>,
     /// The PSNR of the middle view against the real photo from there, if there is one.
@@ -37,13 +40,14 @@ pub struct Score {
 /// frames count for depth and three, evenly spaced, for the view.
 pub fn score(original: &dyn Frames, decoded: &dyn Frames, bytes: usize) -> Result<Score> {
     let (mut depth, mut views, mut real) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut pixels, mut max_error) = (0.0, 0f64);
+    let (mut pixels, mut max_error, mut relative) = (0.0, 0f64, Vec::new());
     let count = original.count().min(decoded.count());
     for index in 0..count {
         let (original, decoded) = (original.frame(index)?, decoded.frame(index)?);
         for ((_, a), (_, b)) in original.depth_views().zip(decoded.depth_views()) {
             let error = measure::depth_error(a, b)?;
             depth.push(error.psnr);
+            relative.extend(error.relative_error);
             (pixels, max_error) = (pixels + a.info().pixels() as f64, max_error.max(error.max_error));
         }
         if index % count.div_ceil(3) == 0 && original.depth_views().any(|(view, _)| view.photo.is_some()) {
@@ -63,6 +67,7 @@ pub fn score(original: &dyn Frames, decoded: &dyn Frames, bytes: usize) -> Resul
         bpp: 8.0 * bytes as f64 / pixels,
         depth_psnr,
         max_error,
+        relative_error: mean(&relative),
         view_psnr: pooled(&view_psnrs),
         real_psnr: pooled(&real_psnrs),
         view_ssim: mean(&view_ssims),

@@ -8,7 +8,7 @@ use serde::Serialize;
 pub use bjontegaard::rate_delta;
 pub use ssim::view_ssim;
 
-use crate::depth::{DepthMap, Photo};
+use crate::depth::{DepthMap, Meaning, Photo};
 use crate::{Error, Result};
 
 /// The error of a decoded map, over the pixels that have data.
@@ -21,6 +21,9 @@ pub struct DepthError {
     pub psnr: f64,
     /// The largest error, in the map's own units.
     pub max_error: f64,
+    /// For distances, the mean of each error over its true value, where none counts for more than 1. It shows a
+    /// ruined foreground, which a far sky hides from the PSNR.
+    pub relative_error: Option<f64>,
 }
 
 /// Compares `decoded` with `original`.
@@ -28,18 +31,22 @@ pub fn depth_error(original: &DepthMap, decoded: &DepthMap) -> Result<DepthError
     same_size(original.size(), decoded.size())?;
     let info = original.info();
     let (mut sum, mut count, mut max_error) = (0.0, 0.0, 0f64);
+    let mut shares = 0.0;
     for y in 0..info.height {
         for x in 0..info.width {
             if let (Some(a), Some(b)) = (original.value(x, y), decoded.value(x, y)) {
                 (sum, count, max_error) =
                     (sum + (a - b) * (a - b), count + 1.0, max_error.max((a - b).abs()));
+                shares += if a == b { 0.0 } else { ((a - b) / a).abs().min(1.0) };
             }
         }
     }
     let (low, high) = info.span;
     let peak =
         if info.bits == 8 || low == high { info.peak().into() } else { info.value(high) - info.value(low) };
-    Ok(DepthError { psnr: psnr(sum / f64::max(count, 1.0), peak), max_error })
+    let relative_error =
+        matches!(info.meaning, Meaning::Metric { .. }).then(|| shares / f64::max(count, 1.0));
+    Ok(DepthError { relative_error, psnr: psnr(sum / f64::max(count, 1.0), peak), max_error })
 }
 
 /// The peak signal-to-noise ratio of two pictures' brightness in dB, infinite if they are the same.
@@ -63,7 +70,7 @@ fn same_size(a: (usize, usize), b: (usize, usize)) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::depth::{Meaning, NoData, Plane};
+    use crate::depth::{NoData, Plane};
 
     #[test]
     fn an_error_of_one_level_is_48_db_and_missing_pixels_do_not_count() {

@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use super::pose::{Baseline, LEAST_DIVISOR};
-use crate::depth::{DepthMap, Near, Photo, Plane};
+use crate::depth::{DepthMap, Meaning, Near, Photo, Plane};
 
 /// One sample in this many at each end of a map's range may be an outlier.
 const OUTLIERS: usize = 500;
@@ -13,14 +13,19 @@ pub(super) const NO_DATA: [u8; 4] = [96, 104, 112, 255];
 const RELIEF_DEPTH: f32 = 0.6;
 
 /// `depth` in false colour: near is bright and warm, far is dark, missing is grey. The colours span the
-/// range of `reference` less its outliers, so pass the original to compare a decoded map with it.
+/// range of `reference` less its outliers, so pass the original to compare a decoded map with it. Those of a distance
+/// are even in inverse depth.
 pub fn colourise(depth: &DepthMap, reference: &DepthMap) -> Photo {
-    let (low, high) = robust_span(reference);
-    let (low, high) = (reference.info().value(low), reference.info().value(high));
+    let ([far, near], depth) = (robust_ends(reference), depth.perceptual());
     let info = depth.info();
+    let is_distance = matches!(info.meaning, Meaning::Metric { .. }) && near > 0.0;
+    let seen = |value: f64| if is_distance { 1.0 / value.max(near) } else { value };
     let colour = |sample: u16| {
-        let share = if high > low { (info.value(sample) - low) / (high - low) } else { 0.5 };
-        false_colour(if info.meaning.near() == Near::Bright { share } else { 1.0 - share })
+        false_colour(if far == near {
+            0.5
+        } else {
+            (seen(info.value(sample)) - seen(far)) / (seen(near) - seen(far))
+        })
     };
     let colours: Vec<_> = (0..=info.span.1).map(colour).collect();
     let (samples, width) = (depth.samples(), info.width);
@@ -39,9 +44,17 @@ pub(super) fn opaque(colour: colorous::Color) -> [u8; 4] {
     [colour.r, colour.g, colour.b, 255]
 }
 
-/// The lowest and the highest sample, outliers aside.
+/// The farthest and the nearest value, sky and outliers aside.
+pub(super) fn robust_ends(depth: &DepthMap) -> [f64; 2] {
+    let depth = depth.perceptual();
+    let ((low, high), info) = (robust_span(&depth), depth.info());
+    (if info.meaning.near() == Near::Bright { [low, high] } else { [high, low] })
+        .map(|sample| info.value(sample))
+}
+
+/// The lowest and the highest sample of a perceptual map, sky and outliers aside.
 pub(super) fn robust_span(depth: &DepthMap) -> (u16, u16) {
-    let (low, high) = depth.info().span;
+    let (low, high) = depth.info().scale.map_or(depth.info().span, |scale| scale.bulk());
     let mut up_to = vec![0usize; usize::from(high) + 1];
     depth.known_samples().for_each(|sample| up_to[usize::from(sample.min(high))] += 1);
     let mut total = 0;
@@ -49,7 +62,8 @@ pub(super) fn robust_span(depth: &DepthMap) -> (u16, u16) {
         total += *count;
         *count = total;
     }
-    let ranked = |rank: usize| up_to.partition_point(|&count| count <= rank).min(high.into()) as u16;
+    let ranked =
+        |rank: usize| up_to.partition_point(|&count| count <= rank).clamp(low.into(), high.into()) as u16;
     let span = (ranked(total / OUTLIERS), ranked(total.saturating_sub(1 + total / OUTLIERS)));
     // A small object before a flat background is all the depth there is.
     if span.0 < span.1 { span } else { (low, high) }

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::display::{NO_DATA, false_colour, opaque, robust_span};
-use crate::depth::{DepthMap, Near, Photo, Plane};
+use super::display::{NO_DATA, false_colour, opaque, robust_ends};
+use crate::depth::{DepthMap, Photo, Plane};
 
 /// The depth error that gets the strongest colour, as a share of the original's range. It does not depend on
 /// the decoded map, so that the pictures of two codecs can be compared.
@@ -27,9 +27,7 @@ pub struct Legend {
 impl Legend {
     /// Of [`colourise`](super::colourise) with `reference`, from far to near, in the map's own units.
     pub fn depth(reference: &DepthMap) -> Self {
-        let ((low, high), info) = (robust_span(reference), reference.info());
-        let ends = if info.meaning.near() == Near::Bright { [low, high] } else { [high, low] };
-        Self::new(ends.map(|sample| info.value(sample)), false_colour)
+        Self::new(robust_ends(reference), false_colour)
     }
 
     /// Of [`depth_difference`] from `original`, in the map's own units.

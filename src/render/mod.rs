@@ -34,6 +34,8 @@ pub use reach::Reach;
 #[cfg(test)]
 use trace::Spot;
 
+use std::borrow::Cow;
+
 use wide::f32x4;
 
 use crate::depth::{DepthMap, Photo, Plane, Scene, View, limits};
@@ -80,7 +82,8 @@ impl Renderer {
     /// Prepares the views of `scene` that have both depth and a photo. If none has a photo, the depth is
     /// shown as shaded relief. Frames have the first photo's size, scaled down to `max_pixels` if given.
     pub fn new(scene: &Scene, max_pixels: Option<usize>) -> Result<Self> {
-        let mut views = rendered_views(scene);
+        let maps = rendered_views(scene);
+        let mut views: Vec<_> = maps.iter().map(|(view, map)| (*view, &**map)).collect();
         let Some(&(first, depth)) = views.first() else {
             return Err(Error::Mismatch("the scene has no depth map to render from. Add one".into()));
         };
@@ -157,8 +160,13 @@ impl Renderer {
     }
 }
 
-/// The views that have both depth and a photo or, if there are none, those that have depth.
-fn rendered_views(scene: &Scene) -> Vec<(&View, &DepthMap)> {
+/// The views that have both depth and a photo or, if there are none, those that have depth, each with its
+/// perceptual map.
+fn rendered_views(scene: &Scene) -> Vec<(&View, Cow<'_, DepthMap>)> {
     let any_photo = scene.depth_views().any(|(view, _)| view.photo.is_some());
-    scene.depth_views().filter(|(view, _)| view.photo.is_some() == any_photo).collect()
+    scene
+        .depth_views()
+        .filter(|(view, _)| view.photo.is_some() == any_photo)
+        .map(|(view, map)| (view, map.perceptual()))
+        .collect()
 }

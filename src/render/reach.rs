@@ -19,7 +19,8 @@ pub struct Reach {
 impl Reach {
     /// That of the views of `scene` that are rendered.
     pub fn of(scene: &Scene) -> Self {
-        Self::of_views(&super::rendered_views(scene))
+        let maps = super::rendered_views(scene);
+        Self::of_views(&maps.iter().map(|(view, map)| (*view, &**map)).collect::<Vec<_>>())
     }
 
     pub(super) fn of_views(views: &[(&View, &DepthMap)]) -> Self {

@@ -36,9 +36,14 @@ impl Renderer {
                 (0.0..1.0).contains(&share).then_some(((share * map_side as f32) as usize).min(map_side - 1))
             };
             let (x, y) = (source(0, width, depth.size().0)?, source(1, height, depth.size().1)?);
-            let table = depth.info().parallax_table(&view.camera);
             let scale = width as f32 / depth.size().0 as f32;
-            let parallax = scale * table.get(usize::from(depth.samples()[(x, y)]))? + self.baseline.offset;
+            let parallax = scale
+                * depth.info().parallax(
+                    &view.camera,
+                    depth.samples()[(x, y)],
+                    depth.value(x, y).unwrap_or(f64::NAN),
+                )
+                + self.baseline.offset;
             // A view in which the point is hidden has another surface there.
             Some((Spot { map, x, y }, (parallax - projection.before_dolly(seen)).abs().max(SAME_SURFACE)))
         });

@@ -54,6 +54,16 @@ test("exact modes keep their promise, and links restore them", async (t) => {
   await recipient.opened(97);
   assert.ok(await recipient.choice("Aim", "Largest error").isChecked());
   assert.equal(await recipient.page.getByLabel("No value off by over").inputValue(), "3");
+
+  await visitor.choice("Error in", "% of the distance").click();
+  await visitor.page.waitForURL(/error=3%25/);
+  // The disc at 220 may now be off by 6, and the slope from 20 by less than 3.
+  assert.ok((await largestError()) <= 6);
+  const decoded = (await visitor.renderedDepth())[0].split(",");
+  assert.ok(SAMPLES.every((sample, at) => Math.abs(sample - decoded[at]) <= 0.03 * sample));
+  const second = await visit(t, await visitor.copyLink());
+  await second.opened(97);
+  assert.ok(await second.choice("Error in", "% of the distance").isChecked());
 });
 
 test("a .dlab file opens as it was coded", async (t) => {

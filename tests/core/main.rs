@@ -5,6 +5,7 @@ mod command_line;
 mod comparing;
 mod compression;
 mod damage;
+mod distance;
 mod estimation;
 mod exact;
 #[cfg(feature = "more-formats")]

@@ -62,8 +62,8 @@ export interface Coding {
   codec: string;
   /** The most bits for each pixel of depth. */
   bpp: number;
-  /** If set, the target in place of `bpp`. The error is in the map's own units. */
-  exact?: "lossless" | { maxError: number };
+  /** If set, the target in place of `bpp`. The error is in the map's own units, or a share of each value. */
+  exact?: "lossless" | { maxError: number } | { maxRelativeError: number };
   tune: "depth" | "view";
   /** Those that the user has set. */
   parameters: Record<string, string>;
@@ -181,6 +181,8 @@ export interface Score {
   bpp: number;
   depthPsnr: number;
   maxError: number;
+  /** For distances, the mean error as a share of the true value. */
+  relativeError?: number;
   viewPsnr?: number;
   realPsnr?: number;
   viewSsim?: number;

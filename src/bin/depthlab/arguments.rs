@@ -57,9 +57,9 @@ pub struct Encode {
     /// Keep every number bit for bit, floats too
     #[arg(long, conflicts_with_all = ["Size", "max_error"])]
     lossless: bool,
-    /// Keep every value within N of the original, in the map's own units
-    #[arg(long, value_name = "N", conflicts_with = "Size")]
-    max_error: Option<f64>,
+    /// Keep every value within N of the original, in the map's own units, or within N% of itself
+    #[arg(long, value_name = "N|N%", conflicts_with = "Size", value_parser = bound)]
+    max_error: Option<Target>,
     /// The folder that DEPTH belongs to, for codecs that use the photos
     #[arg(long, value_name = "DIR")]
     pub scene: Option<PathBuf>,
@@ -239,7 +239,7 @@ impl Size {
 
 impl Encode {
     pub fn options(&self) -> Options {
-        let exact = self.lossless.then_some(Target::Lossless).or(self.max_error.map(Target::MaxError));
+        let exact = self.lossless.then_some(Target::Lossless).or(self.max_error);
         let target = exact.unwrap_or(self.size.target());
         Options {
             codec: self.codec.clone(),
@@ -297,6 +297,14 @@ fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
         (key, value) => (key.trim(), value.into()),
     };
     Ok((value.0.into(), value.1))
+}
+
+fn bound(text: &str) -> Result<Target, &'static str> {
+    let target = match text.strip_suffix('%') {
+        Some(percent) => percent.trim().parse().map(|percent: f64| Target::MaxRelativeError(percent / 100.0)),
+        None => text.parse().map(Target::MaxError),
+    };
+    target.or(Err("give a number, such as 5, or a percentage, such as 1%"))
 }
 
 fn no_data(text: &str) -> Result<Option<NoData>, &'static str> {

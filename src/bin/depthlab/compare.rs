@@ -171,6 +171,14 @@ fn table(comparison: &Comparison, rates: &[f64]) -> String {
             "{:>10}",
             standing.rate_delta.map_or("-".into(), |delta| format!("{:+.1} %", 100.0 * delta))
         );
+        let trial = |rate: &f64| curve.trials.iter().find(|trial| trial.target == *rate);
+        let errors: Vec<_> = rates.iter().map(|rate| trial(rate)?.score.relative_error).collect();
+        if comparison.on == Tune::Depth && errors.iter().any(Option::is_some) {
+            let cell = |error: &Option<f64>| {
+                error.map_or(format!("{:>8} ", "-"), |error| format!("{:>8.3} ", 100.0 * error))
+            };
+            _ = writeln!(words, "{:<12}{}", "  error, %", errors.iter().map(cell).collect::<String>());
+        }
         curve.failure.iter().for_each(|failure| _ = writeln!(notes, "{} failed: {failure}", curve.codec));
     }
     if comparison.curves.iter().flat_map(|curve| &curve.trials).any(is_over) {

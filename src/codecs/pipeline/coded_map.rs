@@ -2,7 +2,7 @@
 
 use super::bound::{self, SampleBound};
 use super::narrowing::Narrowing;
-use super::{Textures, mask, numbers};
+use super::{Companding, Textures, mask, numbers};
 use crate::codecs::{About, Query, Settings, Shape, Source, Watch, by_id, decoder, entry};
 use crate::depth::{DepthMap, MapInfo, Photo, Plane, limits};
 use crate::entropy::bytes::{Cursor, Put};
@@ -19,6 +19,8 @@ pub enum Goal {
     Lossless,
     /// The most that any value may be off, in the map's own units.
     MaxError(f64),
+    /// The same as a share of the value.
+    MaxRelativeError(f64),
 }
 
 impl Goal {
@@ -51,21 +53,30 @@ pub struct CodedMap {
     pub predicted: bool,
     /// Whether it holds the numbers that its samples only come close to.
     pub has_numbers: bool,
+    /// How the codec's samples stand for values, unless they are those of `info`.
+    pub companding: Option<Companding>,
     /// The mask as a block, if pixels are missing, then any exact numbers as a block, then the codec's stream.
     pub data: Vec<u8>,
 }
 
 impl CodedMap {
     /// A map of `input` whose data is still empty, to measure headers by.
-    pub fn empty(input: Input) -> Self {
+    pub fn empty(input: Input, companding: Option<Companding>) -> Self {
         let about = input.settings.about;
         let predicted = about.predicts && input.previous.is_some();
-        Self { codec: about.id, info: *input.map.info(), predicted, has_numbers: false, data: Vec::new() }
+        Self {
+            codec: about.id,
+            info: *input.map.info(),
+            predicted,
+            has_numbers: false,
+            companding,
+            data: Vec::new(),
+        }
     }
 
-    /// Codes a map, and returns what the user should know about that.
-    pub fn encode(input: Input, goal: Goal, progress: &dyn Fn(f32)) -> Result<(Self, Vec<String>)> {
-        let mut coded = Self::empty(input);
+    /// Fills this [`empty`](Self::empty) map of `input`, and returns what the user should know about that.
+    pub fn encode(self, input: Input, goal: Goal, progress: &dyn Fn(f32)) -> Result<(Self, Vec<String>)> {
+        let mut coded = self;
         let about = input.settings.about;
         let context = coded.context(input.map.missing().cloned(), input.previous)?;
         if let Some(missing) = &context.missing {
@@ -89,6 +100,15 @@ impl CodedMap {
                 (encoder.within(budget.saturating_sub(coded.data.len()), progress)?, encoder.notices())
             }
             Goal::Lossless => (coded.exactly(input.map, source, None)?, Vec::new()),
+            Goal::MaxRelativeError(_) if coded.companding.is_some() => (
+                coded.exactly(input.map, source, Some(SampleBound { bound: 0, reserved: None }))?,
+                Vec::new(),
+            ),
+            Goal::MaxRelativeError(_) => {
+                let notice =
+                    "the bound is too tight or some values are negative, so the map is coded without loss";
+                (coded.exactly(input.map, source, None)?, vec![notice.into()])
+            }
             Goal::MaxError(most) => {
                 (coded.exactly(input.map, source, bound::sample_bound(input.map, most))?, Vec::new())
             }
@@ -145,14 +165,15 @@ impl CodedMap {
         let narrowing = context.narrowing;
         let assemble = |mut samples: Plane<u16>, missing| {
             samples.data_mut().iter_mut().for_each(|sample| *sample = narrowing.widen(*sample));
-            DepthMap::assemble(self.info, samples, missing)
+            let map = DepthMap::assemble(context.info, samples, missing);
+            if context.values.is_empty() { map } else { map.expand(self.info, &context.values) }
         };
         let show = |draft: &Plane<u16>| {
             watch.iter().for_each(|watch| watch(&assemble(draft.clone(), context.missing.clone())))
         };
         let shape = Shape { watch: watch.map(|_| &show as _), ..context.shape() };
         let samples = decode(self.stream()?, shape)?;
-        let map = assemble(samples, context.missing);
+        let map = assemble(samples, context.missing.clone());
         match self.split()?.numbers {
             Some(block) => numbers::decode(block, map),
             None => Ok(map),
@@ -212,7 +233,10 @@ impl CodedMap {
     }
 
     fn context(&self, missing: Option<Plane<bool>>, previous: Option<&DepthMap>) -> Result<Context> {
-        let (about, info) = (self.about()?, self.info);
+        let (about, companding) = (self.about()?, self.companding);
+        let values = companding.map_or(Some(Vec::new()), |companding| companding.values(&self.info));
+        let values = values.ok_or_else(|| Error::damaged("a map's scale makes no sense"))?;
+        let info = companding.map_or(self.info, |companding| companding.info(&self.info, &values));
         limits::check_size_within(
             &format!("for {}, the map", about.name),
             info.width,
@@ -223,6 +247,8 @@ impl CodedMap {
         let previous = match previous {
             _ if !self.predicted => None,
             Some(old) if old.size() == (info.width, info.height) => {
+                let companded = companding.map(|companding| companding.apply(old, &values));
+                let old = companded.as_ref().unwrap_or(old);
                 // Frames of floats are quantised one by one, so the old samples go by way of their values.
                 let in_this_frame = |sample: u16| match info.quantisation {
                     Some(q) => q.sample(old.info().value(sample)),
@@ -232,7 +258,7 @@ impl CodedMap {
             }
             _ => return Err(Error::damaged("a predicted frame has no frame of its size before it")),
         };
-        Ok(Context { info, narrowing, missing, previous })
+        Ok(Context { info, companding, values, narrowing, missing, previous })
     }
 }
 
@@ -245,7 +271,10 @@ struct Parts<'a> {
 
 /// What a [`Shape`] borrows.
 struct Context {
+    /// That of the map after companding, whose samples stand for `values`.
     info: MapInfo,
+    companding: Option<Companding>,
+    values: Vec<f64>,
     narrowing: Narrowing,
     missing: Option<Plane<bool>>,
     previous: Option<Plane<u16>>,
@@ -266,13 +295,14 @@ impl Context {
 
     /// The samples and textures of `input` as the codec takes them.
     fn narrow(&self, input: Input) -> (Plane<u16>, Option<Textures>) {
-        let mut samples = input.map.filled_from_background();
+        let companded = self.companding.map(|companding| companding.apply(input.map, &self.values));
+        let mut samples = companded.as_ref().unwrap_or(input.map).filled_from_background();
         samples.data_mut().iter_mut().for_each(|sample| *sample = self.narrowing.narrow(*sample));
-        let textures = input.textures.map(|textures| Textures {
-            shifts: (0..=self.shape().span.1)
-                .map(|sample| textures.shift(self.narrowing.widen(sample)))
-                .collect(),
-            ..textures.clone()
+        let textures = input.textures.map(|textures| {
+            let textures = textures.for_samples_of(&self.info);
+            let widened =
+                (0..=self.shape().span.1).map(|sample| textures.shift(self.narrowing.widen(sample)));
+            Textures { shifts: widened.collect(), ..textures }
         });
         (samples, textures)
     }

@@ -1,7 +1,8 @@
-//! What wraps every codec: the mask, exact numbers, error bounds, narrowing and rate control.
+//! What wraps every codec: the mask, exact numbers, error bounds, companding, narrowing and rate control.
 
 mod bound;
 mod coded_map;
+mod companding;
 mod mask;
 mod narrowing;
 mod numbers;
@@ -10,5 +11,6 @@ mod rival;
 mod textures;
 
 pub use coded_map::{CodedMap, Goal, Input};
+pub use companding::{Companding, GeometricScale};
 pub use rival::{Rival, RivalMap};
 pub use textures::Textures;

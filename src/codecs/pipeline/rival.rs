@@ -1,4 +1,4 @@
-//! Picture codecs from outside the crate, given the same map, mask and narrowing as those within.
+//! Picture codecs from outside the crate, given the same map, mask, companding and narrowing as those within.
 
 use std::collections::HashMap;
 
@@ -36,6 +36,7 @@ pub struct RivalMap {
 impl RivalMap {
     /// The file with the least error that fits `budget` together with the mask, or else the smallest.
     pub fn encode(rival: &dyn Rival, map: &DepthMap, budget: usize, progress: &dyn Fn(f32)) -> Result<Self> {
+        let (original, map) = (map, &*map.perceptual());
         let (info, modes) = (*map.info(), rival.modes());
         let bits = info.bits.min(rival.max_bits().max(8));
         let narrowing = Narrowing::new(&info, bits);
@@ -68,6 +69,8 @@ impl RivalMap {
         };
         let attempts = (0..modes).map(attempt).collect::<Result<Vec<_>>>()?;
         let (_, file, decoded) = attempts.into_iter().min_by_key(|attempt| attempt.0).ok_or_else(fault)?;
+        let values: Vec<f64> = (0..=info.span.1).map(|sample| info.value(sample)).collect();
+        let decoded = if info.scale.is_some() { decoded.expand(*original.info(), &values) } else { decoded };
         Ok(Self { file, mask, decoded, step: narrowing.step() })
     }
 }

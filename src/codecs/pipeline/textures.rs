@@ -1,6 +1,6 @@
 //! The photos as an encoder sees them.
 
-use crate::depth::{Plane, Scene};
+use crate::depth::{Camera, MapInfo, Plane, Scene};
 
 /// The brightness of a map's own photo and of a neighbouring one, both at the map's size.
 #[derive(Debug, Clone)]
@@ -10,6 +10,8 @@ pub struct Textures {
     /// By sample, how many pixels to the right a point lies in the other photo. Without one, in a photo taken
     /// from one baseline to the right. Samples past its end count as its last.
     pub(in crate::codecs) shifts: Vec<f32>,
+    /// The map's camera, and how many baselines to its right the other photo was taken.
+    pub(in crate::codecs) cameras: (Camera, f32),
 }
 
 impl Textures {
@@ -22,8 +24,18 @@ impl Textures {
         Some(Self {
             own: photo.resized(info.width, info.height).luma(),
             other: neighbour.map(|(photo, _)| photo.resized(info.width, info.height).luma()),
-            shifts: info.parallax_table(&view.camera).iter().map(|parallax| -baselines * parallax).collect(),
+            shifts: Vec::new(),
+            cameras: (view.camera, baselines),
         })
+    }
+
+    /// With the shifts for a map of `info`.
+    pub(in crate::codecs) fn for_samples_of(&self, info: &MapInfo) -> Self {
+        let (camera, baselines) = self.cameras;
+        Self {
+            shifts: info.parallax_table(&camera).iter().map(|parallax| -baselines * parallax).collect(),
+            ..self.clone()
+        }
     }
 
     /// How many pixels to the right a point of depth `sample` lies in the other photo.

@@ -21,7 +21,12 @@ fn source<'a>(samples: &'a Plane<u16>, textures: Option<&'a Textures>, settings:
 
 /// Photos in which one level of depth is one pixel to the left.
 fn textures(own: Plane<f32>, other: Option<Plane<f32>>) -> Textures {
-    Textures { own, other, shifts: (0..=255u8).map(|sample| -f32::from(sample)).collect() }
+    Textures {
+        own,
+        other,
+        cameras: Default::default(),
+        shifts: (0..=255u8).map(|sample| -f32::from(sample)).collect(),
+    }
 }
 
 /// Diagonal stripes, whose edges cross every block.

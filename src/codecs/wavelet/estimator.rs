@@ -77,7 +77,14 @@ impl<'a> Estimator<'a> {
 
     /// A map whose data is still empty, to measure headers by.
     pub fn empty(&self) -> CodedMap {
-        CodedMap { codec: ABOUT.id, info: self.info, predicted: false, has_numbers: false, data: Vec::new() }
+        CodedMap {
+            codec: ABOUT.id,
+            info: self.info,
+            predicted: false,
+            has_numbers: false,
+            companding: None,
+            data: Vec::new(),
+        }
     }
 
     /// The map with the least D + λR (eq. 8), where `reference` is that photo as the decoder will have it.
@@ -100,5 +107,5 @@ fn describe((width, height): (usize, usize), (first, last): (i32, i32), step: f3
     };
     let bits = if quantisation.is_none() && span.1 <= 255 { 8 } else { 16 };
     let meaning = Meaning::Disparity { pixels_per_unit: step };
-    MapInfo { width, height, bits, span, meaning, quantisation, no_data: None }
+    MapInfo { width, height, bits, span, meaning, quantisation, no_data: None, scale: None }
 }

@@ -17,12 +17,17 @@ const FIGURES: [&str; 9] = [
 impl Comparison {
     /// A row for each file, and one for each codec that failed. An exact result has a PSNR of `inf`.
     pub fn to_csv(&self) -> String {
-        let mut csv = format!("scene,codec,{},failure\r\n", FIGURES.join(","));
+        let mut csv = format!("scene,codec,{},failure,relative_error\r\n", FIGURES.join(","));
         for curve in &self.curves {
-            let mut row = |figures: [Option<f64>; FIGURES.len()], failure: &str| {
+            let mut row = |figures: [Option<f64>; FIGURES.len()], failure: &str, relative: Option<f64>| {
                 let figures = figures.map(|figure| figure.map(number).unwrap_or_default()).join(",");
-                csv +=
-                    &format!("{},{},{figures},{}\r\n", text(&self.scene), text(&curve.codec), text(failure));
+                csv += &format!(
+                    "{},{},{figures},{},{}\r\n",
+                    text(&self.scene),
+                    text(&curve.codec),
+                    text(failure),
+                    relative.map(number).unwrap_or_default()
+                );
             };
             for trial in curve.in_order() {
                 let score = trial.score;
@@ -30,10 +35,14 @@ impl Comparison {
                     [trial.target, score.bytes as f64, score.bpp, score.depth_psnr, score.max_error]
                         .map(Some);
                 let (view, real) = ((score.view_psnr, score.view_ssim), (score.real_psnr, score.real_ssim));
-                row([target, bytes, bpp, psnr, error, view.0, view.1, real.0, real.1], "");
+                row(
+                    [target, bytes, bpp, psnr, error, view.0, view.1, real.0, real.1],
+                    "",
+                    score.relative_error,
+                );
             }
             if let Some(failure) = &curve.failure {
-                row(Default::default(), failure);
+                row(Default::default(), failure, None);
             }
         }
         csv

@@ -132,7 +132,7 @@ function writeCoding(text: URLSearchParams, prefix: string, coding: Coding): voi
   const set = (key: string, value: string | number) => text.set(prefix + key, `${value}`);
   set("codec", coding.codec);
   set("bpp", coding.bpp);
-  if (coding.exact) set("error", coding.exact === "lossless" ? "none" : coding.exact.maxError);
+  if (coding.exact) set("error", coding.exact === "lossless" ? "none" : boundText(coding.exact));
   if (coding.tune !== "depth") set("tune", coding.tune);
   for (const [key, value] of Object.entries(coding.parameters)) set(`set.${key}`, value);
 }
@@ -178,8 +178,26 @@ function readParameter(text: string, { values }: Parameter): string {
 
 function readExact(text: string | null): Coding["exact"] {
   if (text === "none") return "lossless";
-  const maxError = readNumber(text, MAX_ERROR, Number.NaN);
-  return Number.isNaN(maxError) ? undefined : { maxError };
+  const isPercent = text?.endsWith("%") ?? false;
+  const amount = readNumber(text?.replace(/%$/, "") ?? null, MAX_ERROR, Number.NaN);
+  return Number.isNaN(amount) ? undefined : toBound(amount, isPercent);
+}
+
+type Bound = Exclude<Coding["exact"], "lossless" | undefined>;
+
+export function toBound(amount: number, isPercent: boolean): Bound {
+  return isPercent ? { maxRelativeError: Math.min(amount, 100) / 100 } : { maxError: amount };
+}
+
+export function fromBound(bound: Bound): [amount: number, isPercent: boolean] {
+  return "maxError" in bound
+    ? [bound.maxError, false]
+    : [Number((100 * bound.maxRelativeError).toPrecision(12)), true];
+}
+
+function boundText(bound: Bound): string {
+  const [amount, isPercent] = fromBound(bound);
+  return isPercent ? `${amount}%` : `${amount}`;
 }
 
 function readCoding(text: URLSearchParams, prefix: string, codec: CodecInfo): Coding {

@@ -51,6 +51,13 @@ const FIGURES: Figure[] = [
     text: ({ score }) => score && formatDecibels(score.depthPsnr),
   },
   {
+    id: "relative-error",
+    label: "Mean error",
+    help: "As a share of the true distance. Lower is better.",
+    text: ({ score }) =>
+      score?.relativeError === undefined ? undefined : `${formatNumber(100 * score.relativeError)} %`,
+  },
+  {
     id: "max-error",
     label: "Largest error",
     help: "In the map's own units.",

@@ -2,7 +2,7 @@
 
 import { make } from "../dom";
 import type { CodecInfo, Coding } from "../model";
-import { MAX_ERROR } from "../state/settings";
+import { fromBound, MAX_ERROR, toBound } from "../state/settings";
 import type { Side } from "../state/sides";
 import { type Field, numberBox, segments, slider } from "./fields";
 
@@ -14,6 +14,10 @@ const TARGETS = [
   { value: "size", label: "By size" },
   { value: "error", label: "Largest error" },
   { value: "lossless", label: "Lossless" },
+];
+const UNITS = [
+  { value: "units", label: "The map's units" },
+  { value: "percent", label: "% of the distance" },
 ];
 
 export function targetField(
@@ -30,10 +34,16 @@ export function targetField(
       if (bpp) set({ bpp });
     },
   );
-  const bound = numberBox({ label: "No value off by over" }, { ...MAX_ERROR, whole: false }, (maxError) =>
-    set({ exact: { maxError } }),
+  let [amount, isPercent] = [1, false];
+  const bound = numberBox({ label: "No value off by over" }, { ...MAX_ERROR, whole: false }, (typed) =>
+    set({ exact: toBound(typed, isPercent) }),
   );
-  let maxError = 1;
+  const unitRow = make("fieldset", {
+    className: "segments compact",
+    id: `${side}-bound`,
+    ariaLabel: side === "left" ? "Left error in" : "Error in",
+  });
+  const unit = segments(unitRow, UNITS, (value) => set({ exact: toBound(amount, value === "percent") }));
   const row = make("fieldset", {
     className: "segments compact",
     id: `${side}-target`,
@@ -41,17 +51,19 @@ export function targetField(
   });
   row.hidden = !codec.exact;
   const target = segments(row, TARGETS, (value) =>
-    set({ exact: value === "lossless" ? value : value === "error" ? { maxError } : undefined }),
+    set({ exact: value === "lossless" ? value : value === "error" ? toBound(amount, isPercent) : undefined }),
   );
   return {
-    element: make("div", { className: "stack" }, row, size.element, bound.element),
+    element: make("div", { className: "stack" }, row, size.element, bound.element, unitRow),
     show({ bpp, exact }) {
-      if (typeof exact === "object") ({ maxError } = exact);
+      if (typeof exact === "object") [amount, isPercent] = fromBound(exact);
       target.show(typeof exact === "object" ? "error" : (exact ?? "size"));
       size.element.hidden = exact !== undefined;
       size.show(SIZES.findIndex((stop) => stop >= bpp));
       bound.element.hidden = typeof exact !== "object";
-      bound.show(maxError);
+      bound.show(amount);
+      unitRow.hidden = bound.element.hidden;
+      unit.show(isPercent ? "percent" : "units");
     },
   };
 }
