@@ -7,7 +7,8 @@ use super::{DepthMap, MapInfo, Meaning, NumberType, Plane, Raster};
 /// The share of the pixels at each end that may be outliers.
 const OUTLIERS: f64 = 0.015;
 /// The bulk goes on this far past those quantiles, as a share of the way between them, so that a nose is part of it.
-const FENCE: f64 = 0.15;
+/// Before a tail it goes on as far again, or a small error would carry its last pixels a long way.
+const FENCE: f64 = 0.1;
 /// What is this many times as far as the near things moves by a hundredth as much, and counts as sky.
 const SKY: f64 = 100.0;
 /// Each tail has at most this share of the bulk's samples.
@@ -58,8 +59,11 @@ impl InverseScale {
             quantiles(&ground[..ground.partition_point(|&value| value < SKY * ends.0)]).unwrap_or(ends)
         });
         let fence = FENCE * (1.0 / near - 1.0 / far);
-        let bulk = 1.0 / (1.0 / near + fence)..=1.0 / (1.0 / far - fence).max(0.5 / far);
-        let (near, far) = known.filter(|value| bulk.contains(value)).fold((near, far), ends);
+        let widened =
+            |(near, far): (f64, f64)| (1.0 / (1.0 / near + fence), 1.0 / (1.0 / far - fence).max(0.5 / far));
+        let (low, high) = widened((near, far));
+        let (near, far) = widened(known.filter(|value| (low..=high).contains(value)).fold((near, far), ends));
+        let (near, far) = (near.max(nearest), far.min(farthest));
 
         let values = match info.quantisation {
             Some(q) if q.number_type.is_float() => MOST_STEPS,
