@@ -6,7 +6,10 @@ pub use crate::codecs::{Rival, default as default_codec, find as find_codec};
 pub use crate::container::{is_dlab, link};
 pub use crate::depth::limits::MAX_FILE_BYTES;
 pub use crate::formats::{is_picture, write_numbers, write_ply};
-pub use crate::import::{Assignment, Files, Role, Sequence, assign, open_frame, read_numbers, read_photo};
+pub use crate::import::{
+    Assignment, Files, Role, Sequence, assign, companions, open_frame, part_names, read_numbers, read_photo,
+    read_stack,
+};
 pub use crate::lab::{
     Comparison, Curve, Layout, PHOTO_QUALITY, Trial, Written, encode_into, encode_view, fit, try_rival,
 };

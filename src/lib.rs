@@ -81,7 +81,7 @@ pub use depth::{
 pub use error::{Error, Result};
 pub use formats::{DepthFormat, write_depth, write_png};
 pub use geometry::{CameraPose, Lens, Pinhole};
-pub use import::{File, Fit, Hints, Kind, Opened, open, open_depth};
+pub use import::{File, Fit, Hints, Kind, Label, Opened, open, open_depth};
 pub use lab::{
     CodedFile, Encoded, Estimated, Frames, Options, Score, StreamFrame, StreamReader, StreamWriter, Target,
     decode, encode, estimate, score, with_photos,

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 const GAPS: [usize; 2] = [0, 50];
 
 fn request(limits: Limits) -> Request<'static> {
-    Request { limits, choose: &parts::likeliest }
+    Request::new(limits, &parts::likeliest)
 }
 
 /// The part of `file` that is likeliest to be meant.
