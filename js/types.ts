@@ -107,6 +107,12 @@ export interface EncodeOptions {
     disparityScale?: number;
     unitsPerMetre?: number;
     fit?: "stretch" | "crop";
+    /** Which array of an `.npz`, channel or layer of an EXR, or band of a TIFF is the depth. */
+    part?: string;
+    /** The size of a file without a header. */
+    size?: [width: number, height: number];
+    /** How such a file stores its samples: `u16`, `f32` and so on, or as FFmpeg names it, such as `yuv420p`. */
+    pixelFormat?: string;
   };
 }
 

@@ -1,7 +1,7 @@
 //! Feeds bytes to whichever reader they claim to be for. A corpus of one kind of file keeps a run on one decoder.
 #![no_main]
 
-use depthlab::internals::{is_dlab, link};
+use depthlab::internals::{Sequence, assign, is_dlab, link};
 use depthlab::{CodedFile, File, Frames, Hints, ReadOptions, StreamReader};
 
 /// `file` with its checksums made right, so that the decoders are reached.
@@ -24,6 +24,16 @@ fn resealed(file: &[u8]) -> Vec<u8> {
     }
 }
 
+/// Opens the first, second and last frame of `files`.
+fn play(files: &Vec<File>) {
+    let (hints, places) = (Hints::default(), assign(files, Default::default()));
+    let Ok(frames) = Sequence::new(files, &places, &hints) else { return };
+    [1, frames.count() - 1]
+        .into_iter()
+        .filter(|&at| at < frames.count())
+        .for_each(|at| drop(frames.frame(at)));
+}
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if is_dlab(bytes) {
         let (file, mut options) = (resealed(bytes), ReadOptions::default());
@@ -42,7 +52,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let files =
             vec![file("calib.txt", bytes), file("disp0.pgm", b"P5 1 1 255 a"), file(&name, b"P5 1 1 255 b")];
         drop(depthlab::open(&files, &Hints::default()));
+    } else if bytes.starts_with(b"Frame Info") {
+        let file = |name: &str, bytes: &[u8]| File { name: name.into(), bytes: bytes.into() };
+        play(&vec![file("a.raw", &[7; 96]), file("a_metadata.csv", bytes)]);
+    } else if let Some(rest) = bytes.strip_prefix(b"name ") {
+        // The first line names the file, which gives a headerless one its size and format.
+        let (name, bytes) =
+            rest.split_at(rest.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
+        play(&vec![File { name: String::from_utf8_lossy(name).trim().into(), bytes: bytes.into() }]);
     } else {
-        drop(depthlab::open_depth(bytes, &Hints::default()));
+        play(&vec![File { name: String::new(), bytes: bytes.into() }]);
     }
 });

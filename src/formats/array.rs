@@ -13,6 +13,7 @@ const LARGEST_EXACT: u64 = 1 << 53;
 const WORKING_BYTES: u64 = 16;
 
 /// How a picture lies in a run of bytes.
+#[derive(Clone, Copy)]
 pub struct Layout {
     pub kind: NumberType,
     pub big_endian: bool,
@@ -34,28 +35,57 @@ impl Layout {
         check_picture(self.size, self.channels * self.kind.bytes(), limits)
     }
 
+    /// The bytes from the first of its numbers to the last, among which those of other frames may lie.
+    pub fn extent(&self) -> usize {
+        let steps = [self.size.0, self.size.1, self.channels].into_iter().zip(self.strides);
+        let last = steps.map(|(count, stride)| count.saturating_sub(1).saturating_mul(stride));
+        last.fold(1, usize::saturating_add).saturating_mul(self.kind.bytes())
+    }
+
+    /// Whether all channels hold the same. `bytes` must cover the extent.
+    pub fn repeats(&self, bytes: &[u8]) -> bool {
+        let same_as_first = |pixel, channel| same(self.at(bytes, pixel, 0), self.at(bytes, pixel, channel));
+        (1..self.channels)
+            .all(|channel| (0..self.size.0 * self.size.1).all(|pixel| same_as_first(pixel, channel)))
+    }
+
+    /// Whether the first channel holds all that there is, alpha aside. `bytes` must cover the extent.
+    pub fn is_grey(&self, bytes: &[u8]) -> bool {
+        // Renderers write depth to the red channel of a float target, and leave the others as they were cleared.
+        let is_cleared = |channel| {
+            let first = self.at(bytes, 0, channel);
+            (0..self.size.0 * self.size.1).all(|pixel| same(first, self.at(bytes, pixel, channel)))
+        };
+        self.channels < 3
+            || Self { channels: 3, ..*self }.repeats(bytes)
+            || (self.kind.is_float() && (1..3).all(is_cleared))
+    }
+
+    fn at(&self, bytes: &[u8], pixel: usize, channel: usize) -> f64 {
+        let (width, [across, down, apart]) = (self.size.0, self.strides);
+        self.number(bytes, pixel % width * across + pixel / width * down + channel * apart)
+    }
+
     /// The picture in `bytes`. Colour is scaled so that `white` becomes 255, or by its range if that is not known.
     pub fn read(&self, bytes: &[u8], white: Option<f64>) -> Result<Picture> {
-        let bytes = bytes.get(..self.length(Limits::default())?).ok_or_else(cut_short)?;
+        self.read_toned(bytes, white, |level| level)
+    }
+
+    /// As `read`, with a `tone` curve for colour, from and to 0 to 1.
+    pub fn read_toned(&self, bytes: &[u8], white: Option<f64>, tone: fn(f64) -> f64) -> Result<Picture> {
+        self.length(Limits::default())?;
+        let bytes = bytes.get(..self.extent()).ok_or_else(cut_short)?;
         self.check_exact(bytes)?;
-        let ((width, height), [across, down, apart]) = (self.size, self.strides);
-        let at = |pixel: usize, channel: usize| {
-            self.number(bytes, pixel % width * across + pixel / width * down + channel * apart)
-        };
+        let (width, height) = self.size;
+        let at = |pixel, channel| self.at(bytes, pixel, channel);
         let pixels = || 0..width * height;
-        let same = |a: f64, b: f64| a == b || a.is_nan() && b.is_nan();
-        let repeats = |channel| pixels().all(|pixel| same(at(pixel, 0), at(pixel, channel)));
-        // Renderers write depth to the red channel of a float target, and leave the others as they were cleared.
-        let unused =
-            |channel| self.kind.is_float() && pixels().all(|pixel| same(at(0, channel), at(pixel, channel)));
-        let grey = self.channels < 3 || (1..3).all(repeats) || (1..3).all(unused);
-        let mut picture = Picture::new(if grey {
+        let mut picture = Picture::new(if self.is_grey(bytes) {
             Pixels::Grey(Raster::from_values(self.kind, self.size, |pixel| at(pixel, 0)))
         } else {
             let levels = pixels().flat_map(|pixel| [0, 1, 2].map(|channel| at(pixel, channel)));
-            let scale = 255.0 / white.unwrap_or_else(|| self.white(levels));
+            let white = white.unwrap_or_else(|| self.white(levels));
             Pixels::Colour(Plane::from_fn(width, height, |x, y| {
-                let level = |channel| (at(y * width + x, channel) * scale + 0.5) as u8;
+                let level = |channel| (255.0 * tone(at(y * width + x, channel) / white) + 0.5) as u8;
                 [level(0), level(1), level(2), 255]
             }))
         });
@@ -83,7 +113,7 @@ impl Layout {
         word
     }
 
-    fn number(&self, bytes: &[u8], index: usize) -> f64 {
+    pub fn number(&self, bytes: &[u8], index: usize) -> f64 {
         match self.kind {
             NumberType::U8 => bytes[index].into(),
             NumberType::I8 => bytes[index].cast_signed().into(),
@@ -113,6 +143,18 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+fn same(a: f64, b: f64) -> bool {
+    a == b || a.is_nan() && b.is_nan()
+}
+
+/// Refuses a stack of no frames, or too many.
+pub fn check_frames(frames: usize) -> Result<usize> {
+    (1..=limits::MAX_FRAMES).contains(&frames).then_some(frames).ok_or_else(|| {
+        let most = limits::MAX_FRAMES;
+        Error::Unsupported(format!("it holds {frames} frames, and a sequence has 1 to {most}. Use another"))
+    })
 }
 
 /// The bytes that a picture unpacks to, if it is within `limits`.

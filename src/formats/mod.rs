@@ -3,8 +3,10 @@
 mod array;
 mod calibration;
 mod camera;
+mod dumps;
 #[cfg(feature = "more-formats")]
 mod exr;
+pub(crate) mod foreign;
 #[cfg(feature = "more-formats")]
 mod images;
 mod npy;
@@ -16,11 +18,14 @@ mod picture;
 mod ply;
 mod png;
 mod pnm;
+pub(crate) mod raw;
+mod table;
+mod text;
 #[cfg(feature = "more-formats")]
 mod tiff;
 mod write;
 
-pub(crate) use calibration::Calibration;
+pub(crate) use calibration::{Calibration, Snapshot, read_dmin};
 pub(crate) use orientation::Orientation;
 pub(crate) use picture::{Part, PartKind, Picture, Pixels, Quantity, Stated};
 pub use ply::write_ply;
@@ -35,10 +40,28 @@ pub(crate) fn read(file: &[u8], request: Request) -> Result<Picture> {
     match parser(file) {
         Some(read) => read(file, request),
         None if file.is_empty() => Err(Error::damaged("the file is empty")),
-        None => Err(Error::Unsupported(
-            "the format is not one that depthlab reads. Save it as PNG, TIFF, EXR, PFM or .npy".into(),
-        )),
+        None => match foreign::by_content(file) {
+            Some(refusal) => Err(refusal),
+            None if text::has_numbers(file) => table::read(file, request),
+            None => Err(unknown_format()),
+        },
     }
+}
+
+pub(crate) fn unknown_format() -> Error {
+    Error::Unsupported(
+        "the format is not one that depthlab reads. Save it as PNG, TIFF, EXR, PFM or .npy".into(),
+    )
+}
+
+/// A file with the same frames, any of which is read without unpacking those before it.
+#[cfg_attr(not(feature = "more-formats"), allow(unused_variables))]
+pub(crate) fn seekable(file: Vec<u8>, request: Request) -> Result<Vec<u8>> {
+    #[cfg(feature = "more-formats")]
+    if is_npz(&file) {
+        return npz::extract(&file, request);
+    }
+    Ok(file)
 }
 
 /// What a parser is asked for.
@@ -47,11 +70,34 @@ pub(crate) struct Request<'a> {
     pub limits: Limits,
     /// Picks the part to read of a file that has named ones, unless none will do.
     pub choose: &'a dyn Fn(&[Part]) -> Option<usize>,
+    /// Which of a stack's frames to read.
+    pub frame: usize,
+    pub want: Want,
 }
 
-/// Whether `file` begins as one of the formats that are read.
+impl<'a> Request<'a> {
+    /// Asks for the first frame, whatever it shows.
+    pub fn new(limits: Limits, choose: &'a dyn Fn(&[Part]) -> Option<usize>) -> Self {
+        Self { limits, choose, frame: 0, want: Want::Either }
+    }
+}
+
+/// What a file is read as. Three planes are frames of depth, or the colours of a photo.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Want {
+    Depth,
+    Photo,
+    Either,
+}
+
+/// Whether `file` begins as one of the formats that are read. A table in text has no such beginning.
 pub fn is_picture(file: &[u8]) -> bool {
     parser(file).is_some()
+}
+
+/// Whether `file` is of a format that may have named parts: TIFF, EXR or `.npz`.
+pub(crate) fn has_parts(file: &[u8]) -> bool {
+    matches!(file, [b'I', b'I', ..] | [b'M', b'M', ..] | [0x76, 0x2f, ..]) || is_npz(file)
 }
 
 type Parser = fn(&[u8], Request) -> Result<Picture>;
@@ -85,13 +131,21 @@ fn parser(file: &[u8]) -> Option<Parser> {
             optional!(images::read, "BMP")
         }
         [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => optional!(images::read, "WebP"),
-        [b'P', b'K', 3, 4, ..] if first_entry(file)?.ends_with(b".npy") => optional!(npz::read, ".npz"),
+        [b'P', b'I', b'E', b'H', _, _, 0, 0, _, _, 0, 0, ..] => dumps::sintel,
+        _ if is_npz(file) => optional!(npz::read, ".npz"),
+        _ if file.starts_with(b"YUV4MPEG2 ") => raw::y4m,
+        _ if file.get(12..20) == Some(b"\x89PNG\r\n\x1a\n") => dumps::ros,
+        _ if dumps::colmap_header(file).is_some() => dumps::colmap,
         _ => return camera::parser(file),
     })
 }
 
+fn is_npz(file: &[u8]) -> bool {
+    first_entry(file).is_some_and(|name| name.ends_with(b".npy"))
+}
+
 /// The name of the first file in a ZIP archive.
 fn first_entry(archive: &[u8]) -> Option<&[u8]> {
-    let length = u16::from_le_bytes(*archive.get(26..)?.first_chunk()?);
+    let length = u16::from_le_bytes(*archive.strip_prefix(b"PK\x03\x04")?.get(22..)?.first_chunk()?);
     archive.get(30..30 + usize::from(length))
 }

@@ -2,20 +2,51 @@
 
 use half::f16;
 
-use super::Request;
-use super::array::Layout;
+use super::array::{Layout, check_frames, cut_short};
 use super::picture::Picture;
+use super::{Request, Want};
 use crate::depth::{NumberType, Plane, Raster};
 use crate::{Error, Result};
 
+/// NumPy has no more.
+const MAX_AXES: usize = 64;
+
 pub fn read(file: &[u8], request: Request) -> Result<Picture> {
-    let (layout, start) = header(file)?;
-    layout.length(request.limits)?;
-    layout.read(&file[start..], None)
+    let array = header(file)?;
+    array.layout.length(request.limits)?;
+    array.read(file.get(..array.end(array.frames - 1)).ok_or_else(cut_short)?, request)
 }
 
-/// How the array lies, and the byte at which it starts.
-pub fn header(file: &[u8]) -> Result<(Layout, usize)> {
+/// A picture, or a stack of them.
+pub struct Array {
+    pub layout: Layout,
+    pub frames: usize,
+    /// The byte at which the first frame starts, and the bytes from there to the next.
+    start: usize,
+    step: usize,
+    /// Whether its shape is (3, height, width): three colours, or three frames.
+    is_three_planes: bool,
+}
+
+impl Array {
+    /// The byte at which `frame` ends.
+    pub fn end(&self, frame: usize) -> usize {
+        self.step.saturating_mul(frame).saturating_add(self.start).saturating_add(self.layout.extent())
+    }
+
+    /// Reads a frame from the `file`, or from as much of it as holds that frame.
+    pub fn read(&self, file: &[u8], request: Request) -> Result<Picture> {
+        let Self { mut layout, mut frames, start, mut step, is_three_planes } = *self;
+        let bytes = file.get(start..).filter(|_| file.len() >= self.end(0)).ok_or_else(cut_short)?;
+        if is_three_planes && request.want == Want::Depth && !layout.is_grey(bytes) {
+            (frames, step, layout.channels) = (3, layout.strides[2] * layout.kind.bytes(), 1);
+        }
+        let bytes = bytes.get(step.saturating_mul(request.frame)..).ok_or_else(cut_short)?;
+        Ok(Picture { frames, ..layout.read(bytes, None)? })
+    }
+}
+
+pub fn header(file: &[u8]) -> Result<Array> {
     let damaged = || Error::damaged("the NumPy header lacks its type, order or shape");
     let (length, rest) = match file.strip_prefix(b"\x93NUMPY").ok_or_else(damaged)? {
         [1, _, a, b, rest @ ..] => (u32::from_le_bytes([*a, *b, 0, 0]) as usize, rest),
@@ -31,9 +62,10 @@ pub fn header(file: &[u8]) -> Result<(Layout, usize)> {
     let fortran = field("fortran_order", ',')? == "True";
     // Python 2 wrote an L after each side.
     let sides = field("shape", ')')?.split([',', ' ', 'L']).filter(|side| !side.is_empty());
-    let shape: Vec<usize> = sides.map(|side| side.parse().map_err(|_| damaged())).collect::<Result<_>>()?;
-    let layout = lay_out(number_type(descr)?, descr.starts_with('>'), &shape, fortran)?;
-    Ok((layout, file.len() - rest.len() + length))
+    let shape: Vec<usize> =
+        sides.take(MAX_AXES + 1).map(|side| side.parse().map_err(|_| damaged())).collect::<Result<_>>()?;
+    let array = lay_out(number_type(descr)?, descr.starts_with('>'), &shape, fortran)?;
+    Ok(Array { start: file.len() - rest.len() + length, ..array })
 }
 
 fn number_type(descr: &str) -> Result<NumberType> {
@@ -56,30 +88,41 @@ fn type_code(kind: NumberType) -> String {
     format!("{letter}{}", kind.bytes())
 }
 
-/// Finds the rows, columns and channels among the axes of `shape`.
-fn lay_out(kind: NumberType, big_endian: bool, shape: &[usize], fortran: bool) -> Result<Layout> {
-    let mut sides = shape;
-    while let [1, _, _, _, ..] = sides {
-        sides = &sides[1..];
+/// Finds the frames, rows, columns and channels among the axes of `shape`.
+fn lay_out(kind: NumberType, big_endian: bool, shape: &[usize], fortran: bool) -> Result<Array> {
+    let mut sides = shape.to_vec();
+    while let Some(axis) = sides.iter().position(|&side| side == 1).filter(|_| sides.len() > 2) {
+        sides.remove(axis);
     }
     let stride = |axis: usize| {
         let faster = if fortran { &sides[..axis] } else { &sides[axis + 1..] };
         faster.iter().copied().fold(1, usize::saturating_mul)
     };
-    let (rows, channels, apart) = match *sides {
-        [_, _] | [_, _, 1] | [_, _, 1, 1] => (0, 1, 0),
-        [1, _, _] => (1, 1, 0),
-        [_, _, channels @ (3 | 4)] => (0, channels, stride(2)),
-        [3, _, _] => (1, 3, stride(0)),
+    // The axes of the frames, the rows and the channels. The columns follow the rows.
+    let (frames, rows, channels) = match *sides {
+        [_, _] if shape.len() <= MAX_AXES => (None, 0, None),
+        [_, _, 3 | 4] => (None, 0, Some(2)),
+        [3, _, _] => (None, 1, Some(0)),
+        // As MATLAB stacks them.
+        [height, width, frames] if (5..=height.min(width) / 4).contains(&frames) => (Some(2), 0, None),
+        [_, _, width] if width > 4 => (Some(0), 1, None),
+        [_, _, _, 3 | 4] => (Some(0), 1, Some(3)),
+        [_, 3, _, _] => (Some(0), 2, Some(1)),
         _ => {
             return Err(Error::Unsupported(format!(
-                "the array's shape is {:?}, which is not one picture. Save one map, of shape (height, width)",
+                "the array's shape is {:?}, which is no picture. Save a map as (height, width), or several as \
+                 (frames, height, width)",
                 &shape[..shape.len().min(8)]
             )));
         }
     };
+    let along = |axis: Option<usize>| axis.map_or((1, 0), |axis| (sides[axis], stride(axis)));
+    let is_three_planes = channels == Some(0);
+    let ((frames, step), (channels, apart)) = (along(frames), along(channels));
     let (size, strides) = ((sides[rows + 1], sides[rows]), [stride(rows + 1), stride(rows), apart]);
-    Ok(Layout { kind, big_endian, size, channels, strides })
+    let (layout, step) =
+        (Layout { kind, big_endian, size, channels, strides }, step.saturating_mul(kind.bytes()));
+    Ok(Array { layout, frames: check_frames(frames)?, start: 0, step, is_three_planes })
 }
 
 pub fn write(raster: &Raster) -> Vec<u8> {
@@ -137,7 +180,7 @@ mod tests {
             let fields = format!("{{'descr': '{name}', 'fortran_order': False, 'shape': (2, 1), }} ");
             assert!(file[10..].starts_with(fields.as_bytes()), "{name}");
             assert_eq!((file[127], &file[128 + hundred.len()..]), (b'\n', hundred), "{name}");
-            let (layout, start) = header(&file).unwrap();
+            let Array { layout, start, .. } = header(&file).unwrap();
             assert_eq!(
                 layout.read(&file[start..], None).unwrap().pixels,
                 crate::formats::Pixels::Grey(raster)

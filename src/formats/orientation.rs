@@ -14,6 +14,12 @@ impl Orientation {
             .map_or(Self::UPRIGHT, |found| Self(found.to_exif()))
     }
 
+    /// From the number in a TIFF tag.
+    #[cfg(feature = "more-formats")]
+    pub fn numbered(number: usize) -> Self {
+        if (1..=8).contains(&number) { Self(number as u8) } else { Self::UPRIGHT }
+    }
+
     pub fn turn(self, photo: Photo) -> Photo {
         if self == Self::UPRIGHT {
             return photo;

@@ -8,6 +8,8 @@ use crate::depth::{Near, NoData, Photo, Plane, Raster};
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Picture {
     pub pixels: Pixels,
+    /// How many frames the file holds. They are counted for the first one only.
+    pub frames: usize,
     /// Where alpha is 0.
     pub transparent: Option<Plane<bool>>,
     pub notices: Vec<String>,
@@ -70,6 +72,7 @@ impl Picture {
     pub fn new(pixels: Pixels) -> Self {
         Self {
             pixels,
+            frames: 1,
             transparent: None,
             notices: Vec::new(),
             orientation: Orientation::UPRIGHT,

@@ -4,9 +4,9 @@ use std::io::Cursor;
 
 use png::{ColorType, Decoder, Transformations};
 
-use super::Request;
 use super::array::{check_holds, check_picture, undecodable};
 use super::picture::Picture;
+use super::{Orientation, Request};
 use crate::Result;
 
 /// Deflate spends at least two bits on a run of 258 bytes.
@@ -30,14 +30,21 @@ pub fn read(file: &[u8], request: Request) -> Result<Picture> {
     let channels = reader.output_color_type().0.samples();
     let mut bytes = vec![0; width * height * channels * bits.div_ceil(8)];
     reader.next_frame(&mut bytes).map_err(fault)?;
+    // eXIf may follow the pixels, which are whole even if the rest is not.
+    _ = reader.finish();
+    let exif = reader.info().exif_metadata.as_deref();
+    let orientation = Orientation::of(exif.map(|exif| exif.strip_prefix(b"Exif\0\0").unwrap_or(exif)));
     if bits == 16 {
         let samples: Vec<_> = bytes.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect();
         drop(bytes);
-        return Ok(Picture::interleaved(&samples, channels, size, |sample| (sample >> 8) as u8));
+        return Ok(Picture {
+            orientation,
+            ..Picture::interleaved(&samples, channels, size, |sample| (sample >> 8) as u8)
+        });
     }
     if stored == ColorType::Grayscale && bits < 8 {
         // The decoder widened each sample by repeating its bits.
         bytes.iter_mut().for_each(|sample| *sample >>= 8 - bits);
     }
-    Ok(Picture::interleaved(&bytes, channels, size, |sample| sample))
+    Ok(Picture { orientation, ..Picture::interleaved(&bytes, channels, size, |sample| sample) })
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Fit;
+use crate::Error;
 use crate::depth::{Limits, Near, NoData};
 
 /// The kinds of [`Meaning`](crate::Meaning), without their numbers.
@@ -16,6 +17,62 @@ pub enum Kind {
     Relative,
     /// Distance.
     Metric,
+}
+
+/// A name of up to 127 bytes that is `Copy`, as [`Hints`] is.
+///
+/// ```
+/// let hints = depthlab::Hints { part: Some("ViewLayer.Mist.Z".parse()?), ..Default::default() };
+/// # Ok::<(), depthlab::Error>(())
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Label {
+    bytes: [u8; 127],
+    length: u8,
+}
+
+impl Label {
+    pub(crate) fn as_str(&self) -> &str {
+        str::from_utf8(&self.bytes[..self.length.into()]).unwrap_or_default()
+    }
+}
+
+impl std::str::FromStr for Label {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let mut bytes = [0; 127];
+        let too_long = || Error::Setting("a name may have 127 bytes at most. Give its last words".into());
+        bytes.get_mut(..name.len()).ok_or_else(too_long)?.copy_from_slice(name.as_bytes());
+        Ok(Self { bytes, length: name.len() as u8 })
+    }
+}
+
+impl TryFrom<String> for Label {
+    type Error = Error;
+
+    fn try_from(name: String) -> Result<Self, Error> {
+        name.parse()
+    }
+}
+
+impl From<Label> for String {
+    fn from(label: Label) -> Self {
+        label.as_str().into()
+    }
+}
+
+impl std::fmt::Display for Label {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(self.as_str())
+    }
+}
+
+impl std::fmt::Debug for Label {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{:?}", self.as_str())
+    }
 }
 
 /// What the user knows about a map. What is left out is guessed. End a literal with `..Hints::default()`.
@@ -36,6 +93,12 @@ pub struct Hints {
     pub focal: Option<f32>,
     /// What to do when a photo and its depth have different aspect ratios. Without it, that is an error.
     pub fit: Option<Fit>,
+    /// Which array of an `.npz`, channel or layer of an EXR, or band of a TIFF is the depth.
+    pub part: Option<Label>,
+    /// The width and height of a file without a header.
+    pub size: Option<(usize, usize)>,
+    /// How such a file stores its samples: `u16`, `f32` and so on, or as FFmpeg names it, such as `yuv420p`.
+    pub pixel_format: Option<Label>,
     /// Scales every map and photo down to at most this many pixels.
     pub max_pixels: Option<usize>,
     /// Changes no number, even where that leaves a second marker of missing pixels in the map.

@@ -3,7 +3,9 @@
 mod byte_order;
 mod colour_map;
 mod content;
+mod headerless;
 mod hints;
+mod load;
 mod meaning;
 mod names;
 mod no_data;
@@ -12,10 +14,16 @@ mod pairing;
 mod parts;
 mod scale;
 mod sequence;
+mod stack;
+mod survey;
 
 pub use content::{read_numbers, read_photo};
-pub use hints::{Hints, Kind};
+pub use headerless::companions;
+pub use hints::{Hints, Kind, Label};
+pub use load::part_names;
 pub use names::{Assignment, Role};
-pub use open::{File, Files, Opened, assign, open, open_depth, open_frame};
+pub use open::{File, Files, Opened, open, open_depth, open_frame};
 pub use pairing::Fit;
 pub use sequence::{FirstFrame, Sequence};
+pub use stack::read_stack;
+pub use survey::assign;

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::names::{self, Looks};
-use super::{Assignment, Hints, Kind, Role, content, meaning, pairing, scale};
-use crate::depth::{Camera, DepthMap, Limits, Meaning, Near, Photo, Scene, View, limits};
-use crate::formats::{self, Calibration};
+use super::load::load;
+use super::stack::Stack;
+use super::{Assignment, Hints, Kind, Role, assign, meaning, names, pairing, scale, survey};
+use crate::depth::{Camera, DepthMap, Meaning, Near, Photo, Scene, View, limits};
+use crate::formats::{self, Calibration, Picture, Want};
 use crate::{Error, Result};
 
 /// Named files that are read when they are needed.
@@ -14,6 +15,10 @@ pub trait Files {
     fn names(&self) -> Vec<&str>;
     /// The content of the one at `index` among the names.
     fn read(&self, index: usize) -> Result<Cow<'_, [u8]>>;
+    /// The content of the file of this `name`, if there is one. It need not be among the names.
+    fn named(&self, name: &str) -> Option<Result<Cow<'_, [u8]>>> {
+        self.names().iter().position(|own| *own == name).map(|index| self.read(index))
+    }
 }
 
 /// A file in memory.
@@ -43,23 +48,6 @@ pub struct Opened {
     pub scene: Scene,
     /// What was guessed or changed on the way.
     pub notices: Vec<String>,
-}
-
-/// Guesses the place of each file, from its name and, where that does not tell, its content.
-pub fn assign(files: &dyn Files, limits: Limits) -> Vec<Assignment> {
-    let names = files.names();
-    names::assign(&names, |index, closely| match files.read(index) {
-        // A lone file, or one that cannot be read, is kept, so that opening it says what is wrong.
-        Ok(bytes) if names.len() > 1 && !formats::is_picture(&bytes) => Looks::Other,
-        Ok(bytes)
-            if closely
-                && names.len() > 1
-                && content::read(&bytes, limits).is_ok_and(|picture| !picture.holds_depth()) =>
-        {
-            Looks::Photo
-        }
-        _ => Looks::Depth,
-    })
 }
 
 /// Makes a scene of depth maps, photos and perhaps a Middlebury `calib.txt`. Names and content tell which is which.
@@ -97,6 +85,20 @@ pub fn open_depth(file: &[u8], hints: &Hints) -> Result<Opened> {
 
 /// Makes a scene of the files whose `places` are in `frame`. It has no depth if they are all photos.
 pub fn open_frame(files: &dyn Files, places: &[Assignment], frame: usize, hints: &Hints) -> Result<Opened> {
+    let (mut opened, stacks) = open_layer(files, places, frame, 0, hints)?;
+    let first_only = |stack: &Stack| format!("Of the file's {} frames, the first was read", stack.frames);
+    opened.notices.extend(stacks.first().map(first_only));
+    Ok(opened)
+}
+
+/// As [`open_frame`], with the frame at `layer` of each file. Also gives the files that hold several.
+pub(super) fn open_layer(
+    files: &dyn Files,
+    places: &[Assignment],
+    frame: usize,
+    layer: usize,
+    hints: &Hints,
+) -> Result<(Opened, Vec<Stack>)> {
     let names = files.names();
     let with_role = |role| {
         let places = places.iter().take(names.len()).enumerate();
@@ -104,18 +106,30 @@ pub fn open_frame(files: &dyn Files, places: &[Assignment], frame: usize, hints:
             place.role == role && (place.frame == frame || role == Role::Calibration)
         })
     };
-    let calibration = with_role(Role::Calibration).next().map(|(index, _)| {
-        files
-            .read(index)
-            .and_then(|bytes| Calibration::read(&bytes))
-            .map_err(|fault| fault.in_file(names[index]))
-    });
+    let calibration = with_role(Role::Calibration)
+        .find(|&(index, _)| !survey::is_side_note(names[index]))
+        .map(|(index, _)| {
+            files
+                .read(index)
+                .and_then(|bytes| Calibration::read(&bytes))
+                .map_err(|fault| fault.in_file(names[index]))
+        });
     let calibration = calibration.transpose()?;
     let hints = Hints { disparity_scale: hints.disparity_scale.or(calibration.map(|_| 1.0)), ..*hints };
     let mut opened = Opened { scene: Scene::default(), notices: Vec::new() };
+    let mut stacks = Vec::new();
     for (index, place) in with_role(Role::Depth).chain(with_role(Role::Photo)) {
-        let added =
-            files.read(index).and_then(|bytes| opened.add(names[index], &bytes, place, &hints, calibration));
+        let want = if place.role == Role::Depth { Want::Depth } else { Want::Photo };
+        let added = load(files, index, layer, want, &hints).and_then(|(picture, photo)| {
+            stacks.extend((picture.frames > 1).then_some(Stack { index, frames: picture.frames, want }));
+            opened.add(names[index], picture, place, &hints, calibration)?;
+            // A render's own picture gives way to a file.
+            if with_role(Role::Photo).all(|(_, other)| other.position != place.position) {
+                let view = opened.scene.views.iter_mut().find(|view| view.camera.position == place.position);
+                view.into_iter().zip(photo).for_each(|(view, photo)| view.photo = Some(photo));
+            }
+            Ok(())
+        });
         added.map_err(|fault| fault.in_file(names[index]))?;
     }
     if opened.scene.views.is_empty() {
@@ -130,6 +144,13 @@ pub fn open_frame(files: &dyn Files, places: &[Assignment], frame: usize, hints:
     {
         opened.find_disparity_scale()?;
     }
+    let dmin = with_role(Role::Calibration).find(|&(index, _)| survey::is_dmin(names[index]));
+    if let (Some((index, _)), None) = (dmin, calibration) {
+        files
+            .read(index)
+            .and_then(|bytes| opened.add_dmin(&bytes))
+            .map_err(|fault| fault.in_file(names[index]))?;
+    }
     for View { photo, depth, .. } in opened.scene.views.iter_mut().filter(|_| hints.max_pixels.is_some()) {
         let within = |size| limits::fit_within(size, hints.max_pixels);
         photo
@@ -137,20 +158,20 @@ pub fn open_frame(files: &dyn Files, places: &[Assignment], frame: usize, hints:
             .for_each(|photo| *photo = photo.resized(within(photo.size()).0, within(photo.size()).1));
         depth.iter_mut().for_each(|map| *map = map.resized(within(map.size()).0, within(map.size()).1));
     }
+    opened.notices.extend((frame == 0).then(|| survey::left_out(&names, places)).flatten());
     opened.notices.dedup();
-    Ok(opened)
+    Ok((opened, stacks))
 }
 
 impl Opened {
     fn add(
         &mut self,
         name: &str,
-        file: &[u8],
+        picture: Picture,
         place: &Assignment,
         hints: &Hints,
         calibration: Option<Calibration>,
     ) -> Result<()> {
-        let picture = content::read(file, hints.limits)?;
         let (width, orientation) = (picture.size().0, picture.orientation);
         let views = &mut self.scene.views;
         let at = views.iter().position(|view| view.camera.position == place.position).unwrap_or(views.len());
@@ -193,6 +214,24 @@ impl Opened {
             }
         }
         limits::check_views(&self.scene)
+    }
+
+    /// Gives the cameras the offset in Middlebury's `dmin.txt`, if the maps are disparity.
+    fn add_dmin(&mut self, file: &[u8]) -> Result<()> {
+        let share = self.scene.depth_views().find_map(|(_, map)| match map.info().meaning {
+            Meaning::Disparity { pixels_per_unit } => Some(pixels_per_unit / map.size().0 as f32),
+            _ => None,
+        });
+        let Some(share) = share else { return Ok(()) };
+        let dmin = formats::read_dmin(file)?;
+        for View { camera, .. } in &mut self.scene.views {
+            camera.disparity_offset = dmin * share;
+            if !camera.is_sound() {
+                return Err(Error::Mismatch(format!("{dmin} is out of range. Mend it")));
+            }
+        }
+        self.notices.push(format!("For distance, {dmin} is added to each value, as dmin.txt says"));
+        Ok(())
     }
 
     /// Where a map of unknown scale has a photo and a neighbour has one too, takes all maps for disparity.

@@ -13,15 +13,15 @@ use crate::support::*;
 const SIZE: (usize, usize) = (8, 5);
 
 /// A slope that every type holds exactly, and that any flip or transposition changes.
-fn slope() -> Vec<u8> {
+pub fn slope() -> Vec<u8> {
     (0..40).map(|index| 3 * index + 1).collect()
 }
 
-fn slope_as<T: From<u8>>() -> Vec<T> {
+pub fn slope_as<T: From<u8>>() -> Vec<T> {
     slope().into_iter().map(T::from).collect()
 }
 
-fn numbers(file: &[u8]) -> Vec<f64> {
+pub fn numbers(file: &[u8]) -> Vec<f64> {
     internals::read_numbers(file).unwrap().0.values().collect()
 }
 
@@ -33,7 +33,7 @@ fn headed(header: &str, data: &[u8]) -> Vec<u8> {
     [header.as_bytes(), data].concat()
 }
 
-fn png(size: (u32, u32), colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec<u8> {
+pub fn png(size: (u32, u32), colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec<u8> {
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, size.0, size.1);
     encoder.set_color(colour);
@@ -46,12 +46,12 @@ fn png(size: (u32, u32), colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec
     file
 }
 
-fn npy(descr: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+pub fn npy(descr: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header = format!("{{'descr': '{descr}', 'fortran_order': {fortran}, 'shape': ({shape}), }}\n");
     [b"\x93NUMPY\x01\0".as_slice(), &[header.len() as u8, 0], header.as_bytes(), data].concat()
 }
 
-fn npz(arrays: &[(&str, Vec<u8>)]) -> Vec<u8> {
+pub fn npz(arrays: &[(&str, Vec<u8>)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, array) in arrays {
         archive.start_file(format!("{name}.npy"), zip::write::SimpleFileOptions::default()).unwrap();
@@ -69,7 +69,7 @@ where
     file.into_inner()
 }
 
-fn exr(encoding: Encoding, channels: &[(&str, &FlatSamples)]) -> Vec<u8> {
+pub fn exr(encoding: Encoding, channels: &[(&str, &FlatSamples)]) -> Vec<u8> {
     let channels = channels.iter().map(|&(name, samples)| AnyChannel::new(name, samples.clone()));
     let image = Image::from_encoded_channels(SIZE, encoding, AnyChannels::sort(channels.collect()));
     let mut file = Cursor::new(Vec::new());
@@ -174,7 +174,7 @@ fn arrays_keep_their_type_or_are_refused() {
     assert_eq!((raster.number_type(), raster.value(0)), (NumberType::I64, -9_007_199_254_740_992.0));
     assert!(refusal(&long((1 << 53) + 1)).contains("2^53"));
     assert!(refusal(&npy("<c8", "False", "1, 1", &[0; 8])).contains("real numbers"));
-    assert!(refusal(&npy("|u1", "False", "2, 5, 8", &[0; 80])).contains("[2, 5, 8]"));
+    assert!(refusal(&npy("|u1", "False", "8, 5, 2", &[0; 80])).contains("[8, 5, 2]"));
     assert!(refusal(&npy("|u1", "False", "4294967295, 4294967295, 4", &[])).contains("limit"));
 }
 

@@ -1,5 +1,7 @@
 //! Tests of the crate and the command line from outside. They share one binary, which saves linking time.
 
+#[cfg(feature = "more-formats")]
+mod arrays;
 mod codecs;
 mod command_line;
 mod comparing;
@@ -24,3 +26,5 @@ mod streams;
 mod support;
 #[path = "../../src/testing.rs"]
 mod testing;
+#[cfg(feature = "more-formats")]
+mod tools;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, builder::PossibleValue};
-use depthlab::{Fit, Hints, Kind, Near, NoData, Options, Target, Tune, internals};
+use depthlab::{Fit, Hints, Kind, Label, Near, NoData, Options, Target, Tune, internals};
 
 /// Compress depth maps and render new viewpoints from them.
 #[derive(Parser)]
@@ -142,6 +142,22 @@ pub struct Reading {
     /// Of a .dlab recording that was cut off, take the whole frames
     #[arg(long)]
     pub recover: bool,
+    #[command(flatten)]
+    storage: Storage,
+}
+
+/// Where in its file the depth lies.
+#[derive(Args)]
+pub struct Storage {
+    /// Which array of an .npz, channel or layer of an EXR, or band of a TIFF is the depth
+    #[arg(long, value_name = "NAME")]
+    part: Option<Label>,
+    /// The size of a file without a header, such as .raw or .yuv
+    #[arg(long, value_name = "WxH", value_parser = width_and_height)]
+    size: Option<(usize, usize)>,
+    /// How such a file stores its samples: u8, u16, f32, gray16be, yuv420p, yuv420p10le and so on
+    #[arg(long, value_name = "NAME")]
+    pixel_format: Option<Label>,
 }
 
 #[derive(Args)]
@@ -170,11 +186,13 @@ pub struct Decode {
 
 #[derive(Args)]
 pub struct Convert {
-    /// A depth file
+    /// A depth file. Each frame of a stack is written with its number in its name
     pub depth: PathBuf,
     /// The file to write: .png, .npy, .pfm or .tif
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
+    #[command(flatten)]
+    pub storage: Storage,
 }
 
 #[derive(Args)]
@@ -275,8 +293,14 @@ impl Reading {
             focal,
             fit,
             max_pixels,
-            ..Hints::default()
+            ..self.storage.hints()
         }
+    }
+}
+
+impl Storage {
+    pub fn hints(&self) -> Hints {
+        Hints { part: self.part, size: self.size, pixel_format: self.pixel_format, ..Hints::default() }
     }
 }
 
@@ -313,6 +337,11 @@ fn no_data(text: &str) -> Result<Option<NoData>, &'static str> {
         "none" => Ok(Some(NoData::None)),
         _ => text.parse().map(|value| Some(NoData::Value(value))).map_err(|_| "give auto, none or a number"),
     }
+}
+
+fn width_and_height(text: &str) -> Result<(usize, usize), &'static str> {
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(w, h)| w.parse().ok().zip(h.parse().ok()));
+    sides.ok_or("give the width and height, such as 640x480")
 }
 
 fn finite(text: &str) -> Result<f32, &'static str> {

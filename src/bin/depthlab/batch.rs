@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use depthlab::internals::{Assignment, Role, Sequence};
 use depthlab::{Hints, Options};
 use rayon::prelude::*;
 use serde_json::json;
@@ -12,7 +13,9 @@ use crate::disk::{self, Listing};
 use crate::output::{Failure, Outcome, Output, notify, with_progress};
 
 pub fn run(inputs: &[PathBuf], folder: &Path, options: &Options, hints: &Hints, output: Output) -> Outcome {
-    let paths = Listing::of(inputs)?.paths;
+    let listing = Listing::of(inputs)?;
+    let files = listing.companions().into_iter().zip(listing.paths);
+    let paths: Vec<_> = files.filter(|(is_companion, _)| !is_companion).map(|(_, path)| path).collect();
     let target = |path: &Path| folder.join(path.file_name().unwrap_or_default()).with_extension("dlab");
     let mut taken = HashSet::new();
     if let Some(twin) = paths.iter().find(|path| !taken.insert(target(path))) {
@@ -64,8 +67,9 @@ fn is_done(input: &Path, output: &Path) -> bool {
 
 fn encode(input: &Path, output: &Path, options: &Options, hints: &Hints) -> Outcome<Vec<String>> {
     let in_file = |fault: depthlab::Error| fault.in_file(&disk::name(input));
-    let opened = depthlab::open_depth(&disk::read(input)?, hints).map_err(in_file)?;
-    let encoded = depthlab::encode(&opened.scene, options, &|_| {}).map_err(in_file)?;
+    let (file, places) = (Listing::one(input), [Assignment { role: Role::Depth, ..Assignment::default() }]);
+    let frames = Sequence::new(&file, &places, hints)?;
+    let encoded = depthlab::encode(&frames, options, &|_| {}).map_err(in_file)?;
     disk::write(output, &encoded.bytes)?;
-    Ok([opened.notices, encoded.notices].concat())
+    Ok([frames.notices(), &encoded.notices].concat())
 }

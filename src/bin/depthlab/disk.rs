@@ -167,6 +167,15 @@ impl Listing {
         }
         Ok(Self { names: found.iter().map(|path| name(path)).collect(), paths: found })
     }
+
+    pub fn one(path: &Path) -> Self {
+        Self { names: vec![name(path)], paths: vec![path.into()] }
+    }
+
+    /// For each file, whether it only comes with another, as a raw file's metadata does.
+    pub fn companions(&self) -> Vec<bool> {
+        internals::companions(&self.names())
+    }
 }
 
 /// The folders and the files in `folder`, but not hidden ones.
@@ -192,5 +201,9 @@ impl Files for Listing {
 
     fn read(&self, index: usize) -> depthlab::Result<Cow<'_, [u8]>> {
         read(&self.paths[index]).map(Cow::Owned)
+    }
+
+    fn named(&self, name: &str) -> Option<depthlab::Result<Cow<'_, [u8]>>> {
+        Path::new(name).is_file().then(|| read(name.as_ref()).map(Cow::Owned))
     }
 }

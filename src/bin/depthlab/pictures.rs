@@ -63,10 +63,17 @@ fn numbered(path: &Path, frame: usize) -> PathBuf {
 
 pub fn convert(job: &Convert, output: Output) -> Outcome {
     let format = DepthFormat::of(&disk::name(&job.output))?;
-    let read = internals::read_numbers(&disk::read(&job.depth)?);
-    let (numbers, notices) = read.map_err(|fault| fault.in_file(&disk::name(&job.depth)))?;
+    let in_file = |fault: depthlab::Error| fault.in_file(&disk::name(&job.depth));
+    let (file, hints) = (disk::Listing::one(&job.depth), job.storage.hints());
+    let (frames, notices) = internals::read_stack(&file, &hints).map_err(in_file)?;
     notify(&notices);
-    save(&job.output, &internals::write_numbers(&numbers, format)?, numbers.size(), output)
+    let is_one = frames.len() == 1;
+    for (frame, numbers) in frames.enumerate() {
+        let (numbers, path) = (numbers.map_err(in_file)?, numbered(&job.output, frame));
+        let bytes = internals::write_numbers(&numbers, format)?;
+        save(if is_one { &job.output } else { &path }, &bytes, numbers.size(), output)?;
+    }
+    Ok(())
 }
 
 pub fn render(job: &Render, output: Output) -> Outcome {

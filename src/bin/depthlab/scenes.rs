@@ -70,9 +70,15 @@ impl Origin {
     /// Takes a list of nothing but depth files for frames, whatever their names.
     pub fn list_of_frames(mut self) -> Self {
         if let Self::Files(listing, places) = &mut self
-            && places.iter().all(|place| matches!(place.role, Role::Depth | Role::Unused))
+            && let companions = listing.companions()
+            && places
+                .iter()
+                .zip(&companions)
+                .all(|(place, &skip)| skip || matches!(place.role, Role::Depth | Role::Unused))
         {
-            let mut order: Vec<_> = places.iter_mut().zip(&listing.paths).collect();
+            let files = places.iter_mut().zip(&listing.paths).zip(companions);
+            let mut order: Vec<_> =
+                files.filter(|(_, is_companion)| !is_companion).map(|(file, _)| file).collect();
             order.sort_by(|a, b| natord::compare_ignore_case(&disk::name(a.1), &disk::name(b.1)));
             for (frame, (place, _)) in order.into_iter().enumerate() {
                 *place = Assignment { role: Role::Depth, position: 0.0, frame };

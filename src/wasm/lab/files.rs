@@ -29,6 +29,12 @@ impl Files {
         require_whole()?;
         to_js(&import::assign(self, Default::default()))
     }
+
+    /// The names of the arrays, channels or bands in the file at `index` that the hint `part` may choose.
+    pub fn parts(&self, index: usize) -> JsResult<Vec<String>> {
+        require_whole()?;
+        Ok(import::part_names(&import::Files::read(self, index)?, &Default::default()))
+    }
 }
 
 impl import::Files for Files {

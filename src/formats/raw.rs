@@ -1,0 +1,160 @@
+//! Frames of bare samples, grey, RGB or planar YUV: in a file without a header, or in a Y4M.
+
+use super::Request;
+use super::array::{Layout, check_frames, cut_short};
+use super::picture::{Picture, Pixels};
+use crate::depth::{Limits, NumberType, Plane};
+use crate::{Error, Result};
+
+/// The longest line that a Y4M may have before its first frame, or before any other.
+const MAX_LINE: usize = 1024;
+
+/// How the samples of a frame are stored.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct PixelFormat {
+    kind: NumberType,
+    bits: u32,
+    big_endian: bool,
+    channels: usize,
+    /// The pixels across and down to one sample of U and V, whose planes follow that of Y.
+    chroma: Option<(usize, usize)>,
+    /// Whether black and white are 0 and 255, not 16 and 235.
+    full_range: bool,
+}
+
+impl PixelFormat {
+    /// Reads a name as FFmpeg, NumPy, RealSense or ROS spells it, in lower case.
+    pub fn named(name: &str) -> Option<Self> {
+        use NumberType::*;
+        let big_endian = name.ends_with("be");
+        let name = name.strip_suffix(if big_endian { "be" } else { "le" }).unwrap_or(name);
+        let plain =
+            |kind, channels| Self { kind, bits: 8, big_endian, channels, chroma: None, full_range: false };
+        Some(match name {
+            "u8" | "uint8" | "y8" | "8uc1" => plain(U8, 1),
+            "u16" | "uint16" | "y16" | "z16" | "16uc1" => plain(U16, 1),
+            "i16" | "int16" => plain(I16, 1),
+            "u32" | "uint32" => plain(U32, 1),
+            "i32" | "int32" => plain(I32, 1),
+            "f16" | "float16" | "grayf16" => plain(F16, 1),
+            "f32" | "float32" | "grayf32" | "32fc1" => plain(F32, 1),
+            "f64" | "float64" => plain(F64, 1),
+            "rgb8" | "rgb24" => plain(U8, 3),
+            "rgba8" | "rgba" => plain(U8, 4),
+            _ => {
+                let families = [
+                    ("gray", None),
+                    ("mono", None),
+                    ("yuv400p", None),
+                    ("yuv420p", Some((2, 2))),
+                    ("yuv422p", Some((2, 1))),
+                    ("yuv444p", Some((1, 1))),
+                ];
+                let (bits, chroma) = families
+                    .iter()
+                    .find_map(|(family, chroma)| Some((name.strip_prefix(family)?, *chroma)))?;
+                let bits =
+                    if bits.is_empty() { 8 } else { bits.parse().ok().filter(|n| (8..=16).contains(n))? };
+                Self { bits, chroma, ..plain(if bits > 8 { U16 } else { U8 }, 1) }
+            }
+        })
+    }
+
+    fn layout(self, size: (usize, usize)) -> Layout {
+        Layout::interleaved(self.kind, self.big_endian, size, self.channels)
+    }
+
+    fn chroma_size(self, (width, height): (usize, usize)) -> (usize, usize) {
+        self.chroma.map_or((0, 0), |(across, down)| (width.div_ceil(across), height.div_ceil(down)))
+    }
+
+    /// The bytes of a frame of `size`, if that is within `limits`.
+    fn frame_bytes(self, size: (usize, usize), limits: Limits) -> Result<usize> {
+        let luma = self.layout(size).length(limits)?;
+        let (width, height) = self.chroma_size(size);
+        Ok(luma + 2 * width * height * self.kind.bytes())
+    }
+
+    /// The picture in the `bytes` of one frame. It is Y as stored, unless U and V hold colour.
+    fn picture(self, bytes: &[u8], size: (usize, usize)) -> Result<Picture> {
+        let layout = self.layout(size);
+        let Some((across, down)) = self.chroma else { return layout.read(bytes, None) };
+        let (wide, high) = self.chroma_size(size);
+        let level = |index| layout.number(bytes, index) / f64::from(1 << (self.bits - 8));
+        let [u, v] = [0, wide * high].map(|offset| size.0 * size.1 + offset);
+        // Lossy coding leaves a flat plane a level or two off.
+        let is_flat = |start| (start..start + wide * high).all(|at| (level(at) - level(start)).abs() <= 2.0);
+        if is_flat(u) && is_flat(v) {
+            return layout.read(bytes, None);
+        }
+        let (black, gain, saturation) = if self.full_range { (0.0, 1.0, 1.0) } else { (16.0, 1.164, 1.138) };
+        Ok(Picture::new(Pixels::Colour(Plane::from_fn(size.0, size.1, |x, y| {
+            let luma = gain * (level(y * size.0 + x) - black) + 0.5;
+            let [u, v] =
+                [u, v].map(|start| saturation * (level(start + y / down * wide + x / across) - 128.0));
+            // BT.601.
+            [luma + 1.402 * v, luma - 0.344 * u - 0.714 * v, luma + 1.772 * u, 255.0].map(|level| level as u8)
+        }))))
+    }
+}
+
+/// Reads a file that is nothing but frames of `size`.
+pub(crate) fn read(
+    file: &[u8],
+    size: (usize, usize),
+    format: PixelFormat,
+    request: Request,
+) -> Result<Picture> {
+    let length = format.frame_bytes(size, request.limits)?;
+    if file.is_empty() || !file.len().is_multiple_of(length) {
+        return Err(Error::Mismatch(format!(
+            "its {} bytes are no whole number of {}×{} frames of {length} bytes. Check the size and pixel format",
+            file.len(),
+            size.0,
+            size.1
+        )));
+    }
+    let frames = check_frames(file.len() / length)?;
+    let bytes = file.chunks(length).nth(request.frame).ok_or_else(cut_short)?;
+    Ok(Picture { frames, ..format.picture(bytes, size)? })
+}
+
+pub fn y4m(file: &[u8], request: Request) -> Result<Picture> {
+    let (header, mut rest) = line(file)?;
+    let header = String::from_utf8_lossy(header);
+    let field = |key| header.split_whitespace().skip(1).find_map(|word| word.strip_prefix(key));
+    let side = |key| field(key).and_then(|side| side.parse().ok());
+    let size = side("W").zip(side("H")).ok_or_else(|| Error::damaged("the Y4M header lacks its size"))?;
+    let space = field("C").unwrap_or("420");
+    let name = match space {
+        "420" | "420jpeg" | "420mpeg2" | "420paldv" => "yuv420p".into(),
+        "422" | "444" => format!("yuv{space}p"),
+        _ if space.starts_with("mono") => space.into(),
+        _ => format!("yuv{space}"),
+    };
+    let mut format = PixelFormat::named(&name).ok_or_else(|| {
+        Error::Unsupported(format!(
+            "Y4M of colour space {space} is not read. Convert it to gray16le or yuv420p"
+        ))
+    })?;
+    format.full_range = field("XCOLORRANGE=") == Some("FULL");
+    let length = format.frame_bytes(size, request.limits)?;
+    let (mut frames, mut wanted) = (0, None);
+    while !rest.is_empty() && (request.frame == 0 || wanted.is_none()) {
+        let (mark, after) = line(rest)?;
+        if !mark.starts_with(b"FRAME") {
+            return Err(Error::damaged(format!("frame {frames} of the Y4M lacks its mark")));
+        }
+        let bytes;
+        (bytes, rest) = after.split_at_checked(length).ok_or_else(cut_short)?;
+        wanted = wanted.or((frames == request.frame).then_some(bytes));
+        frames = check_frames(frames + 1)?;
+    }
+    Ok(Picture { frames, ..format.picture(wanted.ok_or_else(cut_short)?, size)? })
+}
+
+/// The first line, and what follows it.
+fn line(bytes: &[u8]) -> Result<(&[u8], &[u8])> {
+    let end = bytes.iter().take(MAX_LINE).position(|&byte| byte == b'\n').ok_or_else(cut_short)?;
+    Ok((&bytes[..end], &bytes[end + 1..]))
+}

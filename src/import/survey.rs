@@ -1,0 +1,103 @@
+//! A first look into each of the user's files, to tell what it could be.
+
+use super::headerless::{self, split_extension};
+use super::load::load;
+use super::names::{self, Looks};
+use super::{Assignment, Files, Hints, Role};
+use crate::depth::Limits;
+use crate::formats::{self, Want, foreign};
+
+/// The shortest side of a table that is taken for a map among other files. Matrices, poses and logs are narrower.
+const NARROWEST_TABLE: usize = 16;
+/// The same, if its name says that it is depth.
+const NARROWEST_NAMED_TABLE: usize = 5;
+
+/// Guesses the place of each file, from its name and, where that does not tell, its content.
+pub fn assign(files: &dyn Files, limits: Limits) -> Vec<Assignment> {
+    let (paths, hints) = (files.names(), Hints { limits, ..Hints::default() });
+    if paths.len() == 1 {
+        // A lone file is kept, so that opening it says what is wrong.
+        return names::assign(&paths, |_, _| Looks::Depth);
+    }
+    let companions = headerless::companions(&paths);
+    let mut found = vec![None; paths.len()];
+    let mut pass = |photos: Option<usize>| {
+        names::assign(&paths, |index, closely| {
+            let look = || {
+                if companions[index] {
+                    Look::Sure(Looks::Other)
+                } else {
+                    look(files, index, paths[index], closely, &hints)
+                }
+            };
+            match *found[index].get_or_insert_with(look) {
+                Look::Sure(looks) => looks,
+                Look::Unreadable if photos.is_some() => Looks::Depth,
+                // Two photos are a scene, and a MAT file beside them is likely their calibration.
+                Look::Foreign if photos.is_some_and(|photos| photos < 2 || !closely) => Looks::Depth,
+                _ => Looks::Other,
+            }
+        })
+    };
+    let places = pass(None);
+    let count = |role| places.iter().filter(|place| place.role == role).count();
+    // Without other depth, files that could not be read are kept, so that opening them says why.
+    let mut places = if count(Role::Depth) == 0 { pass(Some(count(Role::Photo))) } else { places };
+    for (place, _) in places.iter_mut().zip(&paths).filter(|(_, path)| is_side_note(path)) {
+        place.role = Role::Calibration;
+    }
+    places
+}
+
+pub(super) fn is_dmin(path: &str) -> bool {
+    path.rsplit(['/', '\\']).next() == Some("dmin.txt")
+}
+
+/// Whether the file at `path` is calibration that is read with its map, and not for the whole scene.
+pub(super) fn is_side_note(path: &str) -> bool {
+    is_dmin(path) || path.ends_with(headerless::METADATA)
+}
+
+#[derive(Clone, Copy)]
+enum Look {
+    Sure(Looks),
+    /// Bare samples or a table, which hints or mending may yet open.
+    Unreadable,
+    /// A container that is refused by name.
+    Foreign,
+}
+
+/// Unless `closely`, the name has told depth from photo already.
+fn look(files: &dyn Files, index: usize, path: &str, closely: bool, hints: &Hints) -> Look {
+    let extension = split_extension(path).1;
+    if foreign::by_extension(&extension).is_some() {
+        return Look::Foreign;
+    }
+    let Ok(bytes) = files.read(index) else { return Look::Sure(Looks::Depth) };
+    let picture = || load(files, index, 0, Want::Either, hints).map(|(picture, _)| picture);
+    let shows = |is_photo| Look::Sure(if is_photo { Looks::Photo } else { Looks::Depth });
+    if formats::is_picture(&bytes) {
+        shows(closely && picture().is_ok_and(|picture| !picture.holds_depth()))
+    } else if foreign::by_content(&bytes).is_some() {
+        Look::Foreign
+    } else if headerless::is_named_so(path) {
+        picture().map_or(Look::Unreadable, |picture| shows(!picture.holds_depth()))
+    } else if ["csv", "tsv", "txt", "asc", "dat"].contains(&&*extension) {
+        let narrowest = if closely { NARROWEST_TABLE } else { NARROWEST_NAMED_TABLE };
+        match picture().map(|picture| picture.size()) {
+            Ok((width, height)) if width.min(height) >= narrowest => Look::Sure(Looks::Depth),
+            Err(_) if !closely && extension == "csv" && bytes.len() > 1024 => Look::Unreadable,
+            _ => Look::Sure(Looks::Other),
+        }
+    } else {
+        Look::Sure(Looks::Other)
+    }
+}
+
+/// A notice for the first container among the files that is not used.
+pub(super) fn left_out(paths: &[&str], places: &[Assignment]) -> Option<String> {
+    let mut unused = paths.iter().zip(places).filter(|(_, place)| place.role == Role::Unused);
+    unused.find_map(|(path, _)| {
+        foreign::by_extension(&split_extension(path).1).map(|cause| format!("{path} was left out: {cause}"))
+    })
+}
