@@ -98,6 +98,7 @@ export interface Hints {
   near?: Near;
   noData?: "none" | { value: number };
   fit?: "stretch" | "crop";
+  part?: string;
   maxPixels?: number;
   /** Of a `.dlab` recording that was cut off, take the whole frames. */
   recover?: boolean;

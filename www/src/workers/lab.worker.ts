@@ -152,6 +152,10 @@ const lab = {
     );
   },
 
+  parts(file: NamedFile): string[] {
+    return withFreed(readLazily([file]), (named) => named.parts(0));
+  },
+
   /** The scene in `files`, or their photos if its depth has yet to be estimated. */
   open(
     files: NamedFile[],
