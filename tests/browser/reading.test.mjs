@@ -35,6 +35,21 @@ test("one click changes each guess about the depth", async (t) => {
   assert.ok(await visitor.choice("Near is", "Dark").isChecked());
 });
 
+test("the Part menu chooses among a file's bands", async (t) => {
+  const pixels = Buffer.from(SAMPLES.flatMap((sample) => [sample, sample >> 2]));
+  const tags = { 256: 97, 257: 71, 258: 8, 262: 1, 273: 200, 277: 2, 279: pixels.length, 338: 0 };
+  const entries = Object.entries(tags).flatMap(([tag, value]) => [Number(tag), 3, 1, 0, value, 0]);
+  const header = Buffer.alloc(200);
+  Buffer.from(Uint16Array.of(0x4949, 42, 8, 0, 8, ...entries).buffer).copy(header);
+  const visitor = await visit(t);
+  await visitor.open(upload("bands.tif", Buffer.concat([header, pixels])));
+  await visitor.opened(97);
+  await visitor.page.getByText("“band1” was read").first().waitFor();
+  await visitor.page.getByLabel("Part", { exact: true }).selectOption("band2");
+  await visitor.page.waitForFunction(() => window.renderedScene.views[0].depth.info.span[1] < 64);
+  assert.equal(await visitor.page.getByLabel("Part", { exact: true }).inputValue(), "band2");
+});
+
 test("exact modes keep their promise, and links restore them", async (t) => {
   const visitor = await openDisc(t);
   const largestError = async () => {

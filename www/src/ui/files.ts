@@ -5,6 +5,7 @@ import { asOpening, capitalised, formatNumber, sentence } from "../format";
 import type { Place } from "../model";
 import type { AppStore, Upload } from "../state/app";
 import type { Sources } from "../state/sources";
+import { Latest, runJob } from "../workers/pool";
 import { options } from "./fields";
 
 const at = (role: Place["role"], position = 0): Place => ({ role, position, frame: 0 });
@@ -50,6 +51,24 @@ function rows(upload: Upload, onChange: (upload: Upload) => void): HTMLElement[]
   });
 }
 
+/** A menu of the arrays, channels or bands in the depth file, if it has several. */
+async function partRow(upload: Upload, onChange: (upload: Upload) => void, signal: AbortSignal) {
+  const file = upload.files[upload.places.findIndex(({ role }) => role === "depth")];
+  // No other file is worth a worker.
+  if (!file || !/\.(exr|npz|tiff?)$/i.test(file.name)) return undefined;
+  // Opening the file says what is wrong with it.
+  const names = await runJob((lab) => lab.parts(file), signal).catch((): string[] => []);
+  const { part, ...hints } = upload.hints;
+  if (names.length < 2 && part === undefined) return undefined;
+  const choices = [{ value: "", label: "Automatic" }, ...names.map((name) => ({ value: name, label: name }))];
+  const select = make("select", { id: "file-part" }, ...options(choices));
+  select.value = part ?? "";
+  select.addEventListener("change", () =>
+    onChange({ ...upload, hints: select.value ? { ...hints, part: select.value } : hints }),
+  );
+  return make("li", {}, make("label", { htmlFor: select.id }, "Part"), select);
+}
+
 export function mountFiles(store: AppStore, sources: Sources): void {
   const list = byId("file-list");
   // Grey photos look like depth maps, so only the user can tell.
@@ -58,13 +77,20 @@ export function mountFiles(store: AppStore, sources: Sources): void {
     const { upload } = store.state;
     if (upload) void sources.openUpload({ ...upload, places: [at("photo"), at("photo", 1)] });
   });
-  store.watch(["upload"], ({ upload }) => {
+  const latest = new Latest();
+  const reopen = (changed: Upload) => void sources.openUpload(changed);
+  store.watch(["upload"], async ({ upload }) => {
+    const signal = latest.begin();
     const focused = list.contains(document.activeElement) ? document.activeElement?.id : undefined;
-    list.replaceChildren(...(upload ? rows(upload, (changed) => sources.openUpload(changed)) : []));
+    list.replaceChildren(...(upload ? rows(upload, reopen) : []));
     if (focused) document.getElementById(focused)?.focus();
     asPhotos.hidden = upload?.files.length !== 2 || upload.places.every(({ role }) => role === "photo");
     byId("files-help").hidden = upload !== undefined;
     if (upload) byId("files-drawer", HTMLDetailsElement).open = true;
+    const row = upload && (await partRow(upload, reopen, signal));
+    if (!row || signal.aborted) return;
+    list.append(row);
+    if (focused === "file-part" && document.activeElement === document.body) byId(focused).focus();
   });
   store.watch(["opened"], ({ opened }) => {
     fillList(byId("file-notes"), opened?.notices.map((notice) => sentence(asOpening(notice))) ?? []);
