@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::load::load;
 use super::stack::Stack;
-use super::{Assignment, Hints, Kind, Role, assign, meaning, names, pairing, scale, survey};
+use super::{Assignment, Hints, Kind, Role, assign, meaning, names, pairing, roles, scale};
 use crate::depth::{Camera, DepthMap, Meaning, Near, Photo, Scene, View, limits};
 use crate::formats::{self, Calibration, Picture, Want};
 use crate::{Error, Result};
@@ -107,7 +107,7 @@ pub(super) fn open_layer(
         })
     };
     let calibration = with_role(Role::Calibration)
-        .find(|&(index, _)| !survey::is_side_note(names[index]))
+        .find(|&(index, _)| !roles::is_side_note(names[index]))
         .map(|(index, _)| {
             files
                 .read(index)
@@ -144,7 +144,7 @@ pub(super) fn open_layer(
     {
         opened.find_disparity_scale()?;
     }
-    let dmin = with_role(Role::Calibration).find(|&(index, _)| survey::is_dmin(names[index]));
+    let dmin = with_role(Role::Calibration).find(|&(index, _)| roles::is_dmin(names[index]));
     if let (Some((index, _)), None) = (dmin, calibration) {
         files
             .read(index)
@@ -158,7 +158,7 @@ pub(super) fn open_layer(
             .for_each(|photo| *photo = photo.resized(within(photo.size()).0, within(photo.size()).1));
         depth.iter_mut().for_each(|map| *map = map.resized(within(map.size()).0, within(map.size()).1));
     }
-    opened.notices.extend((frame == 0).then(|| survey::left_out(&names, places)).flatten());
+    opened.notices.extend((frame == 0).then(|| roles::left_out(&names, places)).flatten());
     opened.notices.dedup();
     Ok((opened, stacks))
 }
