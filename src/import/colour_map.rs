@@ -2,6 +2,7 @@
 
 use colorous::{INFERNO, MAGMA, PLASMA, VIRIDIS};
 
+use super::survey::{OUTLIERS, quantile};
 use crate::depth::{Near, Photo, Plane};
 
 /// Mikhailov's Turbo at every 15th of its 256 levels.
@@ -14,109 +15,170 @@ const SPECTRAL: [u32; 11] = [
     0x5e4fa2, 0x3288bd, 0x66c2a5, 0xabdda4, 0xe6f598, 0xffffbf, 0xfee08b, 0xfdae61, 0xf46d43, 0xd53e4f,
     0x9e0142,
 ];
-const NAMES: [&str; 7] = ["inferno", "magma", "plasma", "viridis", "turbo", "jet", "Spectral"];
+/// Jet as OpenCV and MATLAB have it, and as RealSense's viewer does.
+const OPENCV_JET: [u32; 9] =
+    [0x000080, 0x0000ff, 0x0080ff, 0x00ffff, 0x80ff80, 0xffff00, 0xff8000, 0xff0000, 0x800000];
+const REALSENSE_JET: [u32; 5] = [0x0000ff, 0x00ffff, 0xffff00, 0xff0000, 0x320000];
+const NAMES: [&str; 9] =
+    ["inferno", "magma", "plasma", "viridis", "turbo", "jet", "Spectral", "OpenCV's jet", "RealSense's jet"];
 /// How far from its colour map the middle pixel may lie, and nine in ten. JPEG at quality 75 stays within half of these.
 const DISTANCES: [u32; 2] = [9, 30];
+/// A photo of one colour lies near any map that passes through that colour. So a picture must run over the first
+/// number of levels, and fit the more closely the further it falls short of the second.
+const SPREAD: [u32; 2] = [12, 128];
+/// A pixel whose squared distance from a colour map is over this is no part of it.
+const OFF_THE_MAP: u32 = 40 * 40;
 /// About this many pixels are looked at, squared.
-const PROBES: usize = 40;
+const PROBES: usize = 48;
 
 type Table = [[u8; 3]; 256];
+/// Left, top, width and height.
+pub type Area = [usize; 4];
 
 /// How colours stand for depth.
 pub enum Tint {
     /// Grey, but for the noise of JPEG's chroma.
     Grey,
-    Map(&'static str, Box<Table>),
+    /// `hole` is the level of the grey that marks missing pixels.
+    Map { name: &'static str, table: Box<Table>, hole: Option<u8> },
 }
 
 impl Tint {
     /// The tint that fits an `area` of `picture`, if any does.
-    pub fn of(picture: &Photo, area: [usize; 4]) -> Option<Self> {
-        let probes: Vec<_> = probes(area).map(|at| picture[at]).collect();
-        let chroma = |[r, g, b, _]: [u8; 4]| u32::from(r.max(g).max(b) - r.min(g).min(b));
-        let [middle, most] = quantiles(probes.iter().map(|&pixel| chroma(pixel)).collect())?;
-        if middle <= 1 && most <= 3 {
-            return Some(Self::Grey);
+    pub fn of(picture: &Photo, area: Area) -> Option<Self> {
+        let pixels: Vec<_> = probes(area).map(|at| picture[at]).collect();
+        // JPEG bleeds colour over the border from a photo beside it.
+        let [across, down] = [area[2], area[3]].map(|length| (length / 16).min(16));
+        let inner = [area[0] + across, area[1] + down, area[2] - 2 * across, area[3] - 2 * down];
+        let chromas = sorted(probes(inner).map(|at| chroma(picture[at])));
+        if [(0.5, 1), (0.9, 3), (0.98, 6), (0.995, 24)]
+            .into_iter()
+            .all(|(share, most)| quantile(&chromas, share) <= most)
+        {
+            return (!pixels.is_empty()).then_some(Self::Grey);
         }
+        let greys = sorted(pixels.iter().filter(|&&pixel| chroma(pixel) <= 12).map(|pixel| pixel[1].into()));
+        // Holes have one shade, which the greys of a photo do not.
+        let is_one_shade = quantile(&greys, 0.75) - quantile(&greys, 0.25) <= 24;
+        let shade = (200 * greys.len() > pixels.len() && is_one_shade).then(|| quantile(&greys, 0.5) as u8);
         let fits = NAMES.into_iter().filter_map(|name| {
             let table = Box::new(table(name));
-            let (levels, squares): (Vec<u8>, Vec<u32>) =
-                probes.iter().map(|&pixel| nearest(&table, pixel)).unzip();
-            let (total, [middle, most]) =
-                (squares.iter().map(|square| square.isqrt()).sum::<u32>(), quantiles(squares)?);
-            // A photo of one colour lies near any map that passes through that colour.
-            let is_varied = levels.iter().max()? - levels.iter().min()? > 96;
-            (middle.isqrt() <= DISTANCES[0] && most.isqrt() <= DISTANCES[1] && is_varied)
-                .then_some((total, Self::Map(name, table)))
+            let hole = shade.filter(|&shade| nearest(&table, [shade; 4]).1 > OFF_THE_MAP);
+            Some((misfit(&table, hole, &pixels)?, Self::Map { name, table, hole }))
         });
-        fits.min_by_key(|(total, _)| *total)
+        fits.min_by_key(|(misfit, _)| *misfit)
             .map(|(_, tint)| tint)
-            .filter(|tint| most > 40 && tint.is_smooth(picture, area))
+            .filter(|tint| tint.is_smooth(picture, area))
     }
 
     /// Whether an `area` varies, and yet changes little between neighbours, as depth does and a photo does not.
-    pub fn is_smooth(&self, picture: &Photo, area: [usize; 4]) -> bool {
+    pub fn is_smooth(&self, picture: &Photo, area: Area) -> bool {
         let pair = |(x, y): (usize, usize)| {
-            (self.value(picture[(x, y)]), self.value(picture.clamped(x as isize + 1, y as isize + 1)))
+            let (own, next) = (picture[(x, y)], picture.clamped(x as isize + 1, y as isize + 1));
+            self.level(own).zip(self.level(next)).map(|(a, b)| (u32::from(a), u32::from(a.abs_diff(b))))
         };
-        let (levels, steps): (Vec<u8>, Vec<u32>) =
-            probes(area).map(pair).map(|(a, b)| (a, u32::from(a.abs_diff(b)))).unzip();
+        let (levels, steps): (Vec<u32>, Vec<u32>) = probes(area).filter_map(pair).unzip();
         let allowed = 3 + (600 / area[2].min(area[3]).max(1)) as u32;
-        quantiles(steps).is_some_and(|[middle, _]| middle <= allowed)
-            && levels.iter().any(|level| level.abs_diff(levels[0]) > 24)
+        let least = if matches!(self, Self::Grey) { 2 * SPREAD[0] } else { SPREAD[0] };
+        quantile(&sorted(steps), 0.5) <= allowed && spread(levels) >= least
     }
 
-    fn value(&self, pixel: [u8; 4]) -> u8 {
+    /// The level that `pixel` stands for, unless it is a hole.
+    fn level(&self, pixel: [u8; 4]) -> Option<u8> {
         match self {
-            Self::Grey => pixel[1],
-            Self::Map(_, table) => nearest(table, pixel).0,
+            Self::Grey => Some(pixel[1]),
+            Self::Map { table, hole, .. } => {
+                let (level, square) = nearest(table, pixel);
+                let is_stray = square > OFF_THE_MAP && (hole.is_some() || chroma(pixel) == 0);
+                (!is_stray && !is_hole(*hole, pixel, square)).then_some(level)
+            }
         }
     }
 
-    /// The levels in an `area` of `picture`.
-    pub fn values(&self, picture: &Photo, [left, top, width, height]: [usize; 4]) -> Plane<u8> {
+    /// The levels in an `area` of `picture`, and `None` in its holes.
+    pub fn levels(&self, picture: &Photo, [left, top, width, height]: Area) -> Plane<Option<u8>> {
         // Few colours occur, so most are looked up once. No pixel has an alpha of 0.
-        let mut known = vec![([0; 4], 0); 1 << 16];
+        let mut known = vec![([0; 4], None); 1 << 16];
         Plane::from_fn(width, height, |x, y| {
             let pixel = picture[(left + x, top + y)];
             let slot = &mut known[(u32::from_le_bytes(pixel).wrapping_mul(0x9e37_79b1) >> 16) as usize];
             if slot.0 != pixel {
-                *slot = (pixel, self.value(pixel));
+                *slot = (pixel, self.level(pixel));
             }
             slot.1
         })
     }
 
     pub fn near(&self) -> Option<Near> {
-        matches!(self, Self::Map("Spectral", _)).then_some(Near::Bright)
+        matches!(self, Self::Map { name: "Spectral", .. }).then_some(Near::Bright)
     }
 
     pub fn notice(&self) -> Option<String> {
-        let Self::Map(name, _) = self else { return None };
+        let Self::Map { name, .. } = self else { return None };
         Some(format!("The depth is in the false colours of {name}, which were turned back into 256 levels"))
     }
 }
 
-fn probes([left, top, width, height]: [usize; 4]) -> impl Iterator<Item = (usize, usize)> {
-    let spaced = |start: usize, length: usize| (start..start + length).step_by(length / PROBES + 1);
+/// How far `pixels` lie from `table` in all, if they are its colours and holes.
+fn misfit(table: &Table, hole: Option<u8>, pixels: &[[u8; 4]]) -> Option<u32> {
+    let matches = pixels.iter().map(|&pixel| (pixel, nearest(table, pixel)));
+    let kept: Vec<_> = matches.filter(|&(pixel, (_, square))| !is_hole(hole, pixel, square)).collect();
+    let distances = sorted(kept.iter().map(|(_, (_, square))| square.isqrt()));
+    let spread = spread(kept.iter().map(|&(_, (level, _))| level.into())).min(SPREAD[1]);
+    let is_close = |(share, most): (f64, u32)| {
+        quantile(&distances, share) <= (most * (spread + SPREAD[0]) / SPREAD[1]).min(most)
+    };
+    let is_colourful = quantile(&sorted(kept.iter().map(|&(pixel, _)| chroma(pixel))), 0.9) > 40;
+    // JPEG smears holes into the colours around them.
+    let most = if hole.is_some() { 0.75 } else { 0.9 };
+    let fits = spread >= SPREAD[0] && [0.5, most].into_iter().zip(DISTANCES).all(is_close);
+    // A pixel that one map leaves as a hole and another explains speaks for the other.
+    let holes = (pixels.len() - kept.len()) as u32;
+    (fits && is_colourful && 10 * kept.len() >= pixels.len()).then(|| distances.iter().sum::<u32>() + holes)
+}
+
+/// Whether `pixel` is closer to the shade of holes than to the colour map, from which it lies by `square`.
+fn is_hole(hole: Option<u8>, pixel: [u8; 4], square: u32) -> bool {
+    hole.is_some_and(|shade| squared_distance([shade; 3], pixel) < square)
+}
+
+/// Whether most of an `area` is close to grey.
+pub fn is_pale(picture: &Photo, area: Area) -> bool {
+    quantile(&sorted(probes(area).map(|at| chroma(picture[at]))), 0.5) <= 3
+}
+
+fn chroma([r, g, b, _]: [u8; 4]) -> u32 {
+    u32::from(r.max(g).max(b) - r.min(g).min(b))
+}
+
+fn probes([left, top, width, height]: Area) -> impl Iterator<Item = (usize, usize)> {
+    let spaced = |start: usize, length: usize| (start..start + length).step_by((length / PROBES + 1) | 1);
     spaced(top, height).flat_map(move |y| spaced(left, width).map(move |x| (x, y)))
 }
 
-/// The median and the ninth decile.
-fn quantiles(mut values: Vec<u32>) -> Option<[u32; 2]> {
+fn sorted(values: impl IntoIterator<Item = u32>) -> Vec<u32> {
+    let mut values: Vec<_> = values.into_iter().collect();
     values.sort_unstable();
-    Some([*values.get(values.len() / 2)?, values[values.len() * 9 / 10]])
+    values
+}
+
+/// How many levels lie between the ends of `levels`, outliers aside.
+fn spread(levels: impl IntoIterator<Item = u32>) -> u32 {
+    let levels = sorted(levels);
+    quantile(&levels, 1.0 - OUTLIERS) - quantile(&levels, OUTLIERS)
+}
+
+fn squared_distance(colour: [u8; 3], pixel: [u8; 4]) -> u32 {
+    let [r, g, b] = [0, 1, 2].map(|channel| i32::from(colour[channel]) - i32::from(pixel[channel]));
+    // JPEG keeps brightness far better than colour, so brightness counts more.
+    let brightness = (77 * r + 150 * g + 29 * b) / 64;
+    (r * r + g * g + b * b + brightness * brightness) as u32
 }
 
 /// The level whose colour is nearest to `pixel`, and the squared distance.
 fn nearest(table: &Table, pixel: [u8; 4]) -> (u8, u32) {
-    let square = |colour: &[u8; 3]| {
-        let [r, g, b] = [0, 1, 2].map(|channel| i32::from(colour[channel]) - i32::from(pixel[channel]));
-        // JPEG keeps brightness far better than colour, so brightness counts more.
-        let brightness = (77 * r + 150 * g + 29 * b) / 64;
-        (r * r + g * g + b * b + brightness * brightness) as u32
-    };
-    (0..=255).zip(table.iter().map(square)).min_by_key(|&(_, square)| square).unwrap_or_default()
+    let squares = table.iter().map(|&colour| squared_distance(colour, pixel));
+    (0..=255).zip(squares).min_by_key(|&(_, square)| square).unwrap_or_default()
 }
 
 fn table(name: &str) -> Table {
@@ -139,6 +201,8 @@ fn table(name: &str) -> Table {
             "turbo" => between(&TURBO),
             "jet" => [[0.35, 0.66, 0.89, 1.11], [0.125, 0.375, 0.64, 0.91], [-0.11, 0.11, 0.34, 0.65]]
                 .map(trapezium),
+            "OpenCV's jet" => between(&OPENCV_JET),
+            "RealSense's jet" => between(&REALSENSE_JET),
             _ => between(&SPECTRAL),
         }
     })

@@ -1,13 +1,12 @@
 //! Whether a file's pixels are depth, a photo or both.
 
-use super::colour_map::Tint;
+use super::layout::Layout;
+use super::names::Looks;
+use super::texture::Texture;
 use super::{byte_order, parts};
-use crate::depth::{Limits, Photo, Plane, Raster};
+use crate::depth::{Limits, NoData, Photo, Plane, Raster};
 use crate::formats::{self, Orientation, Picture, Pixels, Request, Stated};
 use crate::{Error, Result};
-
-/// The gaps between the two halves of a combined picture: none, or the one that Depth Anything leaves.
-const GAPS: [usize; 2] = [0, 50];
 
 fn request(limits: Limits) -> Request<'static> {
     Request::new(limits, &parts::likeliest)
@@ -41,10 +40,11 @@ pub(super) struct Found {
 
 impl Picture {
     /// Whether there is depth in it: as grey, in false colour, beside a photo or in its metadata.
-    pub(super) fn holds_depth(&self) -> bool {
+    pub(super) fn looks(&self) -> Looks {
         match &self.pixels {
-            Pixels::Grey(_) => true,
-            Pixels::Colour(photo) => self.embedded.is_some() || Layout::of(photo).is_some(),
+            _ if self.embedded.is_some() => Looks::Depth,
+            Pixels::Grey(numbers) => Looks::Grey(Texture::of_numbers(numbers)),
+            Pixels::Colour(photo) => Layout::of(photo).map_or(Looks::Photo, |layout| layout.looks(photo)),
         }
     }
 
@@ -57,28 +57,40 @@ impl Picture {
             let photo = Some(Self::new(unblurred.unwrap_or(pixels)).into_photo());
             return Ok(Found { photo, orientation, notices, ..found });
         }
-        let picture = match pixels {
+        let (layout, picture) = match pixels {
             Pixels::Grey(numbers) => {
-                return Ok(Found { numbers, transparent, stated, photo: None, orientation, notices });
+                match Layout::of_grey(&numbers).filter(|_| stated == Stated::default()) {
+                    Some(layout) => (Some(layout), Self::new(Pixels::Grey(numbers)).into_photo()),
+                    None => {
+                        return Ok(Found { numbers, transparent, stated, photo: None, orientation, notices });
+                    }
+                }
             }
-            Pixels::Colour(picture) => picture,
+            Pixels::Colour(picture) => (Layout::of(&picture), picture),
         };
-        let Layout { tint, depth, photo } = Layout::of(&picture).ok_or_else(|| {
+        let Layout { tint, depth, photo } = layout.ok_or_else(|| {
             Error::Mismatch("this is a colour photo, not a depth map. Add its depth map, or a second photo from beside it".into())
         })?;
         notices.extend(photo.map(|_| "The picture holds a photo and its depth, one in each half".into()));
         notices.extend(tint.notice());
-        let (numbers, transparent) =
-            (tint.values(&picture, depth).into(), transparent.filter(|_| photo.is_none()));
+        let (levels, transparent) = (tint.levels(&picture, depth), transparent.filter(|_| photo.is_none()));
+        let has_holes = levels.data().contains(&None);
+        // Holes take level 0, so what had that level moves up by one.
+        let numbers = Plane::from_fn(depth[2], depth[3], |x, y| match levels[(x, y)] {
+            Some(level) if !has_holes => level,
+            Some(level) if !transparent.as_ref().is_some_and(|clear| clear[(x, y)]) => level.max(1),
+            _ => 0,
+        });
+        notices.extend(
+            has_holes.then(|| "Black, white or grey among the false colours is taken for no data".into()),
+        );
+        let stated = Stated {
+            near: tint.near(),
+            no_data: has_holes.then_some(NoData::Value(0.0)),
+            ..Stated::default()
+        };
         let photo = photo.map(|[left, top, width, height]| picture.window(left, top, width, height));
-        Ok(Found {
-            numbers,
-            transparent,
-            stated: Stated { near: tint.near(), ..Stated::default() },
-            photo,
-            orientation,
-            notices,
-        })
+        Ok(Found { numbers: numbers.into(), transparent, stated, photo, orientation, notices })
     }
 
     /// The picture as a photo, the right way up. Grey of more than 8 bits is scaled so that its highest value is white.
@@ -94,38 +106,5 @@ impl Picture {
             }
         };
         self.orientation.turn(photo)
-    }
-}
-
-/// Where a colour picture has its depth and perhaps its photo, each as left, top, width and height.
-struct Layout {
-    tint: Tint,
-    depth: [usize; 4],
-    photo: Option<[usize; 4]>,
-}
-
-impl Layout {
-    fn of(picture: &Photo) -> Option<Self> {
-        let (width, height) = picture.size();
-        let beside = GAPS
-            .map(|gap| width.saturating_sub(gap) / 2)
-            .map(|half| [[width - half, 0, half, height], [0, 0, half, height]]);
-        let above = [[0, height - height / 2, width, height / 2], [0, 0, width, height / 2]];
-        let whole = [0, 0, width, height];
-        Tint::of(picture, whole).map(|tint| Self { tint, depth: whole, photo: None }).or_else(|| {
-            // A wider gap leaves narrower halves, which would also pass if there were none.
-            let is_gap = |half: usize| {
-                (half..width - half).all(|x| picture[(x, height / 2)].iter().all(|&level| level > 235))
-            };
-            let splits = beside
-                .into_iter()
-                .rev()
-                .filter(|[_, first]| width - 2 * first[2] < 2 || is_gap(first[2]))
-                .chain([above]);
-            splits.flat_map(|[a, b]| [(a, b), (b, a)]).find_map(|(depth, photo)| {
-                let tint = Tint::of(picture, depth).filter(|tint| tint.is_smooth(picture, depth))?;
-                Tint::of(picture, photo).is_none().then_some(Self { tint, depth, photo: Some(photo) })
-            })
-        })
     }
 }

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::name::{BY_PRODUCTS, Name};
+use super::texture::Texture;
+
 /// What a file is taken for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -31,109 +34,85 @@ pub struct Assignment {
 }
 
 /// What a file's content suggests.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Looks {
     Depth,
+    /// Depth, unless another file is more like it.
+    Grey(Texture),
     Photo,
     Other,
 }
 
-const DEPTH_WORDS: [&str; 6] = ["depth", "depthmap", "depths", "disp", "disparity", "truedisp"];
-const PHOTO_WORDS: [&str; 10] =
-    ["rgb", "color", "colour", "photo", "image", "images", "img", "im", "view", "col"];
 /// The camera numbers of the left and right view in Middlebury's sets of 2014, 2005-2006 and 2001-2003.
 const MIDDLEBURY_PAIRS: [(f32, f32); 3] = [(0.0, 1.0), (1.0, 5.0), (2.0, 6.0)];
 
-/// A file name in lower case, without its extension.
-struct Name {
-    index: usize,
-    folder: String,
-    stem: String,
+/// The names of `paths` in their natural order, but for confidences, masks and the like beside something else.
+fn wanted(paths: &[&str]) -> Vec<Name> {
+    let mut names: Vec<Name> = paths.iter().enumerate().map(|(index, path)| Name::new(index, path)).collect();
+    names.sort_by(|a, b| natord::compare_ignore_case(paths[a.index], paths[b.index]));
+    let depth_is_named = names.iter().any(Name::says_depth);
+    // A word that all depth files have, as in `mask.jpg` and `mask_depth.png`, tells what the scene shows.
+    let depths = || names.iter().filter(|name| name.says_depth() || !depth_is_named);
+    let by_products: Vec<_> =
+        BY_PRODUCTS.into_iter().filter(|word| !depths().all(|name| name.mentions(word))).collect();
+    names.retain(|name| !by_products.iter().any(|word| name.is_called(word)));
+    names
 }
 
-impl Name {
-    fn new(index: usize, path: &str) -> Self {
-        let path = path.to_lowercase();
-        let mut parts = path.rsplit(['/', '\\']);
-        let file = parts.next().unwrap_or_default();
-        let stem = file.rsplit_once('.').map_or(file, |(stem, _)| stem).into();
-        Self { index, stem, folder: parts.next().unwrap_or_default().into() }
-    }
-
-    fn words(&self) -> impl Iterator<Item = &str> {
-        self.stem.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty())
-    }
-
-    /// The role that the name gives away, if any.
-    fn role(&self) -> Option<Role> {
-        if self.stem.starts_with("mask") && self.stem.ends_with("nocc") {
-            Some(Role::Unused)
-        } else if self.words().any(|word| DEPTH_WORDS.contains(&word))
-            || DEPTH_WORDS.contains(&self.folder.as_str())
-        {
-            Some(Role::Depth)
-        } else {
-            PHOTO_WORDS.contains(&self.folder.as_str()).then_some(Role::Photo)
-        }
-    }
-
-    /// The camera's number in names such as `im2`, `disp0GT`, `scene1.row3.col4` and `left`.
-    fn camera(&self) -> Option<f32> {
-        let last = self.stem.rsplit('.').next()?.trim_end_matches("gt");
-        let number = ["im", "view", "disp", "col"].iter().find_map(|prefix| last.strip_prefix(prefix));
-        let side = || self.words().find_map(|word| ["left", "right"].iter().position(|side| *side == word));
-        number
-            .filter(|number| number.len() == 1)
-            .and_then(|number| number.parse().ok())
-            .or_else(side)
-            .map(|n| n as f32)
-    }
-
-    /// The name without the words that tell depth from photo.
-    fn subject(&self) -> String {
-        let parts = self.stem.split(|c: char| !c.is_alphanumeric());
-        parts.filter(|part| !DEPTH_WORDS.contains(part) && !PHOTO_WORDS.contains(part)).collect()
-    }
-}
-
-/// Whether the file at `path` calls itself a disparity map.
-pub fn names_disparity(path: &str) -> bool {
-    Name::new(0, path).words().any(|word| word.contains("disp"))
+/// Whether `paths` could all be frames: their names tell of no second camera, and of no masks or confidences.
+pub fn may_be_frames(paths: &[&str]) -> bool {
+    let names = wanted(paths);
+    names.len() == paths.len() && names.windows(2).all(|pair| pair[0].rig_camera == pair[1].rig_camera)
 }
 
 /// Gives each of `paths` its place. `looks(index, closely)` is asked about the content: unless `closely`, all
 /// that matters is whether the file is a picture at all.
 pub fn assign(paths: &[&str], mut looks: impl FnMut(usize, bool) -> Looks) -> Vec<Assignment> {
-    let mut names: Vec<Name> = paths.iter().enumerate().map(|(index, path)| Name::new(index, path)).collect();
-    names.sort_by(|a, b| natord::compare_ignore_case(paths[a.index], paths[b.index]));
-    let mut places = vec![Assignment::default(); paths.len()];
+    let (names, mut places) = (wanted(paths), vec![Assignment::default(); paths.len()]);
     let depth_is_named = names.iter().any(|name| name.role() == Some(Role::Depth));
     let (mut depths, mut photos) = (Vec::new(), Vec::new());
+    let mut textures = vec![Texture::default(); paths.len()];
     for name in &names {
-        let is_camera = name.camera().is_some() && name.words().any(|word| PHOTO_WORDS.contains(&word));
-        let named = name.role().or((is_camera && paths.len() > 1).then_some(Role::Photo));
-        match (named, looks(name.index, named.is_none())) {
+        let named = name.role().or((name.is_photo_of_row() && paths.len() > 1).then_some(Role::Photo));
+        let looks = looks(name.index, named.is_none());
+        if let Looks::Grey(texture) = looks {
+            textures[name.index] = texture;
+        }
+        match (named, looks) {
             (_, Looks::Other) if name.stem == "calib" => places[name.index].role = Role::Calibration,
             (_, Looks::Other) | (Some(Role::Unused), _) => {}
             (Some(Role::Depth), _) => depths.push(name),
-            (None, Looks::Depth)
-                if !depth_is_named || photos.iter().any(|photo: &&Name| photo.stem == name.stem) =>
+            (None, Looks::Depth | Looks::Grey(_))
+                if !depth_is_named
+                    || photos
+                        .iter()
+                        .any(|photo: &&Name| photo.stem == name.stem && photo.folder == name.folder) =>
             {
                 depths.push(name)
             }
             _ => photos.push(name),
         }
     }
-    let mut place = |name: &Name, role, position, frame| {
-        let wanted = Assignment { role, position, frame };
-        if !places.contains(&wanted) {
-            places[name.index] = wanted;
-        }
-    };
+    if photos.is_empty() {
+        (depths, photos) = without_grey_photos(depths, &textures);
+    }
+    let mut place =
+        |name: &Name, role, position, frame| places[name.index] = Assignment { role, position, frame };
     if let Some((left, right)) = rig(&depths, &photos) {
-        for (names, role) in [(&depths, Role::Depth), (&photos, Role::Photo)] {
-            for (name, camera) in names.iter().filter_map(|name| Some((name, name.camera()?))) {
-                place(name, role, (camera - left) / (right - left), 0);
+        let (depths, photos) = (by_camera(&depths), by_camera(&photos));
+        let first = depths.first().map_or(&[][..], |(_, names)| names);
+        let is_whole =
+            |frame: &usize| depths.iter().all(|(_, names)| at_once(first, *frame, names).is_some());
+        let frames: Vec<_> = (0..first.len()).filter(is_whole).collect();
+        for (cameras, role) in [(&depths, Role::Depth), (&photos, Role::Photo)] {
+            for (camera, names) in cameras {
+                let found: Option<Vec<_>> =
+                    frames.iter().map(|&frame| at_once(first, frame, names)).collect();
+                let lone = if frames.len() < 2 { &names[..1] } else { &[] };
+                let found = found.filter(|found| !found.is_empty()).unwrap_or(lone.into());
+                for (frame, name) in found.into_iter().enumerate() {
+                    place(name, role, (camera - left) / (right - left), frame);
+                }
             }
         }
     } else if depths.is_empty() {
@@ -153,17 +132,53 @@ pub fn assign(paths: &[&str], mut looks: impl FnMut(usize, bool) -> Looks) -> Ve
     places
 }
 
+/// Parts grey pictures into depth and photos, if they are two files or two series and one is more like a photo.
+fn without_grey_photos<'a>(greys: Vec<&'a Name>, textures: &[Texture]) -> (Vec<&'a Name>, Vec<&'a Name>) {
+    let is_like = |a: &Name, b: &Name| a.index == b.index || (greys.len() > 2 && a.is_in_series_of(b));
+    let (one, other): (Vec<&Name>, Vec<&Name>) =
+        greys.iter().copied().partition(|name| is_like(name, greys[0]));
+    let is_photo_of = |photo: &Name, depth: &Name| match (photo.says_photo(), depth.says_photo()) {
+        (true, false) => true,
+        (false, true) => false,
+        _ => textures[photo.index].is_photo_beside(textures[depth.index]),
+    };
+    match (one.first(), other.first()) {
+        (_, Some(b)) if !other.iter().all(|name| is_like(name, b)) => (greys, Vec::new()),
+        (Some(a), Some(b)) if is_photo_of(a, b) => (other, one),
+        (Some(a), Some(b)) if is_photo_of(b, a) => (one, other),
+        _ => (greys, Vec::new()),
+    }
+}
+
+/// The frames of each camera that `names` tell of, from left to right.
+fn by_camera<'a>(names: &[&'a Name]) -> Vec<(f32, Vec<&'a Name>)> {
+    let mut names: Vec<_> = names.iter().filter_map(|&name| Some((name.camera()?, name))).collect();
+    names.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let frames = |files: &[(f32, &'a Name)]| {
+        let mut frames: Vec<_> = files.iter().map(|file| file.1).collect();
+        frames.truncate(if is_sequence(&frames) { frames.len() } else { 1 });
+        (files[0].0, frames)
+    };
+    names.chunk_by(|a, b| a.0 == b.0).map(frames).collect()
+}
+
+/// The one of `others` that was taken with `frame` of `first`: by order if they are as many, else by its numbers.
+fn at_once<'a>(first: &[&Name], frame: usize, others: &[&'a Name]) -> Option<&'a Name> {
+    if first.len() == others.len() {
+        return Some(others[frame]);
+    }
+    let found = others.binary_search_by(|other| natord::compare(&other.numbers, &first[frame].numbers));
+    found.ok().map(|at| others[at])
+}
+
 /// The numbers of the cameras at positions 0 and 1, if the names are those of cameras in a row.
 fn rig(depths: &[&Name], photos: &[&Name]) -> Option<(f32, f32)> {
-    let cameras = |names: &[&Name]| {
-        let mut cameras: Vec<f32> = names.iter().filter_map(|name| name.camera()).collect();
-        cameras.sort_by(f32::total_cmp);
-        cameras.dedup();
-        cameras
-    };
+    let cameras = |names| by_camera(names).into_iter().map(|(camera, _)| camera).collect::<Vec<_>>();
     let (with_depth, with_photo) = (cameras(depths), cameras(photos));
     match (with_depth.as_slice(), with_photo.as_slice()) {
         (&[left, right], _) => Some((left, right)),
+        // `disp0` to `disp9` are frames.
+        (&[left, .., right], _) if depths.iter().all(|name| name.rig_camera.is_some()) => Some((left, right)),
         (&[only], [_, _, ..]) => {
             let is_present = |camera| camera == only || with_photo.contains(&camera);
             let pair = MIDDLEBURY_PAIRS
@@ -223,9 +238,42 @@ mod tests {
     }
 
     #[test]
+    fn by_products_are_neither_depth_nor_photo() {
+        assert_eq!(places("confidence/0.png confidence/1.png depth/0.png depth/1.png"), "- - d0@0 d0@1");
+        assert_eq!(places("a_conf.png a_depth.png a_depth_mask.png a_normals.jpg z.jpg"), "- d0@0 - - p0@0");
+        assert_eq!(places("a.png a_conf.png"), "d0@0 -");
+        assert_eq!(places("0.png 1.png masks/0.png"), "d0@0 d0@1 -");
+        assert_eq!(places("mask.jpg mask_depth.png"), "p0@0 d0@0");
+        assert_eq!(places("masks/a.png masks/b.jpg"), "d0@0 p0@0");
+        assert_eq!(places("confidence.png"), "d0@0");
+    }
+
+    #[test]
+    fn cameras_are_not_frames() {
+        assert_eq!(places("cam0.png cam1.png"), "d0@0 d1@0");
+        assert_eq!(places("depth_camera_1.png depth_camera_2.png depth_camera_3.png"), "d0@0 d0.5@0 d1@0");
+        for (left, right) in
+            [("cam0", "cam1"), ("image_02/data", "image_03/data"), ("depth/left", "depth/right")]
+        {
+            let paths = format!("{left}/8.png {left}/10.png {right}/8.png {right}/10.png");
+            assert_eq!(places(&paths), "d0@0 d0@1 d1@0 d1@1", "{paths}");
+            assert!(!may_be_frames(&paths.split(' ').collect::<Vec<_>>()));
+        }
+        assert_eq!(
+            places("cam0/depth/1.png cam0/rgb/1.png cam1/depth/1.png cam1/rgb/1.png"),
+            "d0@0 p0@0 d1@0 p1@0"
+        );
+        assert_eq!(places("d-cam0-f0.png d-cam0-f1.png d-cam1-f1.png c-cam2-f1.jpg"), "- d0@0 d1@0 p2@0");
+        assert_eq!(places("cam0/1.png cam0/2.png"), "d0@0 d0@1");
+        assert_eq!(places("image_01.png image_02.png image_03.png"), "d0@0 d0@1 d0@2");
+        assert_eq!(places("disp0.png disp1.png disp2.png"), "d0@0 d0@1 d0@2");
+    }
+
+    #[test]
     fn pairs_and_sequences() {
         assert_eq!(places("x.jpg X_Depth.PNG"), "p0@0 d0@0");
         assert_eq!(places("a.png b.jpg"), "d0@0 p0@0");
+        assert_eq!(places("distance.jpg distance_depth.png"), "p0@0 d0@0");
         assert_eq!(places("robot.jpg robot_depthmap.png hot.jpg hot_depthmap.png"), "- - p0@0 d0@0");
         assert_eq!(places("depth/10.png depth/9.png rgb/9.1.png rgb/10.1.png"), "d0@1 d0@0 p0@0 p0@1");
         assert_eq!(places("right.jpg left.jpg"), "p1@0 p0@0");

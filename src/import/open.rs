@@ -122,6 +122,7 @@ pub(super) fn open_layer(
         let want = if place.role == Role::Depth { Want::Depth } else { Want::Photo };
         let added = load(files, index, layer, want, &hints).and_then(|(picture, photo)| {
             stacks.extend((picture.frames > 1).then_some(Stack { index, frames: picture.frames, want }));
+            let place = &Assignment { frame: place.frame + layer, ..*place };
             opened.add(names[index], picture, place, &hints, calibration)?;
             // A render's own picture gives way to a file.
             if with_role(Role::Photo).all(|(_, other)| other.position != place.position) {
@@ -189,14 +190,13 @@ impl Opened {
         match (place.role, &mut views[at]) {
             (Role::Depth, View { depth: depth @ None, photo, camera }) => {
                 let mut found = picture.into_depth(hints.limits)?;
-                found.stated.near =
-                    found.stated.near.or(names::names_disparity(name).then_some(Near::Bright));
                 // A focal length is a share of the width, which turning may change.
                 let (stored, upright) = (found.numbers.size().0, orientation.size(found.numbers.size()).0);
                 camera.focal =
                     camera.focal.or(found.stated.focal.map(|focal| focal * stored as f32 / upright as f32));
                 *photo = found.photo.take().map(|photo| orientation.turn(photo));
-                *depth = Some(meaning::interpret(found, hints, camera, &mut self.notices)?);
+                *depth =
+                    Some(meaning::interpret(found, (name, place.frame), hints, camera, &mut self.notices)?);
             }
             (Role::Photo, View { photo: photo @ None, depth, .. }) => {
                 let mut upright = picture.into_photo();

@@ -75,13 +75,12 @@ fn look(files: &dyn Files, index: usize, path: &str, closely: bool, hints: &Hint
     }
     let Ok(bytes) = files.read(index) else { return Look::Sure(Looks::Depth) };
     let picture = || load(files, index, 0, Want::Either, hints).map(|(picture, _)| picture);
-    let shows = |is_photo| Look::Sure(if is_photo { Looks::Photo } else { Looks::Depth });
     if formats::is_picture(&bytes) {
-        shows(closely && picture().is_ok_and(|picture| !picture.holds_depth()))
+        Look::Sure(closely.then(picture).and_then(Result::ok).map_or(Looks::Depth, |picture| picture.looks()))
     } else if foreign::by_content(&bytes).is_some() {
         Look::Foreign
     } else if headerless::is_named_so(path) {
-        picture().map_or(Look::Unreadable, |picture| shows(!picture.holds_depth()))
+        picture().map_or(Look::Unreadable, |picture| Look::Sure(picture.looks()))
     } else if ["csv", "tsv", "txt", "asc", "dat"].contains(&&*extension) {
         let narrowest = if closely { NARROWEST_TABLE } else { NARROWEST_NAMED_TABLE };
         match picture().map(|picture| picture.size()) {

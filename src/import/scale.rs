@@ -1,5 +1,6 @@
 //! Finding what a disparity map's values are in pixels, by warping one photo onto another.
 
+use super::survey::quantile;
 use crate::depth::{DepthMap, Plane};
 
 /// The published data sets divide by one of these. Within 3 % of one, the search takes it.
@@ -16,7 +17,9 @@ pub fn disparity_scale(map: &DepthMap, own: &Plane<f32>, other: &Plane<f32>, bas
     let spacing = (width * height / PROBES).isqrt().max(1);
     let grid = (0..height).step_by(spacing).flat_map(|y| (0..width).step_by(spacing).map(move |x| (x, y)));
     let probes: Vec<_> = grid.filter_map(|(x, y)| Some((x, y, map.value(x, y)? as f32))).collect();
-    let mean = probes.iter().map(|probe| probe.2.abs()).sum::<f32>() / probes.len() as f32;
+    let mut sizes: Vec<_> = probes.iter().map(|probe| probe.2.abs()).filter(|&size| size > 0.0).collect();
+    sizes.sort_unstable_by(f32::total_cmp);
+    let median = quantile(&sizes, 0.5);
     let cost = |scale: f32| -> f32 {
         let difference = |&(x, y, value): &(usize, usize, f32)| {
             let to = (x as f32 - baselines * scale * value).clamp(0.0, (width - 1) as f32);
@@ -25,11 +28,11 @@ pub fn disparity_scale(map: &DepthMap, own: &Plane<f32>, other: &Plane<f32>, bas
         };
         probes.iter().map(difference).sum()
     };
-    // From a mean shift of half a pixel to a third of the width, in steps of 1.5 %.
+    // From a median shift of half a pixel to a third of the width, in steps of 1.5 %.
     let shifts = std::iter::successors(Some(0.5), |shift| Some(shift * 1.015))
         .take_while(|&shift| shift < width as f32 / 3.0);
     let mut costs: Vec<_> = shifts
-        .map(|shift| shift / (mean * baselines.abs()))
+        .map(|shift| shift / (median * baselines.abs()))
         .filter(|s| s.is_normal())
         .map(|s| (cost(s), s))
         .collect();

@@ -50,6 +50,45 @@ test("the Part menu chooses among a file's bands", async (t) => {
   assert.equal(await visitor.page.getByLabel("Part", { exact: true }).inputValue(), "band2");
 });
 
+test("the units of TUM and KITTI and the focal length are one choice away, also at 320 pixels", async (t) => {
+  const visitor = await openDisc(t);
+  const { page } = visitor;
+  await page.setViewportSize({ width: 320, height: 700 });
+  const unit = page.getByRole("combobox", { name: "Unit" });
+  const focal = page.getByRole("spinbutton", { name: "Focal length" });
+  assert.equal(await unit.inputValue(), "");
+  for (const [label, units] of [
+    ["TUM: 5,000 a metre", 5000],
+    ["KITTI: 256 a metre", 256],
+    ["Metres", 1],
+    ["Millimetres", 1000],
+  ]) {
+    await unit.selectOption({ label });
+    await page.waitForFunction(
+      (units) => Math.round(1 / window.renderedScene.views[0].depth.info.meaning.metresPerUnit) === units,
+      units,
+    );
+    assert.equal(await unit.inputValue(), `${units}`);
+  }
+  assert.ok(await visitor.choice("Values", "Metric").isChecked());
+
+  await focal.fill("194");
+  await page.keyboard.press("Enter");
+  await page.waitForFunction(() => window.renderedScene.views[0].camera.focal === 2);
+  assert.equal(await unit.inputValue(), "1000");
+  await focal.fill("");
+  await page.keyboard.press("Enter");
+  await page.waitForFunction(() => !window.renderedScene.views[0].camera.focal);
+
+  for (const control of [unit, focal]) {
+    const { x, width } = await control.boundingBox();
+    assert.ok(x >= 0 && width > 100 && x + width <= 320, `${x} ${width}`);
+  }
+  await visitor.choice("Values", "Relative").click();
+  await page.getByText("Read as relative depth").waitFor();
+  assert.equal(await unit.inputValue(), "");
+});
+
 test("exact modes keep their promise, and links restore them", async (t) => {
   const visitor = await openDisc(t);
   const largestError = async () => {

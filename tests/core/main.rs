@@ -14,6 +14,7 @@ mod exact;
 mod formats;
 mod golden;
 mod guessing;
+mod guessing_robustly;
 mod limits;
 mod reading;
 #[path = "../released/api.rs"]

@@ -97,6 +97,9 @@ export interface Hints {
   kind?: Meaning["kind"];
   near?: Near;
   noData?: "none" | { value: number };
+  unitsPerMetre?: number;
+  /** In pixels of the depth map. */
+  focal?: number;
   fit?: "stretch" | "crop";
   part?: string;
   maxPixels?: number;

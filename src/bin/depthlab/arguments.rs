@@ -127,7 +127,7 @@ pub struct Reading {
     /// Disparity in pixels is the value divided by S
     #[arg(long, value_name = "S", value_parser = positive)]
     disparity_scale: Option<f32>,
-    /// The values are distances, of which N make a metre
+    /// The values are distances, of which N make a metre: 1000 for millimetres, 5000 for TUM, 256 for KITTI
     #[arg(long, value_name = "N", value_parser = positive)]
     units_per_metre: Option<f32>,
     /// The focal length in pixels of the depth map

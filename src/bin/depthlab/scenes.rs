@@ -67,7 +67,7 @@ impl Origin {
         self.scene(&Hints::default(), 0)
     }
 
-    /// Takes a list of nothing but depth files for frames, whatever their names.
+    /// Takes a list of nothing but depth files for frames, unless their names tell of cameras or masks.
     pub fn list_of_frames(mut self) -> Self {
         if let Self::Files(listing, places) = &mut self
             && let companions = listing.companions()
@@ -75,6 +75,7 @@ impl Origin {
                 .iter()
                 .zip(&companions)
                 .all(|(place, &skip)| skip || matches!(place.role, Role::Depth | Role::Unused))
+            && internals::may_be_frames(&internals::Files::names(listing))
         {
             let files = places.iter_mut().zip(&listing.paths).zip(companions);
             let mut order: Vec<_> =

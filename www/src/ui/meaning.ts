@@ -6,7 +6,7 @@ import type { Hints, MapInfo, Meaning, Near } from "../model";
 import type { AppStore } from "../state/app";
 import { withHints } from "../state/failure";
 import type { Sources } from "../state/sources";
-import { type Choice, segments } from "./fields";
+import { type Choice, options, segments } from "./fields";
 
 const KINDS = [
   { value: "disparity", label: "Disparity" },
@@ -16,6 +16,14 @@ const KINDS = [
 const ENDS = [
   { value: "bright", label: "Bright" },
   { value: "dark", label: "Dark" },
+];
+/** Each value is how many of the unit make a metre. */
+const UNITS = [
+  { value: "1000", label: "Millimetres" },
+  { value: "100", label: "Centimetres" },
+  { value: "1", label: "Metres" },
+  { value: "5000", label: "TUM: 5,000 a metre" },
+  { value: "256", label: "KITTI: 256 a metre" },
 ];
 
 function nearEnd(meaning: Meaning): Near {
@@ -38,6 +46,14 @@ function markerChoices({ quantisation, span }: MapInfo, marker: number | undefin
   return [{ value: "none", label: quantisation ? "NaN, ∞" : "None" }, ...numbers];
 }
 
+/** Shows the usual units, and the map's own if it is none of them. */
+function showUnit(menu: HTMLSelectElement, meaning: Meaning): void {
+  const value = meaning.kind === "metric" ? `${Number((1 / meaning.metresPerUnit).toPrecision(6))}` : "";
+  const own = { value, label: value ? `${formatNumber(Number(value))} a metre` : "None" };
+  menu.replaceChildren(...options(UNITS.some((unit) => unit.value === value) ? UNITS : [own, ...UNITS]));
+  menu.value = value;
+}
+
 export function mountMeaning(store: AppStore, sources: Sources): void {
   const reread = (hints: Hints) => {
     const { upload, opened, swapped } = store.state;
@@ -53,6 +69,14 @@ export function mountMeaning(store: AppStore, sources: Sources): void {
   const near = segments(byId("near"), ENDS, (value) => reread({ near: value as Near }));
   const chooseMarker = (value: string) =>
     reread({ noData: value === "none" ? value : { value: Number(value) } });
+  const unit = byId("unit", HTMLSelectElement);
+  unit.addEventListener("change", () => {
+    if (unit.value) reread({ unitsPerMetre: Number(unit.value), kind: "metric", near: undefined });
+  });
+  const focal = byId("focal", HTMLInputElement);
+  focal.addEventListener("change", () => {
+    if (focal.reportValidity()) reread({ focal: focal.value ? focal.valueAsNumber : undefined });
+  });
 
   store.watch(["opened", "upload"], ({ opened, upload }) => {
     const info = opened?.frames[0].views.find((view) => view.depth)?.depth?.info;
@@ -63,6 +87,8 @@ export function mountMeaning(store: AppStore, sources: Sources): void {
     byId("meaning-text").textContent = `${inWords(info.meaning)} Bright is a high value in the file.`;
     kind.show(info.meaning.kind);
     near.show(nearEnd(info.meaning));
+    showUnit(unit, info.meaning);
+    focal.value = `${upload.hints.focal ?? ""}`;
 
     const hinted = upload.hints.noData;
     const guessed = Number.isFinite(info.noData) ? info.noData : undefined;
