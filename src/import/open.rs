@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::load::load;
 use super::stack::Stack;
-use super::{Assignment, Hints, Kind, Role, assign, meaning, names, pairing, roles, scale};
+use super::{Assignment, Hints, Kind, Role, assign, meaning, pairing, roles, scale};
 use crate::depth::{Camera, DepthMap, Meaning, Near, Photo, Scene, View, limits};
 use crate::formats::{self, Calibration, Picture, Want};
 use crate::{Error, Result};

@@ -2,7 +2,8 @@
 
 use jpeg_decoder::{Decoder, PixelFormat};
 
-use super::gdepth::Embedded;
+use super::embedded::{Depth, Embedded, Pair, Source};
+use super::{apple, exif, google, mpf, samsung, segments};
 use crate::formats::Request;
 use crate::formats::array::check_picture;
 use crate::formats::orientation::Orientation;
@@ -33,8 +34,29 @@ pub fn read(file: &[u8], request: Request) -> Result<Picture> {
             *inks = inks.map(|ink| (u16::from(255 - ink) * u16::from(255 - *black) / 255) as u8);
         }
     }
-    let (orientation, embedded) = (Orientation::of(decoder.exif_data()), Embedded::find(file));
-    Ok(Picture { orientation, embedded, ..Picture::interleaved(&samples, channels, size, |sample| sample) })
+    let (images, focal) = (mpf::images(file), decoder.exif_data().and_then(|exif| exif::focal(exif, size)));
+    Ok(Picture {
+        orientation: Orientation::of(decoder.exif_data()),
+        embedded: Embedded::of(depth(file, &images, size, request), size, focal),
+        pair: mpf::views(&images).map(|views| Pair { views, focal }),
+        ..Picture::interleaved(&samples, channels, size, |sample| sample)
+    })
+}
+
+/// The first depth map that any maker's way finds, or else the first fault.
+fn depth(
+    file: &[u8],
+    images: &[mpf::Image],
+    size: (usize, usize),
+    request: Request,
+) -> Result<Option<Depth>> {
+    let packets = segments::xmp(file);
+    let auxiliary = images.iter().skip(1).filter_map(|image| image.jpeg);
+    let found = auxiliary
+        .map(|jpeg| apple::depth(&segments::xmp(jpeg), || Ok(Source::File(jpeg.to_vec()))))
+        .chain([google::dynamic_depth(file, &packets), google::gdepth(&packets)])
+        .chain([samsung::depth(file, size, request.limits, Ok)]);
+    found.filter_map(Result::transpose).min_by_key(Result::is_err).transpose()
 }
 
 fn fault(cause: jpeg_decoder::Error) -> Error {
