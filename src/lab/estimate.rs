@@ -39,20 +39,32 @@ pub struct Estimated {
 
 /// Estimates depth from two or more rectified photos, and codes it with one of them. Any depth in `scene` is
 /// ignored, and so is the codec in `options`: the settings are the wavelet codec's. The target is for the whole
-/// file, in bits for each pixel of one photo. `progress` hears of the share done.
+/// file, in bits for each pixel of one photo as given. Photos that are too large to match are scaled down.
+/// `progress` hears of the share done.
 pub fn estimate(scene: &Scene, options: &Options, progress: &dyn Fn(f32)) -> Result<Estimated> {
     let settings = Options { codec: CODEC.into(), ..options.clone() }.resolve()?;
-    let (indices, photos): (Vec<_>, Vec<_>) = photos_in_order(scene)?.into_iter().unzip();
+    let (indices, mut photos): (Vec<_>, Vec<_>) = photos_in_order(scene)?.into_iter().unzip();
+    let mut notices = Vec::new();
+    let given @ (width, height) = photos[0].0.size();
+    let limit = codecs::find(CODEC)?.max_pixels.min(MOST_PIXELS / photos.len());
+    let size @ (columns, rows) = limits::fit_within(given, Some(limit));
+    let smaller: Vec<_>;
+    if size != given {
+        smaller = photos.iter().map(|(photo, _)| photo.resized(columns, rows)).collect();
+        photos.iter_mut().zip(&smaller).for_each(|((photo, _), smaller)| *photo = smaller);
+        notices.push(format!(
+            "The photos were scaled down from {width}×{height} to {columns}×{rows}, the most that can be matched"
+        ));
+    }
     let estimator = Estimator::new(&photos, &settings)?;
     let (reference, disparity_range) = (indices[estimator.reference], estimator.range);
     let (photo, mut camera) = (photos[estimator.reference].0, scene.views[reference].camera);
-    let mut notices = Vec::new();
     if estimator.mirrored {
         camera.position = photos[0].1 + photos[photos.len() - 1].1 - camera.position;
         notices.push("The photos run from right to left, so their order was reversed".into());
     }
-    let mut joint = Joint { estimator, photo: PhotoCoder::new(photo), size: photo.size(), camera };
-    let budget = options.budget(photo.data().len() as u64);
+    let mut joint = Joint { estimator, photo: PhotoCoder::new(photo), size, camera };
+    let budget = options.budget((width * height) as u64);
     let (depth, photo) = match (options.target, budget) {
         (Target::Quality(quality), _) => joint.at_quality(quality / 100.0, progress)?,
         (_, budget) => joint.within(budget.unwrap_or(0), progress)?,
@@ -95,13 +107,7 @@ fn photos_in_order(scene: &Scene) -> Result<Vec<Shot<'_>>> {
             Crop or scale them to one size"
         )));
     }
-    let limit = codecs::find(CODEC)?.max_pixels.min(MOST_PIXELS / shots.len());
-    limits::check_size_within(
-        &format!("to estimate depth from {} photos, each", shots.len()),
-        width,
-        height,
-        limit,
-    )?;
+    limits::check_size("each photo", width, height)?;
     let apart = shots.windows(2).all(|pair| pair[1].1.1 - pair[0].1.1 >= 0.001);
     if !apart || shots.iter().any(|&(index, _)| !scene.views[index].camera.is_sound()) {
         return Err(Error::Mismatch(

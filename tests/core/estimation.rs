@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use depthlab::{
-    Camera, DepthFormat, DepthMap, Error, Estimated, Meaning, Options, Photo, Pose, Renderer, Scene, Target,
-    View, internals,
+    Camera, DepthFormat, DepthMap, Estimated, Meaning, Options, Photo, Pose, Renderer, Scene, Target, View,
+    internals,
 };
 
 use crate::command_line::Desk;
@@ -119,6 +119,7 @@ fn unsuitable_photos_are_told_why() {
         (vec![photo(0), moved(&photo(2), 0, 25)], "do not match along rows"),
         (vec![photo(0), unrelated], "do not match along rows"),
         (vec![plain(64); 2], "too plain"),
+        (vec![plain(2049); 2], "too plain"),
         (vec![plain(8); 2], "too small"),
     ] {
         let outcome = estimate(&photos, Target::Quality(60.0), "wavelet").map(|_| ());
@@ -127,8 +128,6 @@ fn unsuitable_photos_are_told_why() {
             "{words}: {outcome:?}"
         );
     }
-    let huge = estimate(&[plain(2049), plain(2049)], Target::Quality(60.0), "wavelet");
-    assert!(matches!(huge, Err(Error::TooLarge { width: 2049, .. })));
 }
 
 #[test]
