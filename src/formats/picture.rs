@@ -1,6 +1,6 @@
 //! What a file holds, before it is taken for depth or for a photo.
 
-use super::camera::Embedded;
+use super::camera::{Embedded, Pair};
 use super::orientation::Orientation;
 use crate::depth::{Near, NoData, Photo, Plane, Raster};
 
@@ -17,6 +17,8 @@ pub(crate) struct Picture {
     pub stated: Stated,
     /// The depth that a photo carries.
     pub embedded: Option<Embedded>,
+    /// The two views of a stereo camera's file.
+    pub pair: Option<Pair>,
     /// The highest sample that the header allows, for 16-bit samples that writers store in either byte order.
     pub loose_order: Option<u16>,
 }
@@ -78,6 +80,7 @@ impl Picture {
             orientation: Orientation::UPRIGHT,
             stated: Stated::default(),
             embedded: None,
+            pair: None,
             loose_order: None,
         }
     }

@@ -8,7 +8,7 @@ use crate::depth::{Limits, NoData, Photo, Plane, Raster};
 use crate::formats::{self, Orientation, Picture, Pixels, Request, Stated};
 use crate::{Error, Result};
 
-fn request(limits: Limits) -> Request<'static> {
+pub(super) fn request(limits: Limits) -> Request<'static> {
     Request::new(limits, &parts::likeliest)
 }
 

@@ -18,6 +18,7 @@ mod roles;
 mod scale;
 mod sequence;
 mod stack;
+mod stereo;
 mod survey;
 mod texture;
 

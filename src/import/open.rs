@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::load::load;
 use super::stack::Stack;
-use super::{Assignment, Hints, Kind, Role, assign, meaning, pairing, roles, scale};
+use super::{Assignment, Hints, Kind, Role, assign, meaning, pairing, roles, scale, stereo};
 use crate::depth::{Camera, DepthMap, Meaning, Near, Photo, Scene, View, limits};
 use crate::formats::{self, Calibration, Picture, Want};
 use crate::{Error, Result};
@@ -80,7 +80,12 @@ pub fn open(files: &[File], hints: &Hints) -> Result<Opened> {
 pub fn open_depth(file: &[u8], hints: &Hints) -> Result<Opened> {
     let files = [File { name: String::new(), bytes: file.to_vec() }];
     let place = Assignment { role: Role::Depth, ..Assignment::default() };
-    open_frame(&files, &[place], 0, hints).map_err(|fault| fault.cause().clone())
+    let opened = open_frame(&files, &[place], 0, hints).map_err(|fault| fault.cause().clone())?;
+    if opened.scene.depth_views().next().is_none() {
+        let cause = "this is a pair of colour photos, not a depth map. Use `open`, then `estimate`";
+        return Err(Error::Mismatch(cause.into()));
+    }
+    Ok(opened)
 }
 
 /// Makes a scene of the files whose `places` are in `frame`. It has no depth if they are all photos.
@@ -117,10 +122,18 @@ pub(super) fn open_layer(
     let calibration = calibration.transpose()?;
     let hints = Hints { disparity_scale: hints.disparity_scale.or(calibration.map(|_| 1.0)), ..*hints };
     let mut opened = Opened { scene: Scene::default(), notices: Vec::new() };
+    let is_alone = places.iter().filter(|place| matches!(place.role, Role::Depth | Role::Photo)).count() == 1;
     let mut stacks = Vec::new();
     for (index, place) in with_role(Role::Depth).chain(with_role(Role::Photo)) {
         let want = if place.role == Role::Depth { Want::Depth } else { Want::Photo };
         let added = load(files, index, layer, want, &hints).and_then(|(picture, photo)| {
+            if is_alone
+                && picture.frames == 1
+                && let Some(pair) = stereo::open(&picture, place.role, &hints)?
+            {
+                opened = pair;
+                return Ok(());
+            }
             stacks.extend((picture.frames > 1).then_some(Stack { index, frames: picture.frames, want }));
             let place = &Assignment { frame: place.frame + layer, ..*place };
             opened.add(names[index], picture, place, &hints, calibration)?;

@@ -69,7 +69,8 @@ impl FrameEncoder {
             )));
         } else if maps.is_empty() {
             return Err(Error::Mismatch(
-                "there is no depth map to code. Add one, or estimate depth from two photos".into(),
+                "there is no depth map to code. Add one, or use `estimate` to find depth from two photos"
+                    .into(),
             ));
         }
         if let Some(before) = self.undecoded.take() {

@@ -86,7 +86,7 @@ fn a_photo_and_its_depth_in_one_picture_are_parted() {
 fn gdepth_is_read_from_extended_xmp_in_any_order() {
     let (photo, depth) = pair();
     let xmp = format!(
-        "<a GDepth:Data=\"{}\"/>",
+        "<a xmlns:GDepth=\"http://ns.google.com/photos/1.0/depthmap/\" GDepth:Data=\"{}\"/>",
         base64::engine::general_purpose::STANDARD.encode(png(depth.clone()))
     );
     let part = |(at, text): (usize, &[u8])| {

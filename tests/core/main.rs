@@ -15,7 +15,10 @@ mod formats;
 mod golden;
 mod guessing;
 mod guessing_robustly;
+#[cfg(feature = "heic")]
+mod heic;
 mod limits;
+mod phones;
 mod reading;
 #[path = "../released/api.rs"]
 mod released_api;
@@ -23,6 +26,7 @@ mod released_api;
 mod released_command_line;
 mod sequences;
 mod sharing;
+mod stereo_photos;
 mod streams;
 mod support;
 #[path = "../../src/testing.rs"]

@@ -6,6 +6,7 @@ mod matches;
 use matches::{Match, Matches, plane, quantile};
 use nalgebra::Vector3;
 
+use super::names::Looks;
 use super::{Hints, Opened, Role, content};
 use crate::depth::{Camera, Scene, View, limits};
 use crate::formats::Picture;
@@ -23,7 +24,7 @@ const CROSSED_BELOW: f32 = -0.1;
 
 /// The scene of two photos that `picture` is, if it is one.
 pub(super) fn open(picture: &Picture, role: Role, hints: &Hints) -> Result<Option<Opened>> {
-    let as_depth = || role == Role::Depth && picture.holds_depth();
+    let as_depth = || role == Role::Depth && picture.looks() != Looks::Photo;
     let (left, right, matches, focal, notice) = match &picture.pair {
         Some(pair) if role == Role::Photo || picture.embedded.is_none() => {
             let views = pair.read(picture, content::request(hints.limits))?;
