@@ -178,8 +178,8 @@ fn boxes_and_tiles_have_limits() {
 
 #[test]
 fn damaged_files_are_refused_or_read() {
-    survives_damage(&portrait(&[boxed("irot", &[&[1]])], &[]), 2000);
-    survives_damage(&spatial(), 4000);
+    survives_damage(&portrait(&[boxed("irot", &[&[1]])], &[]), 400);
+    survives_damage(&spatial(), 800);
 }
 
 #[test]

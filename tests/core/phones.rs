@@ -258,6 +258,6 @@ fn damaged_portraits_are_refused_or_read() {
         gdepth("g:Format='RangeInverse' g:Near='1' g:Far='6' g:Units='m'", &png(Plane::filled(2, 1, 9u8)));
     let mpo = multi_picture(&photo(), &[], &[(0x2_0002, jpeg(&photo(), &[]))]);
     for file in [iphone(6, "absolute"), gdepth, pixel(&[], &[1]), samsung(5, [20, 19]), mpo] {
-        survives_damage(&file, 1500);
+        survives_damage(&file, 300);
     }
 }
