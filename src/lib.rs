@@ -35,6 +35,7 @@
 //! | Feature | Adds | Default |
 //! |---|---|---|
 //! | `more-formats` | Reading TIFF, OpenEXR, BMP, WebP and `.npz` | yes |
+//! | `heic` | Reading HEIC, whose codec is patented | yes |
 //! | `cli` | The `depthlab` command. A library leaves it out with `default-features = false` | yes |
 //! | `wasm` | The bindings behind the page and the npm package | no |
 

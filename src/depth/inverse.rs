@@ -154,6 +154,14 @@ impl DepthMap {
         })
     }
 
+    /// Whether sky or outliers leave the bulk of these distances fewer than 256 of the map's own samples.
+    #[doc(hidden)]
+    pub fn is_coarse(&self) -> bool {
+        let step = self.info().quantisation.filter(|q| q.step != 1.0).map(|q| q.step);
+        step.zip(InverseScale::of(self, 0.0))
+            .is_some_and(|(step, scale)| scale.knots[2] - scale.knots[1] < 256.0 * step)
+    }
+
     /// What `change` makes of the [`perceptual`](Self::perceptual) map, in this one's numbers again.
     pub(crate) fn changed_perceptually(&self, change: impl Fn(&Self) -> Self) -> Self {
         let Cow::Owned(perceptual) = self.perceptual() else { return change(self) };

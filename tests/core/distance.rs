@@ -158,6 +158,9 @@ fn the_command_line_takes_a_bound_in_percent_and_reports_the_relative_error() {
     let error =
         internals::depth_error(&map, &decode(&desk.read("room.dlab"))).unwrap().relative_error.unwrap();
     assert!((0.005..0.02).contains(&error), "{error}");
+    let sky = metres(under_sky(&room(1.0), 9, 1e4, true), NoData::None);
+    desk.write("sky.dlab", &encode(&sky, &Default::default()));
+    desk.refuses("decode sky.dlab -o sky.png", 0, "few of PNG's levels");
     desk.refuses("encode room.npy -o room.dlab --max-error 200%", 2, "0 to 100 %");
     desk.json("compare room.npy --meaning metric --codecs contour --bpp 0.5 --csv room.csv");
     let table = String::from_utf8(desk.read("room.csv")).unwrap();

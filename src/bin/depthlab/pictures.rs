@@ -51,6 +51,11 @@ fn write_map(scene: &Scene, view: usize, format: DepthFormat, path: &Path, outpu
             q.offset, q.step
         )]);
     }
+    if format == DepthFormat::Png && map.is_coarse() {
+        notify(&[
+            "A far sky or outliers leave the rest few of PNG's levels. Write .npy or .tif to keep it".into()
+        ]);
+    }
     save(path, &depthlab::write_depth(map, format)?, map.size(), output)
 }
 

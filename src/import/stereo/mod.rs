@@ -24,7 +24,13 @@ const CROSSED_BELOW: f32 = -0.1;
 
 /// The scene of two photos that `picture` is, if it is one.
 pub(super) fn open(picture: &Picture, role: Role, hints: &Hints) -> Result<Option<Opened>> {
-    let as_depth = || role == Role::Depth && picture.looks() != Looks::Photo;
+    let as_depth = || {
+        role == Role::Depth
+            && match picture.looks() {
+                Looks::Grey(texture) => !texture.may_be_photo(),
+                looks => looks == Looks::Depth,
+            }
+    };
     let (left, right, matches, focal, notice) = match &picture.pair {
         Some(pair) if role == Role::Photo || picture.embedded.is_none() => {
             let views = pair.read(picture, content::request(hints.limits))?;
