@@ -11,6 +11,8 @@ const OUTLIERS: f64 = 0.015;
 const FENCE: f64 = 0.1;
 /// What is this many times as far as the near things moves by a hundredth as much, and counts as sky.
 const SKY: f64 = 100.0;
+/// A single value is no distance if all others are this many times as far.
+const MARKER: f64 = 20.0;
 /// Each tail has at most this share of the bulk's samples.
 const TAIL: f64 = 0.125;
 /// The most samples of the bulk, which leaves room for both tails.
@@ -39,12 +41,18 @@ impl InverseScale {
         let known = (0..info.pixels()).filter(|&at| !map.is_missing(at)).map(|at| map.number(at));
         let ends = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
         let (nearest, farthest) = known.clone().fold((f64::MAX, f64::MIN), ends);
-        // An odd stride keeps off the columns of pictures whose width is a round number.
-        let mut probes: Vec<f64> = known.clone().step_by((known.clone().count() / PROBES) | 1).collect();
-        probes.sort_unstable_by(f64::total_cmp);
-        let positive = &probes[probes.partition_point(|&value| value < f64::from(f32::MIN_POSITIVE))..];
+        let probes = probes(map);
+        let mut positive = &probes[probes.partition_point(|&value| value < f64::from(f32::MIN_POSITIVE))..];
         if 2 * positive.len() <= probes.len() || nearest >= farthest {
             return None;
+        }
+        // One value far before all others is a marker, however many pixels have it.
+        let marked = positive.partition_point(|&value| value == positive[0]);
+        if positive
+            .get(marked)
+            .is_some_and(|&next| next > MARKER * positive[0] && next < positive[positive.len() - 1])
+        {
+            positive = &positive[marked..];
         }
         let quantiles = |values: &[f64]| {
             let aside = (OUTLIERS * values.len() as f64) as usize;
@@ -126,6 +134,24 @@ impl InverseScale {
             _ => first + along(1, (1.0 / value - 1.0 / near) / (1.0 / far - 1.0 / near)),
         }
     }
+}
+
+/// An even spread of the values that lie on surfaces, in rising order. Speckles are left out, unless all is noise.
+fn probes(map: &DepthMap) -> Vec<f64> {
+    let known = (0..map.info().pixels()).filter(|&at| !map.is_missing(at));
+    // An odd stride keeps off the columns of pictures whose width is a round number.
+    let mut places: Vec<usize> = known.clone().step_by((known.count() / PROBES) | 1).collect();
+    let is_on_surface = |&at: &usize| {
+        let mut beside =
+            [at.wrapping_sub(1), at + 1].into_iter().filter(|&other| other < map.info().pixels());
+        beside.all(|other| map.is_missing(other) || (map.number(other) / map.number(at) - 1.0).abs() < 0.1)
+    };
+    if 2 * places.iter().filter(|at| is_on_surface(at)).count() > places.len() {
+        places.retain(is_on_surface);
+    }
+    let mut values: Vec<f64> = places.into_iter().map(|at| map.number(at)).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
 }
 
 impl MapInfo {

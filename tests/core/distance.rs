@@ -89,6 +89,19 @@ proptest! {
 }
 
 #[test]
+fn many_speckles_or_a_patch_of_one_marker_close_to_the_lens_cost_little_too() {
+    let room = room(1.0);
+    let plain = mean(errors(&room, room.clone(), "contour"));
+    let speckle = |x: usize, y: usize| (x + 5 * y).is_multiple_of(13).then_some(0.001 * (1 + x % 7) as f32);
+    let patch = |x: usize, _| (x < 20).then_some(0.001);
+    for junk in [&speckle as &dyn Fn(usize, usize) -> Option<f32>, &patch] {
+        let spoilt = Plane::from_fn(SIZE.0, SIZE.1, |x, y| junk(x, y).unwrap_or(room[(x, y)]));
+        let error = mean(errors(&room, spoilt, "contour"));
+        assert!(error < 3.0 * plain, "{error} against {plain}");
+    }
+}
+
+#[test]
 fn a_relative_bound_is_smaller_than_the_absolute_one_that_would_keep_it() {
     let map = metres(room(0.4).map(|metres| (1000.0 * metres) as u16), NoData::None);
     let size = |target| encode(&map, &options("contour", target)).len();
