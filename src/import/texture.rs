@@ -13,6 +13,8 @@ const LIKELY: f32 = 0.22;
 const CLEAR: f32 = 0.4;
 /// A photo's light and dark lie in large regions: this share of its variance is between the fields of a 4×4 grid.
 const UNEVEN: f32 = 0.1;
+/// A camera's grain bends more than this share of the pixels away from their neighbours' line.
+const BENT: f32 = 0.1;
 
 /// How much an 8-bit picture is like a photo.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -20,6 +22,8 @@ pub struct Texture {
     ridges: f32,
     /// Alike all over, as noise and test patterns are.
     is_even: bool,
+    /// Made of planes from pixel to pixel, as drawn and rendered depth is, however many ridges they form.
+    is_planar: bool,
 }
 
 impl Texture {
@@ -55,7 +59,15 @@ impl Texture {
             RIDGES.map(|(reach, share, weight)| weight * ridges(&cells, reach, noise.max(share * range)));
         // A few cells between holes say too little.
         let ridges = if 4 * known.len() < cells.data().len() { 0.0 } else { ridges.iter().sum() };
-        Self { ridges, is_even: is_even(size, &level) }
+        let bend = |a: u8, b: u8, c: u8| (u16::from(a) + u16::from(c)).abs_diff(2 * u16::from(b));
+        let is_bent = |&(x, y): &(usize, usize)| {
+            let corner = level(x, y);
+            bend(corner, level(x + 1, y), level(x + 2, y)).max(bend(corner, level(x, y + 1), level(x, y + 2)))
+                > 1
+        };
+        let places: Vec<_> = survey::places((width - 2, height - 2)).collect();
+        let is_planar = (places.iter().filter(|at| is_bent(at)).count() as f32) < BENT * places.len() as f32;
+        Self { ridges, is_even: is_even(size, &level), is_planar }
     }
 
     pub fn may_be_photo(self) -> bool {
@@ -63,7 +75,7 @@ impl Texture {
     }
 
     pub fn is_clearly_photo(self) -> bool {
-        self.ridges > CLEAR && !self.is_even
+        self.ridges > CLEAR && !self.is_even && !self.is_planar
     }
 
     /// Whether this is the photo, of two pictures that may be a photo and its `depth`.

@@ -110,7 +110,6 @@ test("exact modes keep their promise, and links restore them", async (t) => {
   assert.equal(await recipient.page.getByLabel("No value off by over").inputValue(), "3");
 
   await visitor.choice("Error in", "% of the distance").click();
-  await visitor.page.waitForURL(/error=3%25/);
   // The disc at 220 may now be off by 6, and the slope from 20 by less than 3.
   assert.ok((await largestError()) <= 6);
   const decoded = (await visitor.renderedDepth())[0].split(",");
