@@ -9,7 +9,7 @@ use crate::{Error, Result};
 pub const IS_DECODER: bool = cfg!(decoder);
 pub const IS_WHOLE: bool = !cfg!(first_view) && !IS_DECODER;
 
-/// Fails in the small modules, from which the compiler then drops the code that follows.
+/// Fails in the small modules, from which the compiler then drops the code that follows in the same function.
 #[inline(always)]
 pub fn require_whole() -> Result<()> {
     if IS_WHOLE { Ok(()) } else { Err(left_out()) }

@@ -80,7 +80,7 @@ impl Texture {
 
     /// Whether this is the photo, of two pictures that may be a photo and its `depth`.
     pub fn is_photo_beside(self, depth: Self) -> bool {
-        self.ridges > LIKELY / 2.0 + 1.5 * depth.ridges
+        self.ridges > LIKELY / 2.0 + 1.5 * depth.ridges && !self.is_planar
     }
 }
 

@@ -12,7 +12,6 @@ use crate::import::{self, FirstFrame, Hints, Role, Sequence};
 use crate::lab::{self, Options, StreamWriter};
 
 fn settings(options: JsValue, hints: JsValue, photo_quality: Option<f64>) -> JsResult<(Options, Hints, f64)> {
-    require_whole()?;
     let (options, hints): (Options, Hints) = (from_js(options)?, from_js(hints)?);
     let hints = Hints { verbatim: hints.verbatim || options.is_exact(), ..hints };
     Ok((options, hints, photo_quality.unwrap_or(lab::PHOTO_QUALITY.into())))
@@ -26,6 +25,7 @@ pub fn encode_files(
     hints: JsValue,
     photo_quality: Option<f64>,
 ) -> JsResult<Encoded> {
+    require_whole()?;
     let (options, hints, photo_quality) = settings(options, hints, photo_quality)?;
     let places = import::assign(files, hints.limits);
     let sequence = Sequence::new(files, &places, &hints)?;
@@ -46,6 +46,7 @@ impl StreamEncoder {
     /// It takes what `encodeFiles` takes.
     #[wasm_bindgen(constructor)]
     pub fn new(options: JsValue, hints: JsValue, photo_quality: Option<f64>) -> JsResult<StreamEncoder> {
+        require_whole()?;
         let (options, hints, photo_quality) = settings(options, hints, photo_quality)?;
         Ok(Self { writer: StreamWriter::new(&options)?.with_photos(photo_quality), hints, first: None })
     }
