@@ -24,6 +24,10 @@ fn resealed(file: &[u8]) -> Vec<u8> {
     }
 }
 
+fn file(name: &str, bytes: &[u8]) -> File {
+    File { name: name.into(), bytes: bytes.into() }
+}
+
 /// Opens the first, second and last frame of `files`.
 fn play(files: &Vec<File>) {
     let (hints, places) = (Hints::default(), assign(files, Default::default()));
@@ -47,20 +51,21 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     } else if bytes.starts_with(b"v") {
         drop(link::unpack(&String::from_utf8_lossy(bytes)));
     } else if bytes.starts_with(b"cam") {
-        let file = |name: &str, bytes: &[u8]| File { name: name.into(), bytes: bytes.into() };
         let name = String::from_utf8_lossy(bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default());
         let files =
             vec![file("calib.txt", bytes), file("disp0.pgm", b"P5 1 1 255 a"), file(&name, b"P5 1 1 255 b")];
         drop(depthlab::open(&files, &Hints::default()));
+    } else if let Some(dmin) = bytes.strip_prefix(b"dmin ") {
+        let files = [file("dmin.txt", dmin), file("disp1.pgm", b"P5 1 1 255 a")];
+        drop(depthlab::open(&files, &Hints { disparity_scale: Some(1.0), ..Hints::default() }));
     } else if bytes.starts_with(b"Frame Info") {
-        let file = |name: &str, bytes: &[u8]| File { name: name.into(), bytes: bytes.into() };
         play(&vec![file("a.raw", &[7; 96]), file("a_metadata.csv", bytes)]);
     } else if let Some(rest) = bytes.strip_prefix(b"name ") {
         // The first line names the file, which gives a headerless one its size and format.
         let (name, bytes) =
             rest.split_at(rest.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
-        play(&vec![File { name: String::from_utf8_lossy(name).trim().into(), bytes: bytes.into() }]);
+        play(&vec![file(String::from_utf8_lossy(name).trim(), bytes)]);
     } else {
-        play(&vec![File { name: String::new(), bytes: bytes.into() }]);
+        play(&vec![file("", bytes)]);
     }
 });

@@ -20,12 +20,13 @@ const STRETCHED: f64 = 45_000.0;
 const NEAREST_METRES: f64 = 200.0;
 
 /// Makes an upright map of what was `found` in the file at `path`, which is `frame` of those that `camera` saw.
+/// The first frame's `markers` of no data hold for the later ones too.
 pub(super) fn interpret(
     found: Found,
     (path, frame): (&str, usize),
     hints: &Hints,
     camera: &Camera,
-    notices: &mut Vec<String>,
+    (markers, notices): (&mut Vec<f64>, &mut Vec<String>),
 ) -> Result<DepthMap> {
     let name = Name::new(0, path);
     let near = hints.near.or(found.stated.near).or(name.near());
@@ -45,10 +46,16 @@ pub(super) fn interpret(
     let (raster, no_data) = match no_data {
         Some(no_data) => (found.numbers, no_data),
         None => {
-            let mut markers = no_data::markers(&found.numbers);
-            markers.truncate(if hints.verbatim { 1 } else { usize::MAX });
+            let mut own = no_data::markers(&found.numbers);
+            if frame > 0 {
+                own.retain(|marker| !markers.contains(marker));
+                own.splice(..0, markers.iter().copied());
+            } else if markers.is_empty() {
+                markers.clone_from(&own);
+            }
+            own.truncate(if hints.verbatim { 1 } else { usize::MAX });
             let transparent = found.transparent.as_ref().filter(|_| !hints.verbatim);
-            no_data::unified(found.numbers, &markers, transparent, notices)
+            no_data::unified(found.numbers, &own, transparent, notices)
         }
     };
     let map = found.orientation.turn_map(DepthMap::new(raster, Meaning::default(), no_data)?);

@@ -48,6 +48,8 @@ pub struct Opened {
     pub scene: Scene,
     /// What was guessed or changed on the way.
     pub notices: Vec<String>,
+    /// The values taken for no data, first the one that they all become.
+    pub(super) markers: Vec<f64>,
 }
 
 /// Makes a scene of depth maps, photos and perhaps a Middlebury `calib.txt`. Names and content tell which is which.
@@ -90,19 +92,20 @@ pub fn open_depth(file: &[u8], hints: &Hints) -> Result<Opened> {
 
 /// Makes a scene of the files whose `places` are in `frame`. It has no depth if they are all photos.
 pub fn open_frame(files: &dyn Files, places: &[Assignment], frame: usize, hints: &Hints) -> Result<Opened> {
-    let (mut opened, stacks) = open_layer(files, places, frame, 0, hints)?;
+    let (mut opened, stacks) = open_layer(files, places, (frame, 0), hints, &[])?;
     let first_only = |stack: &Stack| format!("Of the file's {} frames, the first was read", stack.frames);
     opened.notices.extend(stacks.first().map(first_only));
     Ok(opened)
 }
 
-/// As [`open_frame`], with the frame at `layer` of each file. Also gives the files that hold several.
+/// As [`open_frame`], with the frame at `layer` of each file, and the `markers` of no data that an earlier frame had.
+/// Also gives the files that hold several frames.
 pub(super) fn open_layer(
     files: &dyn Files,
     places: &[Assignment],
-    frame: usize,
-    layer: usize,
+    (frame, layer): (usize, usize),
     hints: &Hints,
+    markers: &[f64],
 ) -> Result<(Opened, Vec<Stack>)> {
     let names = files.names();
     let with_role = |role| {
@@ -121,7 +124,7 @@ pub(super) fn open_layer(
         });
     let calibration = calibration.transpose()?;
     let hints = Hints { disparity_scale: hints.disparity_scale.or(calibration.map(|_| 1.0)), ..*hints };
-    let mut opened = Opened { scene: Scene::default(), notices: Vec::new() };
+    let mut opened = Opened { scene: Scene::default(), notices: Vec::new(), markers: markers.into() };
     let is_alone = places.iter().filter(|place| matches!(place.role, Role::Depth | Role::Photo)).count() == 1;
     let mut stacks = Vec::new();
     for (index, place) in with_role(Role::Depth).chain(with_role(Role::Photo)) {
@@ -208,8 +211,8 @@ impl Opened {
                 camera.focal =
                     camera.focal.or(found.stated.focal.map(|focal| focal * stored as f32 / upright as f32));
                 *photo = found.photo.take().map(|photo| orientation.turn(photo));
-                *depth =
-                    Some(meaning::interpret(found, (name, place.frame), hints, camera, &mut self.notices)?);
+                let (source, told) = ((name, place.frame), (&mut self.markers, &mut self.notices));
+                *depth = Some(meaning::interpret(found, source, hints, camera, told)?);
             }
             (Role::Photo, View { photo: photo @ None, depth, .. }) => {
                 let mut upright = picture.into_photo();

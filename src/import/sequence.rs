@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 use super::open::open_layer;
 use super::stack::{Held, Stack};
 use super::{Assignment, Files, Hints, Opened, Role};
-use crate::depth::{Frames, NoData, Scene};
+use crate::depth::{Frames, Scene};
 use crate::formats::Want;
 use crate::{Error, Result};
 
@@ -24,15 +24,13 @@ impl FirstFrame {
     }
 
     fn with_stacks(files: &dyn Files, places: &[Assignment], hints: &Hints) -> Result<(Self, Vec<Stack>)> {
-        let (opened, stacks) = open_layer(files, places, 0, 0, hints)?;
-        let marker = opened.scene.depth_views().find_map(|(_, map)| map.info().no_data);
-        let hints = Hints { no_data: hints.no_data.or(marker.map(NoData::Value)), ..*hints };
-        Ok((Self { opened, hints, name: depth_name(files, places, 0).into() }, stacks))
+        let (opened, stacks) = open_layer(files, places, (0, 0), hints, &[])?;
+        Ok((Self { opened, hints: *hints, name: depth_name(files, places, 0).into() }, stacks))
     }
 
     /// Opens a later `frame`.
     pub fn next(&self, files: &dyn Files, places: &[Assignment], frame: usize) -> Result<Scene> {
-        let (opened, stacks) = open_layer(files, places, frame, 0, &self.hints)?;
+        let (opened, stacks) = open_layer(files, places, (frame, 0), &self.hints, &self.opened.markers)?;
         refuse_stacks(files, &stacks)?;
         self.followed_by(opened.scene, depth_name(files, places, frame))
     }
@@ -115,9 +113,9 @@ impl<'a> Sequence<'a> {
                 place.role = Role::Unused;
             }
         }
-        let (opened, _) =
-            open_layer(held.as_ref().map_err(Error::clone)?, &places, 0, layer, &self.first.hints)?;
-        self.first.followed_by(opened.scene, &self.first.name)
+        let (held, first) = (held.as_ref().map_err(Error::clone)?, &self.first);
+        let (opened, _) = open_layer(held, &places, (0, layer), &first.hints, &first.opened.markers)?;
+        first.followed_by(opened.scene, &first.name)
     }
 
     /// What was guessed or changed in reading the first frame.

@@ -10,7 +10,7 @@ import { ownScene, scratch, WIDTH } from "./sharing.mjs";
 
 const PATIENCE_MS = 120_000;
 
-test("in Firefox, a photo with its depth is coded, looked around and shared", async (t) => {
+test("in Firefox, a photo with its depth is coded, looked around and shared, and a HEIC opens", async (t) => {
   const server = await serve("dist");
   t.after(server.close);
   const browser = await puppeteer.launch({
@@ -54,5 +54,10 @@ test("in Firefox, a photo with its depth is coded, looked around and shared", as
   const link = await sender.$eval("dialog [readonly]", (input) => input.value);
   const preview = await sender.$eval("dialog canvas", (canvas) => canvas.toDataURL());
   assert.ok((await seen(await open(link), 1)) === preview, "the recipient sees the preview");
+
+  const owner = await open(server.url);
+  await owner.waitForSelector("#size-control > *");
+  await (await owner.$("#file-input")).uploadFile("tests/browser/portrait.heic");
+  await owner.waitForSelector('#view[width="120"][data-depth="decoded"]');
   assert.deepEqual(faults, []);
 });

@@ -1,5 +1,6 @@
 // Changing how files are read and coded, and the ways out that errors offer.
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { discOnSlope, loadCore, pgm, upload } from "./harness.mjs";
 import { site } from "./visitor.mjs";
@@ -33,6 +34,13 @@ test("one click changes each guess about the depth", async (t) => {
   }
   await visitor.page.getByText("a value of 1,000 is one metre").waitFor();
   assert.ok(await visitor.choice("Near is", "Dark").isChecked());
+});
+
+test("a HEIC portrait opens with its photo and depth, and no question", async (t) => {
+  const visitor = await visit(t);
+  await visitor.open(upload("portrait.heic", readFileSync("tests/browser/portrait.heic")));
+  await visitor.opened(120);
+  assert.ok(await visitor.page.evaluate(() => window.renderedScene.views[0].photo.width === 120));
 });
 
 test("the Part menu chooses among a file's bands", async (t) => {

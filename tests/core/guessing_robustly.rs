@@ -135,6 +135,20 @@ fn signed_markers_are_no_data_also_beside_negative_values_and_each_other() {
 }
 
 #[test]
+fn the_markers_of_the_first_frame_hold_for_the_others() {
+    let frames = [[0, 65535], [65535, 65535], [0, 0]].map(|markers| {
+        changed(&room(), |x, _, z| markers.get(x / 10).copied().unwrap_or((1000.0 * z) as u16))
+    });
+    let files: Vec<_> = (0..3).map(|at| file(&format!("depth{at}.png"), frames[at].clone())).collect();
+    let places = internals::assign(&files, Default::default());
+    let sequence = internals::Sequence::new(&files, &places, &Hints::default()).unwrap();
+    for at in 0..3 {
+        let map = first_map(&depthlab::Frames::frame(&sequence, at).unwrap());
+        assert_eq!((missing(&map), map.info().no_data), (changed(&room(), |x, _, _| x < 20), Some(0.0)));
+    }
+}
+
+#[test]
 fn names_tell_distance_from_disparity() {
     let upside_down = Plane::from_fn(SIZE.0, SIZE.1, {
         let room = room();

@@ -124,6 +124,11 @@ fn assert_corner(photo: &Photo, wanted: [u8; 3]) {
 }
 
 #[test]
+fn the_browsers_open_this_portrait() {
+    assert_eq!(std::fs::read("tests/browser/portrait.heic").unwrap(), portrait(&[], &[]));
+}
+
+#[test]
 fn a_portrait_gives_its_photo_and_depth_upright() {
     let quarter = [boxed("irot", &[&[1]])];
     for (file, corner, ends) in [

@@ -193,6 +193,10 @@ fn gdepth_follows_its_format_range_and_units() {
     assert!((opened.scene.views[0].camera.focal.unwrap() - 1.292).abs() < 1e-3);
     let square = alone(&gdepth("", &png(disc(16, 16)))).unwrap();
     assert!(square.notices.iter().any(|notice| notice.contains("another shape")));
+    for (measure, is_noted) in [("OpticRay", true), ("OpticalAxis", false)] {
+        let notices = alone(&gdepth(&format!("g:MeasureType='{measure}'"), &eight)).unwrap().notices;
+        assert_eq!(notices.iter().any(|notice| notice.contains("each pixel's ray")), is_noted);
+    }
 }
 
 #[test]

@@ -46,6 +46,8 @@ pub struct Depth {
     pub scale: Scale,
     /// Whether some samples may stand for no data.
     pub has_holes: bool,
+    /// Whether distance is measured along each pixel's ray, not along the camera's axis.
+    pub is_radial: bool,
     /// The photo before its background was blurred.
     pub unblurred: Option<Source>,
     /// The focal length, as a share of the longer side.
@@ -54,7 +56,7 @@ pub struct Depth {
 
 impl Depth {
     pub fn new(origin: &'static str, map: Source, scale: Scale) -> Self {
-        Self { origin, map, scale, has_holes: false, unblurred: None, focal: None }
+        Self { origin, map, scale, has_holes: false, is_radial: false, unblurred: None, focal: None }
     }
 }
 
@@ -85,6 +87,9 @@ impl Embedded {
                 line up. If the photo was edited, use the original"
             ));
         }
+        notices.extend(depth.is_radial.then(|| {
+            "Its distances run along each pixel's ray and are kept so, which makes flat things bulge in 3D".into()
+        }));
         let (numbers, near, quantity) = match depth.scale {
             Scale::Unknown(near) => (samples, near, None),
             Scale::Relative(near) => (samples, Some(near), Some(Quantity::Inverse)),

@@ -32,6 +32,7 @@ pub fn gdepth(packets: &[Vec<u8>]) -> Result<Option<Depth>> {
     let map = file(data).ok_or_else(|| Error::damaged("the depth in the photo's metadata is not base64"))?;
     Ok(Some(Depth {
         unblurred: xmp.text((GIMAGE, "Data")).and_then(file),
+        is_radial: xmp.text((GDEPTH, "MeasureType")) == Some("OpticRay"),
         ..Depth::new("the photo's GDepth metadata", map, scale(|name| xmp.text((GDEPTH, name))))
     }))
 }
@@ -59,6 +60,7 @@ pub fn dynamic_depth(file: &[u8], packets: &[Vec<u8>]) -> Result<Option<Depth>> 
             original.and_then(|image| image.text((IMAGE, "ItemURI"))).or(Some("android/original_image")),
         ),
         focal: focal.map(|focal| focal as f32),
+        is_radial: about.text((DEPTH_MAP, "MeasureType")) == Some("OpticRay"),
         ..Depth::new("the photo's Dynamic Depth metadata", map, scale(|name| about.text((DEPTH_MAP, name))))
     }))
 }

@@ -73,7 +73,7 @@ pub(super) fn open(picture: &Picture, role: Role, hints: &Hints) -> Result<Optio
         return Err(Error::Setting("the focal length is out of range. Check it".into()));
     }
     limits::check_views(&scene)?;
-    Ok(Some(Opened { scene, notices }))
+    Ok(Some(Opened { scene, notices, markers: Vec::new() }))
 }
 
 fn has_relief(matches: &Matches) -> bool {
