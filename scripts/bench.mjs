@@ -14,6 +14,7 @@ const PARTS = {
   frames: "The renderer, with and without SIMD",
   codecs: "Every codec, natively and in wasm",
   scaling: "From 0.4 to 4 megapixels",
+  video: "contour on 640×480 video, in wasm",
   page: "The page",
 };
 /** Where the scene is put for both builds to read. */

@@ -1,7 +1,8 @@
 //! How much of the crate a wasm module holds.
 //!
-//! `--cfg first_view` builds what the page's first view loads: the default codec, the built-in scenes, links and the
-//! renderer. `--cfg decoder` builds `depthlab/decode`: the default codec's decoder. These are constants and not
+//! `--cfg first_view` builds what the page's first view loads: the default codec but for its blocks, the built-in
+//! scenes, links and the renderer.
+//! `--cfg decoder` builds `depthlab/decode`: the default codec's decoder. These are constants and not
 //! features, so that all modules share their compiled dependencies and every line is always checked.
 
 use crate::{Error, Result};
@@ -13,6 +14,12 @@ pub const IS_WHOLE: bool = !cfg!(first_view) && !IS_DECODER;
 #[inline(always)]
 pub fn require_whole() -> Result<()> {
     if IS_WHOLE { Ok(()) } else { Err(left_out()) }
+}
+
+/// Fails in the first view, which leaves out `contour`'s block mode.
+#[inline(always)]
+pub fn require_blocks() -> Result<()> {
+    if cfg!(first_view) { Err(left_out()) } else { Ok(()) }
 }
 
 /// What tells the page to fetch the whole module and try again.

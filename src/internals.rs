@@ -1,8 +1,8 @@
 //! What the command line, the tests and the examples need beyond the public API. Any release may change it.
 
-#[cfg(feature = "training")]
-pub use crate::codecs::train_contour;
 pub use crate::codecs::{Rival, default as default_codec, find as find_codec};
+#[cfg(feature = "training")]
+pub use crate::codecs::{train_blocks, train_contour};
 pub use crate::container::{is_dlab, link};
 pub use crate::depth::limits::MAX_FILE_BYTES;
 pub use crate::formats::{is_picture, write_numbers, write_ply};

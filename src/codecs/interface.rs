@@ -1,11 +1,18 @@
 //! What a codec implements, and what it is given.
 
-use super::{About, Settings, Textures, rate};
+use std::any::Any;
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::{About, Goal, Settings, Textures, rate};
 use crate::depth::{Photo, Plane};
 use crate::{Error, Result};
 
 /// A listener to work in progress.
 pub type Watch<'a, T> = &'a dyn Fn(&T);
+
+/// What a decoder keeps from one frame for the next, besides its samples.
+pub type Memory = Option<Arc<dyn Any + Send + Sync>>;
 
 /// What encoder and decoder both know of a map before its stream begins.
 #[derive(Clone, Copy)]
@@ -19,6 +26,9 @@ pub struct Shape<'a> {
     /// The decoded frame before this one, of the same size and with its gaps filled. Only codecs that predict
     /// get it, and not at key frames.
     pub previous: Option<&'a Plane<u16>>,
+    /// What the frame before left, if its samples stood for the same values. A decoder that puts nothing new there
+    /// leaves nothing.
+    pub memory: Option<&'a RefCell<Memory>>,
     /// Where a decoder that iterates shows its picture as it improves.
     pub watch: Option<Watch<'a, Plane<u16>>>,
 }
@@ -66,6 +76,22 @@ pub trait Codec: Sync {
     /// Codes the map so that no sample is off by more than `bound`, and none becomes `reserved`. Only for codecs
     /// whose description says `exact`.
     fn encode_within(&self, _source: Source, _bound: u16, _reserved: Option<u16>) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// Whether it has [`encode_run`](Self::encode_run).
+    fn codes_runs(&self) -> bool {
+        false
+    }
+
+    /// Codes frames that follow each other as one, to a quality or to a size for all, unless they are better coded one
+    /// by one. Their samples stand for the same values, and only the first is told of the frame before.
+    fn encode_run(
+        &self,
+        _sources: Vec<Source>,
+        _goal: Goal,
+        _progress: &dyn Fn(f32),
+    ) -> Option<Vec<Vec<u8>>> {
         None
     }
 

@@ -19,19 +19,21 @@ mod sparse_jpeg;
 mod wavelet;
 
 #[cfg(feature = "training")]
-pub use contour::train as train_contour;
+pub use contour::{train as train_contour, train_blocks};
 pub(crate) use description::Settings;
 pub use description::{About, Parameter, Tune, Values};
 use description::{Overlay, OverlayKind};
 pub(crate) use interface::Watch;
-use interface::{Codec, Encoder, Query, Shape, Source};
+use interface::{Codec, Encoder, Memory, Query, Shape, Source};
 pub(crate) use photo::j2k::{PhotoCoder, photo_from_jpeg2000};
 pub(crate) use photo::jfif::{photo_from_jpeg, photo_to_jpeg};
 use photo::{j2k, jfif};
 pub use pipeline::Rival;
 use pipeline::rate;
 pub(crate) use pipeline::rate::search_by as search_quality;
-pub(crate) use pipeline::{CodedMap, Companding, GeometricScale, Goal, Input, RivalMap, Textures};
+pub(crate) use pipeline::{
+    CodedMap, Companding, GeometricScale, Goal, Input, Reference, RivalMap, Run, Textures,
+};
 pub(crate) use wavelet::Estimator;
 
 use crate::depth::Plane;

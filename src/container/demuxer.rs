@@ -45,6 +45,8 @@ pub(crate) struct Demuxer {
     /// The offset of the last frame's record.
     last_offset: u64,
     has_ended: bool,
+    /// Those of the last frame.
+    headers: CodedFrame,
 }
 
 impl Demuxer {
@@ -58,6 +60,7 @@ impl Demuxer {
             next,
             last_offset: 0,
             has_ended: false,
+            headers: CodedFrame::default(),
         }
     }
 
@@ -120,10 +123,14 @@ impl Demuxer {
                         return self.short("the recording lacks its end");
                     }
                     Parsed::Broken => return self.broken("a record's checksum does not match"),
-                    Parsed::Whole { kind: record::FRAME, payload: [number, payload @ ..], length }
-                        if *number == self.next.frame as u8 && self.next.frame < limits::MAX_FRAMES =>
-                    {
-                        (length, Some(record::read_frame(payload, limits)?))
+                    Parsed::Whole {
+                        kind: kind @ (record::FRAME | record::FOLLOWING),
+                        payload: [number, payload @ ..],
+                        length,
+                    } if *number == self.next.frame as u8 && self.next.frame < limits::MAX_FRAMES => {
+                        let frame = record::read_frame(kind, payload, &self.headers, limits)?;
+                        self.headers = frame.headers();
+                        (length, Some(frame))
                     }
                     Parsed::Whole { kind: record::END, payload, length }
                         if Index::read(payload, self.next.offset)?.count == self.next.frame =>
@@ -131,7 +138,7 @@ impl Demuxer {
                         self.state = State::Closed;
                         (length, None)
                     }
-                    Parsed::Whole { kind: record::FRAME | record::END, .. } => {
+                    Parsed::Whole { kind: record::FRAME | record::FOLLOWING | record::END, .. } => {
                         return self.broken("a frame is missing or out of place");
                     }
                     Parsed::Whole { kind: record::FIRST_OPTIONAL.., length, .. } => (length, None),

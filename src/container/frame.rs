@@ -58,6 +58,17 @@ impl CodedFrame {
         self.maps().all(|(_, map)| !map.predicted)
     }
 
+    /// Its cameras that have depth, with empty maps that are predicted.
+    pub fn headers(&self) -> Self {
+        let empty = |map: &CodedMap| CodedMap { predicted: true, data: Vec::new(), ..*map };
+        let views = self.maps().map(|(view, map)| CodedView {
+            camera: view.camera,
+            depth: Some(empty(map)),
+            photo: None,
+        });
+        Self { time: None, views: views.collect() }
+    }
+
     pub(super) fn write_views(&self, file: &mut Vec<u8>) {
         file.push(self.views.len() as u8);
         self.views.iter().for_each(|view| view.write(file));

@@ -58,17 +58,25 @@ impl Version {
         [MAGIC[0], MAGIC[1], self as u8]
     }
 
-    /// The most bytes that go to anything but data, when a `frame` with empty data grows to fill `budget`. In
-    /// version 1 that includes the file's own; for version 2, see [`Muxer::spent`].
-    pub fn frame_overhead(self, frame: &CodedFrame, budget: usize) -> usize {
-        // A length field grows by a byte for every seven bits.
+    /// The most bytes that go to anything but data, when `frames` with empty data grow to fill `budget`. In version 1
+    /// that includes the file's own; for version 2, which knows the frame `before`, see [`Muxer::spent`].
+    pub fn overhead(self, frames: &[CodedFrame], before: Option<&CodedFrame>, budget: usize) -> usize {
+        // A length field grows by a byte for every seven bits, and few frames can be long.
+        let longer = |bits: u32| frames.len().min(budget >> (7 * bits));
+        let fields = frames[0].maps().count() + frames[0].views.iter().flat_map(|view| &view.photo).count();
         let growth = budget.max(1).ilog2() as usize / 7;
-        let fields = frame.maps().count() + frame.views.iter().flat_map(|view| &view.photo).count();
-        let frames = std::slice::from_ref(frame);
         match self {
             Self::Whole if version1::lone_map(frames).is_some() => version1::write(frames).len(),
             Self::Whole => version1::write(frames).len() + fields * growth,
-            Self::Records => record::length(record::frame_payload(0, frame).len()) + (fields + 1) * growth,
+            Self::Records => {
+                let befores = std::iter::once(before).chain(frames.iter().map(Some));
+                let payloads = Vec::from_iter(
+                    frames.iter().zip(befores).map(|(frame, before)| record::frame_payload(0, frame, before)),
+                );
+                let whole = payloads.iter().filter(|(kind, _)| *kind == record::FRAME).count();
+                let lengths: usize = payloads.iter().map(|(_, payload)| record::length(payload.len())).sum();
+                lengths + fields * (1..5).map(longer).sum::<usize>() + whole * growth
+            }
         }
     }
 }

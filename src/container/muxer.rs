@@ -14,6 +14,7 @@ pub(crate) struct Muxer {
     pub written: u64,
     index: Index,
     time: Duration,
+    headers: CodedFrame,
 }
 
 impl Muxer {
@@ -33,7 +34,7 @@ impl Muxer {
                 "the time of frame {number} is before the last frame's, or out of range. Give times that rise"
             )));
         }
-        let payload = record::frame_payload(number, frame);
+        let (kind, payload) = record::frame_payload(number, frame, Some(&self.headers));
         if number == MAX_FRAMES || payload.len() > MAX_FILE_BYTES {
             return Err(Error::Unsupported(format!(
                 "a file holds {MAX_FRAMES} frames of {} MB at most. Start another, or use smaller frames",
@@ -42,9 +43,10 @@ impl Muxer {
         }
         let mut bytes = if number == 0 { Version::Records.header().to_vec() } else { Vec::new() };
         let offset = self.written + bytes.len() as u64;
-        bytes.extend(record::write(offset, record::FRAME, &payload));
+        bytes.extend(record::write(offset, kind, &payload));
         self.index.add(frame, offset);
         (self.written, self.time) = (self.written + bytes.len() as u64, time);
+        self.headers = frame.headers();
         Ok(bytes)
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{CodedFrame, HEADER, Version, checksum};
+use super::{CodedFrame, CodedView, HEADER, Version, checksum};
 use crate::depth::Limits;
 use crate::depth::limits::MAX_FILE_BYTES;
 use crate::entropy::bytes::{Cursor, Put};
@@ -10,6 +10,8 @@ use crate::{Error, Result};
 
 pub const FRAME: u8 = 1;
 pub const END: u8 = 2;
+/// A predicted frame without photos, whose cameras and headers are those of the frame before.
+pub const FOLLOWING: u8 = 3;
 /// A reader may skip the kinds from this one up, and must know those below.
 pub const FIRST_OPTIONAL: u8 = 128;
 /// The most bytes that a payload's length takes.
@@ -61,18 +63,49 @@ pub fn parse(offset: u64, bytes: &[u8]) -> Parsed<'_> {
     }
 }
 
-/// The low byte of a frame's `number` shows a record that was lost or repeated, which no checksum would.
-pub fn frame_payload(number: usize, frame: &CodedFrame) -> Vec<u8> {
+/// The kind and the payload of a frame that comes after one with the headers `before`. The low byte of its `number`
+/// shows a record that was lost or repeated, which no checksum would.
+pub fn frame_payload(number: usize, frame: &CodedFrame, before: Option<&CodedFrame>) -> (u8, Vec<u8>) {
     let mut payload = vec![number as u8];
     payload.put_number(frame.time.map_or(0, |time| (time.as_micros() as u64).saturating_add(1)));
-    frame.write_views(&mut payload);
-    payload
+    let is_bare =
+        |view: &CodedView| view.photo.is_none() && view.depth.as_ref().is_some_and(|map| map.predicted);
+    let written = |frame: &CodedFrame| {
+        let mut bytes = Vec::new();
+        frame.headers().write_views(&mut bytes);
+        bytes
+    };
+    match frame.views.split_last() {
+        Some((last, others))
+            if frame.views.iter().all(is_bare) && before.map(written) == Some(written(frame)) =>
+        {
+            others.iter().flat_map(|view| &view.depth).for_each(|map| payload.put_block(&map.data));
+            payload.extend(last.depth.iter().flat_map(|map| &map.data));
+            (FOLLOWING, payload)
+        }
+        _ => {
+            frame.write_views(&mut payload);
+            (FRAME, payload)
+        }
+    }
 }
 
 /// Reads what [`frame_payload`] wrote, after its first byte.
-pub fn read_frame(payload: &[u8], limits: Limits) -> Result<CodedFrame> {
+pub fn read_frame(kind: u8, payload: &[u8], before: &CodedFrame, limits: Limits) -> Result<CodedFrame> {
     let mut cursor = Cursor(payload);
     let time = cursor.number::<u64>()?.checked_sub(1).map(Duration::from_micros);
-    let frame = CodedFrame { time, ..CodedFrame::read_views(&mut cursor, limits)? };
-    if cursor.0.is_empty() { Ok(frame) } else { Err(Error::damaged("bytes follow a frame's last view")) }
+    let frame = if kind == FRAME {
+        CodedFrame::read_views(&mut cursor, limits)?
+    } else {
+        let mut views = before.views.clone();
+        for (left, map) in (0..views.len()).rev().zip(views.iter_mut().flat_map(|view| &mut view.depth)) {
+            map.data = if left > 0 { cursor.block()? } else { std::mem::take(&mut cursor.0) }.into();
+        }
+        CodedFrame::checked(views, limits)?
+    };
+    if cursor.0.is_empty() {
+        Ok(CodedFrame { time, ..frame })
+    } else {
+        Err(Error::damaged("bytes follow a frame's last view"))
+    }
 }

@@ -33,15 +33,16 @@ pub(crate) struct InverseScale {
 }
 
 impl InverseScale {
-    /// The scale for a map of distances that vary and are mostly above 0. At a `fineness` of 0 the bulk has as many
-    /// samples as the map has values there, and at 1 enough to tell all those apart.
-    pub fn of(map: &DepthMap, fineness: f64) -> Option<Self> {
-        let info = map.info();
+    /// The scale for maps of distances that vary and are mostly above 0. At a `fineness` of 0 the bulk has as many
+    /// samples as the maps have values there, and at 1 enough to tell all those apart.
+    pub fn of(maps: &[&DepthMap], fineness: f64) -> Option<Self> {
+        let info = maps[0].info();
         let Meaning::Metric { .. } = info.meaning else { return None };
-        let known = (0..info.pixels()).filter(|&at| !map.is_missing(at)).map(|at| map.number(at));
+        let known = maps.iter().flat_map(|map| map.known_numbers());
         let ends = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
         let (nearest, farthest) = known.clone().fold((f64::MAX, f64::MIN), ends);
-        let probes = probes(map);
+        let mut probes: Vec<_> = maps.iter().flat_map(|map| probes(map, PROBES / maps.len())).collect();
+        probes.sort_unstable_by(f64::total_cmp);
         let mut positive = &probes[probes.partition_point(|&value| value < f64::from(f32::MIN_POSITIVE))..];
         if 2 * positive.len() <= probes.len() || nearest >= farthest {
             return None;
@@ -136,11 +137,11 @@ impl InverseScale {
     }
 }
 
-/// An even spread of the values that lie on surfaces, in rising order. Speckles are left out, unless all is noise.
-fn probes(map: &DepthMap) -> Vec<f64> {
+/// An even spread of about `count` values that lie on surfaces. Speckles are left out, unless all is noise.
+fn probes(map: &DepthMap, count: usize) -> Vec<f64> {
     let known = (0..map.info().pixels()).filter(|&at| !map.is_missing(at));
     // An odd stride keeps off the columns of pictures whose width is a round number.
-    let mut places: Vec<usize> = known.clone().step_by((known.count() / PROBES) | 1).collect();
+    let mut places: Vec<usize> = known.clone().step_by((known.count() / count) | 1).collect();
     let is_on_surface = |&at: &usize| {
         let mut beside =
             [at.wrapping_sub(1), at + 1].into_iter().filter(|&other| other < map.info().pixels());
@@ -149,9 +150,7 @@ fn probes(map: &DepthMap) -> Vec<f64> {
     if 2 * places.iter().filter(|at| is_on_surface(at)).count() > places.len() {
         places.retain(is_on_surface);
     }
-    let mut values: Vec<f64> = places.into_iter().map(|at| map.number(at)).collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values
+    places.into_iter().map(|at| map.number(at)).collect()
 }
 
 impl MapInfo {
@@ -172,7 +171,7 @@ impl DepthMap {
     /// The map to resize, colour and warp: for distances, one whose samples are on their [`InverseScale`]. It stays
     /// inside the crate, since a public map's values are linear in its samples.
     pub(crate) fn perceptual(&self) -> Cow<'_, Self> {
-        let scale = self.info().scale.is_none().then(|| InverseScale::of(self, 1.0)).flatten();
+        let scale = self.info().scale.is_none().then(|| InverseScale::of(&[self], 1.0)).flatten();
         scale.map_or(Cow::Borrowed(self), |scale| {
             Cow::Owned(
                 self.compand(self.info().companded(scale.top(), Some(scale)), &|value| scale.sample(value)),
@@ -184,7 +183,7 @@ impl DepthMap {
     #[doc(hidden)]
     pub fn is_coarse(&self) -> bool {
         let step = self.info().quantisation.filter(|q| q.step != 1.0).map(|q| q.step);
-        step.zip(InverseScale::of(self, 0.0))
+        step.zip(InverseScale::of(&[self], 0.0))
             .is_some_and(|(step, scale)| scale.knots[2] - scale.knots[1] < 256.0 * step)
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{InverseScale, Meaning, Near, NumberType, Plane, Raster, limits};
+use super::{InverseScale, Meaning, Near, NumberType, Plane, Quantisation, Raster, limits};
 use crate::{Error, Result};
 
 /// Which value stands for "no data". NaN and infinity always do.
@@ -16,19 +16,6 @@ pub enum NoData {
     None,
     /// This value is no depth.
     Value(f64),
-}
-
-/// How 16-bit samples stand for numbers of another type: `value = offset + step * sample`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct Quantisation {
-    /// The type that the values came in.
-    pub number_type: NumberType,
-    /// The value of sample 0.
-    pub offset: f64,
-    /// The distance between the values of neighbouring samples.
-    pub step: f64,
 }
 
 /// All that is known of a map but its pixels. Coding carries it through unchanged, so that a decoded map is
@@ -105,7 +92,10 @@ impl DepthMap {
         let (samples, bits, quantisation, exact) = match raster {
             Raster::Whole(kind, plane) => (plane, 8 * kind.bytes() as u8, None, None),
             raster => {
-                let q = Quantisation::covering(&raster, is_missing)?;
+                let q = Quantisation::covering(
+                    raster.number_type(),
+                    raster.values().filter(|&v| !is_missing(v)),
+                )?;
                 let sample = |v| if is_missing(v) { 0 } else { q.sample(v) };
                 let samples = Plane::new(width, height, raster.values().map(sample).collect());
                 (samples, 16, Some(q), Some(Arc::new(raster)))
@@ -253,6 +243,11 @@ impl DepthMap {
             .map(|(_, &sample)| sample)
     }
 
+    /// The values that are not missing, as exactly as they are known.
+    pub(crate) fn known_numbers(&self) -> impl Iterator<Item = f64> + Clone + '_ {
+        (0..self.info.pixels()).filter(|&at| !self.is_missing(at)).map(|at| self.number(at))
+    }
+
     /// The samples, with each run of missing ones in a row set to the farther of its two ends, and each row
     /// without data copied from the nearest that has some.
     pub(crate) fn filled_from_background(&self) -> Plane<u16> {
@@ -291,37 +286,5 @@ impl DepthMap {
         self.exact
             .as_ref()
             .map_or_else(|| self.info.value(self.samples.data()[index]), |exact| exact.value(index))
-    }
-}
-
-impl Quantisation {
-    /// The sample nearest to `value`.
-    pub(crate) fn sample(&self, value: f64) -> u16 {
-        ((value - self.offset) / self.step + 0.5) as u16
-    }
-
-    /// Spreads the values over samples 1 to 65535, which leaves 0 for missing pixels. Whole numbers that fit
-    /// keep a step of 1, and so stay exact.
-    fn covering(raster: &Raster, is_missing: impl Fn(f64) -> bool) -> Result<Self> {
-        const STEPS: f64 = 65_534.0;
-        let known = raster.values().filter(|&value| !is_missing(value));
-        let (low, high) = known.fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v), high.max(v)));
-        let (low, range) = if low > high { (0.0, 0.0) } else { (low, high - low) };
-        if !(2.0 * (low.abs() + range)).is_finite() {
-            return Err(Error::Mismatch(format!(
-                "the values run from {low:e} to {high:e}, too far apart to be depths. Name the one that means no data"
-            )));
-        }
-        let number_type = raster.number_type();
-        let step = if number_type.is_float() { range / STEPS } else { (range / STEPS).ceil() };
-        // A flat map may take any step. This one leaves its value exact.
-        let step = if step > 0.0 {
-            step
-        } else if number_type.is_float() && low != 0.0 {
-            low.abs()
-        } else {
-            1.0
-        };
-        Ok(Self { number_type, offset: low - step, step })
     }
 }

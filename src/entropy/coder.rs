@@ -8,6 +8,8 @@ use super::mixing::logarithm;
 pub trait Coder {
     /// Whether models learn from what is coded.
     const ADAPTS: bool = true;
+    /// Whether the values passed in count, as they do for all but a reader.
+    const WRITES: bool = true;
 
     /// Codes a decision that is true with probability `chance / 65536`, where `chance` is at least 1.
     fn code(&mut self, chance: u16, bit: bool) -> bool;
@@ -145,6 +147,8 @@ impl<'a> Reader<'a> {
 }
 
 impl Coder for Reader<'_> {
+    const WRITES: bool = false;
+
     #[inline]
     fn code(&mut self, chance: u16, _: bool) -> bool {
         let part = split(self.range, chance);

@@ -4,7 +4,7 @@ use super::content::Found;
 use super::name::Name;
 use super::survey::{self, Survey};
 use super::texture::Texture;
-use super::{Hints, Kind, no_data};
+use super::{Hints, Kind, Opened, no_data};
 use crate::depth::{COMFORTABLE_PARALLAX, Camera, DepthMap, Meaning, Near};
 use crate::formats::Quantity;
 use crate::{Error, Result};
@@ -19,11 +19,11 @@ const STRETCHED: f64 = 45_000.0;
 /// Few cameras have nothing within this many metres, and few sensors see anything within as many millimetres.
 const NEAREST_METRES: f64 = 200.0;
 
-/// Makes an upright map of what was `found` in the file at `path`, which is `frame` of those that `camera` saw.
-/// The first frame's `markers` of no data hold for the later ones too.
+/// Makes an upright map of what was `found` in the file at `path`, which `camera` saw, and notes its `markers` of no
+/// data. Those of a sequence's `first` frame hold for the later ones too, as its meaning does.
 pub(super) fn interpret(
     found: Found,
-    (path, frame): (&str, usize),
+    (path, first): (&str, Option<&Opened>),
     hints: &Hints,
     camera: &Camera,
     (markers, notices): (&mut Vec<f64>, &mut Vec<String>),
@@ -39,18 +39,21 @@ pub(super) fn interpret(
     };
     let (kind, no_data) = (hints.kind.or(implied).or(stated), hints.no_data.or(found.stated.no_data));
     notices.extend(found.notices);
-    if frame == 0 && kind.is_none() && near.is_none() && no_data.is_none() && !name.says_depth() {
+    if first.is_none() && kind.is_none() && near.is_none() && no_data.is_none() && !name.says_depth() {
         // A file without a name was handed over as depth.
         notices.extend(doubt(Texture::of_numbers(&found.numbers), !path.is_empty())?);
     }
     let (raster, no_data) = match no_data {
         Some(no_data) => (found.numbers, no_data),
         None => {
-            let mut own = no_data::markers(&found.numbers);
-            if frame > 0 {
-                own.retain(|marker| !markers.contains(marker));
-                own.splice(..0, markers.iter().copied());
-            } else if markers.is_empty() {
+            let mut own = first.map_or(Vec::new(), |first| first.markers.clone());
+            if own.is_empty() || !hints.verbatim {
+                let more = Vec::from_iter(
+                    no_data::markers(&found.numbers).into_iter().filter(|new| !own.contains(new)),
+                );
+                own.extend(more);
+            }
+            if markers.is_empty() {
                 markers.clone_from(&own);
             }
             own.truncate(if hints.verbatim { 1 } else { usize::MAX });
@@ -59,6 +62,9 @@ pub(super) fn interpret(
         }
     };
     let map = found.orientation.turn_map(DepthMap::new(raster, Meaning::default(), no_data)?);
+    if let Some((_, first)) = first.and_then(|first| first.scene.depth_views().next()) {
+        return map.with_meaning(first.info().meaning);
+    }
     let survey = Survey::of(map.size(), |x, y| map.value(x, y));
     let brightness = brightness_of_near(&survey, map.size().0);
     let guess = || {

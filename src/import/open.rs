@@ -92,20 +92,20 @@ pub fn open_depth(file: &[u8], hints: &Hints) -> Result<Opened> {
 
 /// Makes a scene of the files whose `places` are in `frame`. It has no depth if they are all photos.
 pub fn open_frame(files: &dyn Files, places: &[Assignment], frame: usize, hints: &Hints) -> Result<Opened> {
-    let (mut opened, stacks) = open_layer(files, places, (frame, 0), hints, &[])?;
+    let (mut opened, stacks) = open_layer(files, places, (frame, 0), hints, None)?;
     let first_only = |stack: &Stack| format!("Of the file's {} frames, the first was read", stack.frames);
     opened.notices.extend(stacks.first().map(first_only));
     Ok(opened)
 }
 
-/// As [`open_frame`], with the frame at `layer` of each file, and the `markers` of no data that an earlier frame had.
+/// As [`open_frame`], with the frame at `layer` of each file, and the guesses about the sequence's `first` frame.
 /// Also gives the files that hold several frames.
 pub(super) fn open_layer(
     files: &dyn Files,
     places: &[Assignment],
     (frame, layer): (usize, usize),
     hints: &Hints,
-    markers: &[f64],
+    first: Option<&Opened>,
 ) -> Result<(Opened, Vec<Stack>)> {
     let names = files.names();
     let with_role = |role| {
@@ -124,7 +124,7 @@ pub(super) fn open_layer(
         });
     let calibration = calibration.transpose()?;
     let hints = Hints { disparity_scale: hints.disparity_scale.or(calibration.map(|_| 1.0)), ..*hints };
-    let mut opened = Opened { scene: Scene::default(), notices: Vec::new(), markers: markers.into() };
+    let mut opened = Opened { scene: Scene::default(), notices: Vec::new(), markers: Vec::new() };
     let is_alone = places.iter().filter(|place| matches!(place.role, Role::Depth | Role::Photo)).count() == 1;
     let mut stacks = Vec::new();
     for (index, place) in with_role(Role::Depth).chain(with_role(Role::Photo)) {
@@ -138,8 +138,7 @@ pub(super) fn open_layer(
                 return Ok(());
             }
             stacks.extend((picture.frames > 1).then_some(Stack { index, frames: picture.frames, want }));
-            let place = &Assignment { frame: place.frame + layer, ..*place };
-            opened.add(names[index], picture, place, &hints, calibration)?;
+            opened.add(names[index], picture, place, &hints, calibration, first)?;
             // A render's own picture gives way to a file.
             if with_role(Role::Photo).all(|(_, other)| other.position != place.position) {
                 let view = opened.scene.views.iter_mut().find(|view| view.camera.position == place.position);
@@ -155,7 +154,8 @@ pub(super) fn open_layer(
         ));
     }
     opened.scene.views.sort_by(|a, b| a.camera.position.total_cmp(&b.camera.position));
-    if hints.kind.is_none_or(|kind| kind == Kind::Disparity)
+    if first.is_none()
+        && hints.kind.is_none_or(|kind| kind == Kind::Disparity)
         && hints.disparity_scale.is_none()
         && hints.near != Some(Near::Dark)
     {
@@ -188,6 +188,7 @@ impl Opened {
         place: &Assignment,
         hints: &Hints,
         calibration: Option<Calibration>,
+        first: Option<&Self>,
     ) -> Result<()> {
         let (width, orientation) = (picture.size().0, picture.orientation);
         let views = &mut self.scene.views;
@@ -211,8 +212,8 @@ impl Opened {
                 camera.focal =
                     camera.focal.or(found.stated.focal.map(|focal| focal * stored as f32 / upright as f32));
                 *photo = found.photo.take().map(|photo| orientation.turn(photo));
-                let (source, told) = ((name, place.frame), (&mut self.markers, &mut self.notices));
-                *depth = Some(meaning::interpret(found, source, hints, camera, told)?);
+                let told = (&mut self.markers, &mut self.notices);
+                *depth = Some(meaning::interpret(found, (name, first), hints, camera, told)?);
             }
             (Role::Photo, View { photo: photo @ None, depth, .. }) => {
                 let mut upright = picture.into_photo();

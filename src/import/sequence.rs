@@ -24,13 +24,13 @@ impl FirstFrame {
     }
 
     fn with_stacks(files: &dyn Files, places: &[Assignment], hints: &Hints) -> Result<(Self, Vec<Stack>)> {
-        let (opened, stacks) = open_layer(files, places, (0, 0), hints, &[])?;
+        let (opened, stacks) = open_layer(files, places, (0, 0), hints, None)?;
         Ok((Self { opened, hints: *hints, name: depth_name(files, places, 0).into() }, stacks))
     }
 
     /// Opens a later `frame`.
     pub fn next(&self, files: &dyn Files, places: &[Assignment], frame: usize) -> Result<Scene> {
-        let (opened, stacks) = open_layer(files, places, (frame, 0), &self.hints, &self.opened.markers)?;
+        let (opened, stacks) = open_layer(files, places, (frame, 0), &self.hints, Some(&self.opened))?;
         refuse_stacks(files, &stacks)?;
         self.followed_by(opened.scene, depth_name(files, places, frame))
     }
@@ -114,7 +114,7 @@ impl<'a> Sequence<'a> {
             }
         }
         let (held, first) = (held.as_ref().map_err(Error::clone)?, &self.first);
-        let (opened, _) = open_layer(held, &places, (0, layer), &first.hints, &first.opened.markers)?;
+        let (opened, _) = open_layer(held, &places, (0, layer), &first.hints, Some(&first.opened))?;
         first.followed_by(opened.scene, &first.name)
     }
 

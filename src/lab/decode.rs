@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::{Frames, Options};
-use crate::codecs::{self, CodedMap, Input, Textures, Watch};
+use crate::codecs::{self, CodedMap, Input, Reference, Textures, Watch};
 use crate::container::{CodedFrame, CodedView, Document, PhotoFormat, ReadOptions, Store};
 use crate::depth::{DepthMap, Meaning, Photo, Scene, View};
 use crate::edition::IS_DECODER;
@@ -40,7 +40,7 @@ pub struct CodedFile {
     store: Mutex<Store>,
     notices: Vec<String>,
     /// The frame decoded last and its maps, which the next one may be predicted from.
-    reference: Mutex<Option<(usize, Vec<DepthMap>)>>,
+    reference: Mutex<Option<(usize, Vec<Reference>)>>,
 }
 
 /// What a file says of one of its maps.
@@ -168,7 +168,7 @@ impl CodedFile {
     }
 
     /// A frame, and the maps that it is predicted from: decoded from its key frame on, or from the last frame used.
-    fn with_reference(&self, frame: usize) -> Result<(CodedFrame, Vec<DepthMap>)> {
+    fn with_reference(&self, frame: usize) -> Result<(CodedFrame, Vec<Reference>)> {
         let (coded, key) = locked(&self.store).frame(frame)?;
         let mut reference = locked(&self.reference);
         let kept = reference.take().filter(|(done, _)| (key..frame).contains(done));
@@ -212,9 +212,9 @@ fn first_map(frame: &CodedFrame) -> Result<&CodedMap> {
 /// The maps of `frame`, given those of the frame `before`. `watch` sees drafts of the first.
 pub(super) fn decode_maps(
     frame: &CodedFrame,
-    before: &[DepthMap],
+    before: &[Reference],
     watch: Option<Watch<DepthMap>>,
-) -> Result<Vec<DepthMap>> {
+) -> Result<Vec<Reference>> {
     frame
         .maps()
         .enumerate()
@@ -223,8 +223,8 @@ pub(super) fn decode_maps(
 }
 
 /// The scene of `frame`, with its decoded `maps`. The decode-only module leaves photos to the browser.
-pub(super) fn assemble(frame: &CodedFrame, maps: Vec<DepthMap>) -> Result<Scene> {
-    let mut maps = maps.into_iter();
+pub(super) fn assemble(frame: &CodedFrame, maps: Vec<Reference>) -> Result<Scene> {
+    let mut maps = maps.into_iter().map(|reference| reference.map);
     let view = |coded: &CodedView| {
         let photo = match &coded.photo {
             Some(photo) if !IS_DECODER => Some(match photo.format {

@@ -1,10 +1,12 @@
 //! From a scene or a sequence to a `.dlab` file.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::io::{self, Write};
+use std::ops::Range;
 
 use super::edit::add_photos;
 use super::frame_encoder::FrameEncoder;
+use super::runs::Runs;
 use super::{Frames, Options, Target};
 use crate::codecs::{self, Goal};
 use crate::container::{CodedFrame, Document, Muxer, Version};
@@ -40,7 +42,7 @@ pub struct Encoded {
 /// # Ok::<(), depthlab::Error>(())
 /// ```
 pub fn encode(frames: &dyn Frames, options: &Options, progress: &dyn Fn(f32)) -> Result<Encoded> {
-    encode_into(frames, options, 0.0, &|| Ok(Vec::new()), progress).map(Written::into_encoded)
+    encode_into(frames, options, (0.0, 1), &|| Ok(Vec::new()), progress).map(Written::into_encoded)
 }
 
 /// A coded file, wherever it was written.
@@ -61,12 +63,12 @@ impl Written<Vec<u8>> {
     }
 }
 
-/// As [`encode`], a frame at a time, and with the photos at a `photo_quality` above 0. The search for a size may write
-/// several files, each to a `fresh` output, and returns the best.
+/// As [`encode`], a few frames at a time on so many `threads`, and with the photos at a `photo_quality` above 0. The
+/// search for a size may write several files, each to a `fresh` output, and returns the best.
 pub fn encode_into<Output: Write>(
     frames: &dyn Frames,
     options: &Options,
-    photo_quality: f64,
+    (photo_quality, threads): (f64, usize),
     fresh: &dyn Fn() -> io::Result<Output>,
     progress: &dyn Fn(f32),
 ) -> Result<Written<Output>> {
@@ -77,16 +79,28 @@ pub fn encode_into<Output: Write>(
             "there are {count} frames, and a file holds 1 to {most}. Give fewer or more"
         )));
     }
-    let pixels = encoder.pixels(&*frames.frame(0)?) * count as u64;
+    let (first, version) = (frames.frame(0)?, Version::smallest(count, frames.frame_time(0)?));
+    let pixels = encoder.pixels(&first) * count as u64;
     let budget = options.budget(pixels);
     let pass = |goal, progress: &dyn Fn(f32)| {
         let (mut encoder, mut output) = (encoder.clone(), fresh().map_err(Error::io)?);
-        let depth_bytes = write(frames, &mut encoder, goal, photo_quality, &mut output, progress)?;
+        let job = &mut Job(&mut output, photo_quality);
+        let depth_bytes = match version {
+            Version::Whole => write_still(&first, &mut encoder, goal, job, progress)?,
+            Version::Records => write_runs(
+                &Runs::new(frames, &first, &encoder, goal, threads),
+                count,
+                &mut encoder,
+                goal,
+                job,
+                progress,
+            )?,
+        };
         Ok(Written { output, depth_bytes, pixels, notices: encoder.notices(depth_bytes, budget) })
     };
     match budget {
         // Key frames need more bytes than predicted ones, and one quality for all splits them best.
-        Some(budget) if encoder.predicts() && count > 1 => {
+        Some(budget) if encoder.predicts() && !encoder.codes_runs() && count > 1 => {
             let done = Cell::new(0.0);
             let report = |share| progress(done.get() + 0.3 * share * (1.0 - done.get()));
             let length = |written: &Written<Output>| written.depth_bytes;
@@ -109,45 +123,66 @@ pub(super) fn goal(options: &Options, pixels: u64) -> Goal {
     }
 }
 
-/// Writes the whole file, and returns its size without photos. A `goal` in bytes is for that size, and what one
-/// frame leaves goes to the next.
-fn write(
-    frames: &dyn Frames,
+/// Writes the file of a lone `scene`, and returns its size without photos.
+fn write_still(
+    scene: &Scene,
     encoder: &mut FrameEncoder,
     goal: Goal,
-    photo_quality: f64,
-    output: &mut dyn Write,
+    job: &mut Job,
     progress: &dyn Fn(f32),
 ) -> Result<u64> {
-    let count = frames.count();
-    let (mut muxer, mut depth_alone) = (Muxer::default(), Muxer::default());
-    let mut put = |bytes: Vec<u8>| output.write_all(&bytes).map_err(Error::io);
-    for index in 0..count {
-        let (scene, time) = (frames.frame(index)?, frames.frame_time(index)?);
-        let version = Version::smallest(count, time);
-        let spent = match goal {
-            Goal::Bytes(budget) if version == Version::Records => depth_alone.spent(count, budget),
-            _ => 0,
-        };
-        let goal = goal.share(spent, 1.0 / (count - index) as f64);
-        let report = |share| progress((index as f32 + share) / count as f32);
-        let mut frame = encoder.encode(&scene, time, goal, Some(version), &report)?;
-        let photos = |frame: &mut CodedFrame| {
-            if photo_quality > 0.0 { add_photos(frame, &scene, photo_quality, usize::MAX) } else { Ok(()) }
-        };
-        if version == Version::Whole {
-            let mut document = Document::still(frame);
-            let depth_bytes = document.to_bytes()?.len() as u64;
-            photos(&mut document.frames[0])?;
-            return put(document.to_bytes()?).map(|()| depth_bytes);
+    let mut document = Document::still(encoder.encode(scene, None, goal, Some(Version::Whole), progress)?);
+    let depth_bytes = document.to_bytes()?.len() as u64;
+    job.add_photos(&mut document.frames[0], scene)?;
+    job.put(&document.to_bytes()?).map(|()| depth_bytes)
+}
+
+/// Writes a recording of `count` frames, and returns its size without photos. A `goal` in bytes is for that size.
+fn write_runs(
+    runs: &Runs,
+    count: usize,
+    encoder: &mut FrameEncoder,
+    goal: Goal,
+    job: &mut Job,
+    progress: &dyn Fn(f32),
+) -> Result<u64> {
+    let (mut muxer, depth_alone) = (Muxer::default(), RefCell::new(Muxer::default()));
+    let spent = |budget| depth_alone.borrow().spent(count, budget);
+    let shares = match goal {
+        Goal::Bytes(budget) if encoder.codes_runs() => {
+            runs.shares(encoder, budget.saturating_sub(spent(budget)), &|share| progress(0.25 * share))?
         }
-        depth_alone.frame(&frame)?;
-        photos(&mut frame)?;
-        put(muxer.frame(&frame)?)?;
-        encoder.advance(frame);
-    }
-    put(muxer.finish()?)?;
+        _ => Vec::new(),
+    };
+    let goal = |run: Range<usize>| match (goal, shares.binary_search_by_key(&run.start, |share| share.0)) {
+        (_, Ok(at)) => Goal::Bytes(shares[at].1),
+        (Goal::Bytes(budget), _) => goal.share(spent(budget), run.len() as f64 / (count - run.start) as f64),
+        _ => goal,
+    };
+    let report = |share: f32| progress(if shares.len() > 1 { 0.25 + 0.75 * share } else { share });
+    runs.encode(encoder, &goal, &report, &mut |scenes, frames| {
+        scenes.iter().zip(frames).try_for_each(|((scene, _), mut frame)| {
+            depth_alone.borrow_mut().frame(&frame)?;
+            job.add_photos(&mut frame, scene)?;
+            job.put(&muxer.frame(&frame)?)
+        })
+    })?;
+    job.put(&muxer.finish()?)?;
+    let depth_alone = depth_alone.take();
     Ok(depth_alone.written + depth_alone.finish()?.len() as u64)
+}
+
+/// Where a file goes, and the quality of its photos.
+struct Job<'a>(&'a mut dyn Write, f64);
+
+impl Job<'_> {
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.0.write_all(bytes).map_err(Error::io)
+    }
+
+    fn add_photos(&self, frame: &mut CodedFrame, scene: &Scene) -> Result<()> {
+        if self.1 > 0.0 { add_photos(frame, scene, self.1, usize::MAX) } else { Ok(()) }
+    }
 }
 
 /// Codes the depth map of view `index` alone. The rest of `scene` only guides the encoder. With `bare`, the result

@@ -137,7 +137,7 @@ impl Joint<'_> {
     /// is not, so each pass for the disparity is at the λ where the photo leaves it its last share.
     fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<(CodedMap, Vec<u8>)> {
         let empty = self.frame(self.estimator.empty(), Vec::new());
-        let room = budget.saturating_sub(Version::Whole.frame_overhead(&empty, budget));
+        let room = budget.saturating_sub(Version::Whole.overhead(std::slice::from_ref(&empty), None, budget));
         let mut quality = self.quality_of_photo((1.0 - USUAL_SHARE) * room as f64);
         let mut passes = 0;
         loop {

@@ -1,17 +1,22 @@
 //! Coding frame after frame, each from the one before where the codec predicts.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use super::Options;
 use super::decode::decode_maps;
-use crate::codecs::{CodedMap, Companding, Goal, Input, Settings, Textures, Tune};
+use crate::codecs::{CodedMap, Companding, Goal, Input, Reference, Run, Settings, Textures, Tune};
 use crate::container::{CodedFrame, CodedView, Version};
 use crate::depth::{Camera, DepthMap, Scene, limits};
+use crate::edition::require_blocks;
 use crate::{Error, Result};
+
+/// A frame, and when it was taken.
+pub type Timed<'a> = (Cow<'a, Scene>, Option<Duration>);
 
 #[derive(Debug, Clone)]
 pub(super) struct FrameEncoder {
-    settings: Settings,
+    pub settings: Settings,
     key_interval: usize,
     uses_photos: bool,
     only_view: Option<usize>,
@@ -19,11 +24,12 @@ pub(super) struct FrameEncoder {
     pub index: usize,
     /// The size of each map of a frame.
     sizes: Vec<(usize, usize)>,
-    /// The frame before, until the next one needs it decoded.
-    undecoded: Option<CodedFrame>,
+    /// The frames before, until the next one needs them decoded, and the headers of the last.
+    undecoded: Vec<CodedFrame>,
+    headers: CodedFrame,
     /// The maps decoded last, since the key frame.
-    reference: Vec<DepthMap>,
-    notices: Vec<String>,
+    reference: Vec<Reference>,
+    pub notices: Vec<String>,
 }
 
 impl FrameEncoder {
@@ -35,7 +41,8 @@ impl FrameEncoder {
             only_view,
             index: 0,
             sizes: Vec::new(),
-            undecoded: None,
+            undecoded: Vec::new(),
+            headers: CodedFrame::default(),
             reference: Vec::new(),
             notices: Vec::new(),
         })
@@ -43,6 +50,15 @@ impl FrameEncoder {
 
     pub fn predicts(&self) -> bool {
         self.settings.about.predicts && self.key_interval > 1
+    }
+
+    pub fn is_key(&self, index: usize) -> bool {
+        !self.predicts() || index.is_multiple_of(self.key_interval)
+    }
+
+    /// Whether lossy coding gains by seeing a run of frames at once.
+    pub fn codes_runs(&self) -> bool {
+        self.predicts() && !self.uses_photos && Run::suits(&self.settings)
     }
 
     /// The pixels that it would code of `scene`.
@@ -60,22 +76,8 @@ impl FrameEncoder {
         version: Option<Version>,
         progress: &dyn Fn(f32),
     ) -> Result<CodedFrame> {
-        limits::check_views(scene)?;
+        self.prepare(&[scene])?;
         let maps = self.maps(scene);
-        if self.index > 0 && !maps.iter().map(|(_, _, map)| map.size()).eq(self.sizes.iter().copied()) {
-            return Err(Error::Mismatch(format!(
-                "the depth of frame {} is not of the first frame's size. Give frames of one size",
-                self.index
-            )));
-        } else if maps.is_empty() {
-            return Err(Error::Mismatch(
-                "there is no depth map to code. Add one, or use `estimate` to find depth from two photos"
-                    .into(),
-            ));
-        }
-        if let Some(before) = self.undecoded.take() {
-            self.reference = decode_maps(&before, &self.reference, None)?;
-        }
         let input = |at: usize| Input {
             map: maps[at].2,
             textures: None,
@@ -83,7 +85,8 @@ impl FrameEncoder {
             settings: &self.settings,
         };
         // A bare stream has no header to say how its samples are companded.
-        let companding = |at: usize| version.and_then(|_| Companding::of(maps[at].2, goal));
+        let before = |at: usize| self.reference.get(at).and_then(|old| old.companding);
+        let companding = |at: usize| version.and_then(|_| Companding::of(&[maps[at].2], goal, before(at)));
         let empty = |at: usize| CodedView {
             camera: maps[at].1,
             depth: Some(CodedMap::empty(input(at), companding(at))),
@@ -91,36 +94,161 @@ impl FrameEncoder {
         };
         let mut frame = CodedFrame { time, views: (0..maps.len()).map(empty).collect() };
         let mut spent = match (goal, version) {
-            (Goal::Bytes(budget), Some(version)) => version.frame_overhead(&frame, budget),
+            (Goal::Bytes(budget), Some(version)) => {
+                version.overhead(std::slice::from_ref(&frame), Some(&self.headers), budget)
+            }
             _ => 0,
         };
+        let mut notices = Vec::new();
         let mut pixels: usize = maps.iter().map(|(_, _, map)| map.info().pixels()).sum();
         for (at, &(index, _, map)) in maps.iter().enumerate() {
             let goal = goal.share(spent, map.info().pixels() as f64 / pixels as f64);
             let textures = self.uses_photos.then(|| Textures::of(scene, index)).flatten();
             let report = |share| progress((at as f32 + share) / maps.len() as f32);
             let empty = frame.views[at].depth.take().expect("each view was given a map");
-            let (coded, mut said) =
+            let (coded, said) =
                 empty.encode(Input { textures: textures.as_ref(), ..input(at) }, goal, &report)?;
             report(1.0);
             (spent, pixels) = (spent + coded.data.len(), pixels - map.info().pixels());
-            // Every frame of a sequence would say much the same.
-            said.retain(|notice| self.notices.len() < 3 && !self.notices.contains(notice));
-            self.notices.extend(said);
+            notices.push(said);
             frame.views[at].depth = Some(coded);
         }
+        notices.into_iter().for_each(|said| self.note(said));
         Ok(frame)
     }
 
-    /// Goes on to the frame after this one.
-    pub fn advance(&mut self, frame: CodedFrame) {
-        self.index += 1;
-        self.sizes = frame.maps().map(|(_, map)| (map.info.width, map.info.height)).collect();
-        if self.predicts() && !self.index.is_multiple_of(self.key_interval) {
-            self.undecoded = Some(frame);
-        } else {
-            self.reference.clear();
+    /// Checks the next `scenes`, and decodes the frames that the first is predicted from.
+    fn prepare(&mut self, scenes: &[&Scene]) -> Result<()> {
+        for (index, scene) in (self.index..).zip(scenes) {
+            limits::check_views(scene)?;
+            let sizes = self.sizes(scene);
+            if index > 0 && sizes != self.sizes {
+                return Err(Error::Mismatch(format!(
+                    "the depth of frame {index} is not of the first frame's size. Give frames of one size"
+                )));
+            } else if sizes.is_empty() {
+                return Err(Error::Mismatch(
+                    "there is no depth map to code. Add one, or use `estimate` to find depth from two photos"
+                        .into(),
+                ));
+            }
+            self.sizes = sizes;
         }
+        for before in std::mem::take(&mut self.undecoded) {
+            self.reference = decode_maps(&before, &self.reference, None)?;
+        }
+        Ok(())
+    }
+
+    /// Goes on to the frame after this one, which was made of `scene` to this `goal`.
+    pub fn advance(&mut self, frame: CodedFrame, scene: &Scene, goal: Goal) {
+        self.index += 1;
+        self.headers = frame.headers();
+        if self.is_key(self.index) {
+            (self.undecoded, self.reference) = Default::default();
+        } else if goal == Goal::Lossless && frame.maps().all(|(_, map)| map.info.quantisation.is_none()) {
+            let own = |(_, _, map): (_, _, &DepthMap)| Reference {
+                map: map.clone(),
+                companding: None,
+                memory: None,
+            };
+            self.reference = self.maps(scene).into_iter().map(own).collect();
+        } else {
+            self.undecoded.push(frame);
+        }
+    }
+
+    /// Codes a run of frames and advances past them. A `goal` in bytes is for all their records.
+    pub fn encode_run(
+        &mut self,
+        frames: &[Timed],
+        goal: Goal,
+        progress: &dyn Fn(f32),
+    ) -> Result<Vec<CodedFrame>> {
+        let is_lossy = matches!(goal, Goal::Quality(_) | Goal::Bytes(_));
+        let together = if is_lossy && frames.len() > 1 && self.codes_runs() {
+            self.together(frames, goal, progress)?
+        } else {
+            None
+        };
+        let (mut together, mut coded, mut spent) = (together.into_iter().flatten(), Vec::new(), 0);
+        for (at, (scene, time)) in frames.iter().enumerate() {
+            let goal = goal.share(spent, 1.0 / (frames.len() - at) as f64);
+            let report = |share| progress((at as f32 + share) / frames.len() as f32);
+            coded.push(
+                together
+                    .next()
+                    .map_or_else(|| self.encode(scene, *time, goal, Some(Version::Records), &report), Ok)?,
+            );
+            spent += Version::Records.overhead(&coded[at..], Some(&self.headers), 0);
+            self.advance(coded[at].clone(), scene, goal);
+        }
+        Ok(coded)
+    }
+
+    /// Lets the codec see all `frames` at once, unless they are too unlike or it declines.
+    fn together(
+        &mut self,
+        frames: &[Timed],
+        goal: Goal,
+        progress: &dyn Fn(f32),
+    ) -> Result<Option<Vec<CodedFrame>>> {
+        require_blocks()?;
+        let scenes: Vec<&Scene> = frames.iter().map(|(scene, _)| &**scene).collect();
+        self.prepare(&scenes)?;
+        let maps: Vec<_> = scenes.iter().map(|scene| self.maps(scene)).collect();
+        let common = |view: usize| DepthMap::in_common(&Vec::from_iter(maps.iter().map(|maps| maps[view].2)));
+        let Some(common) = (0..self.sizes.len()).map(common).collect::<Option<Vec<_>>>() else {
+            return Ok(None);
+        };
+        let run = |view: usize| Run {
+            maps: common[view].iter().map(|map| &**map).collect(),
+            previous: self.reference.get(view),
+            settings: &self.settings,
+        };
+        let mut views: Vec<_> = (0..common.len()).map(|view| run(view).empty(goal)).collect();
+        let assembled = |views: &[Vec<CodedMap>]| {
+            let view = |at: usize, view: usize| CodedView {
+                camera: maps[at][view].1,
+                depth: Some(views[view][at].clone()),
+                photo: None,
+            };
+            let frame = |at: usize| CodedFrame {
+                time: frames[at].1,
+                views: (0..views.len()).map(|index| view(at, index)).collect(),
+            };
+            Vec::from_iter((0..frames.len()).map(frame))
+        };
+        let budget = if let Goal::Bytes(budget) = goal { budget } else { 0 };
+        let mut spent = Version::Records.overhead(&assembled(&views), Some(&self.headers), budget);
+        for (view, coded) in views.iter_mut().enumerate() {
+            let pixels =
+                |from: usize| self.sizes[from..].iter().map(|size| size.0 * size.1).sum::<usize>() as f64;
+            let goal = goal.share(spent, 1.0 - pixels(view + 1) / pixels(view));
+            let report = |share| progress((view as f32 + share) / common.len() as f32);
+            let Some(filled) = run(view).encode(std::mem::take(coded), goal, &report)? else {
+                return Ok(None);
+            };
+            spent += filled.iter().map(|map| map.data.len()).sum::<usize>();
+            *coded = filled;
+        }
+        Ok(Some(assembled(&views)))
+    }
+
+    /// An encoder that goes on at the key frame `index`, of a sequence whose `first` frame has these sizes.
+    pub fn at_key(&self, index: usize, first: &[(usize, usize)]) -> Self {
+        Self { index, sizes: first.into(), undecoded: Vec::new(), reference: Vec::new(), ..self.clone() }
+    }
+
+    /// The sizes of the maps that it would code of `scene`.
+    pub fn sizes(&self, scene: &Scene) -> Vec<(usize, usize)> {
+        self.maps(scene).iter().map(|(_, _, map)| map.size()).collect()
+    }
+
+    /// Takes note of what the user should know. Every frame of a sequence would say much the same.
+    pub fn note(&mut self, mut notices: Vec<String>) {
+        notices.retain(|notice| self.notices.len() < 3 && !self.notices.contains(notice));
+        self.notices.extend(notices);
     }
 
     /// What the user should know of a file of this `size`.

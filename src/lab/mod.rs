@@ -10,6 +10,7 @@ mod fit;
 mod frame_encoder;
 mod options;
 mod rival;
+mod runs;
 mod score;
 mod stream;
 

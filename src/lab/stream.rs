@@ -7,8 +7,9 @@ use super::edit::add_photos;
 use super::encode::goal;
 use super::frame_encoder::FrameEncoder;
 use super::{Options, Target};
+use crate::codecs::Reference;
 use crate::container::{CodedFrame, Demuxer, Muxer, ReadOptions, Version};
-use crate::depth::{DepthMap, Scene};
+use crate::depth::Scene;
 use crate::{Error, Result};
 
 /// Makes a `.dlab` recording one frame at a time. Each call gives the next bytes of the file, to be stored or sent.
@@ -71,7 +72,7 @@ impl StreamWriter {
         let photos = frame.views.iter().flat_map(|view| &view.photo);
         self.photo_bytes += photos.map(|photo| photo.data.len() as u64).sum::<u64>();
         self.pixels = pixels;
-        self.encoder.advance(frame);
+        self.encoder.advance(frame, scene, goal);
         Ok(bytes)
     }
 
@@ -103,7 +104,7 @@ pub struct StreamFrame {
 #[derive(Debug)]
 pub struct StreamReader {
     demuxer: Demuxer,
-    reference: Vec<DepthMap>,
+    reference: Vec<Reference>,
 }
 
 impl StreamReader {

@@ -36,6 +36,10 @@ test("the Node example encodes, decodes and renders", () => {
   assert.ok(new Set(readFileSync(inFolder("a.dlab.ppm"))).size > 50);
 });
 
+test("the recording example plays back what it recorded", () => {
+  assert.match(run(process.execPath, "record.mjs", "b.dlab"), /^30 of 30 frames came back exactly/);
+});
+
 test("floats in memory come back exactly, and an unknown codec is named", async () => {
   const { decode, encode } = await installed();
   const values = Float32Array.of(0.5, Number.NaN, 1.25, 3, 2, 1e-3);

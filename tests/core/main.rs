@@ -26,6 +26,7 @@ mod released_api;
 mod released_command_line;
 mod sequences;
 mod sharing;
+mod soft_and_moving;
 mod stereo_photos;
 mod streams;
 mod support;

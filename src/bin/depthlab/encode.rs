@@ -59,12 +59,14 @@ pub fn run(job: &Encode, output: Output) -> Outcome {
     Ok(())
 }
 
-/// Codes `frames` to the output, one at a time. The result holds the file's size.
+/// Codes `frames` to the output, a few at a time. The result holds the file's size.
 fn all_frames(frames: &dyn Frames, job: &Encode, options: &Options) -> Outcome<Written<u64>> {
     let (path, photo_quality) = (&job.output, job.photo_quality.into());
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let fresh = || Ok(disk::spool(path));
-    let written =
-        with_progress(|progress| internals::encode_into(frames, options, photo_quality, &fresh, progress));
+    let written = with_progress(|progress| {
+        internals::encode_into(frames, options, (photo_quality, threads), &fresh, progress)
+    });
     let Written { mut output, depth_bytes, pixels, notices } = written.map_err(|fault| match fault {
         Error::Io { kind, .. } => disk::unwritable(path, kind),
         fault => fault.into(),

@@ -1,10 +1,13 @@
 //! Choosing the mode, and meeting a size.
 
+use super::blocks::{self, Clip};
+use super::edges::Edges;
 use super::surface::{Pass, SurfaceEncoder};
 use super::{decode, predictive};
 use crate::Result;
-use crate::codecs::{Encoder, Shape, Source, Tune, rate};
+use crate::codecs::{Encoder, Goal, Shape, Source, Tune, rate};
 use crate::depth::Plane;
+use crate::edition::require_blocks;
 
 /// √λ at quality 0, as a share of the span, and just below quality 1, in samples.
 const COARSEST: f32 = 1.0;
@@ -21,28 +24,64 @@ const NEAR_ENOUGH: (f32, usize) = (0.04, 5);
 
 pub struct Control<'a> {
     source: Source<'a>,
-    /// Narrowed to one at the first pass.
+    /// Narrowed to one at the first pass. Frames that are predicted have none, unless they are tuned for the view.
     surfaces: Vec<SurfaceEncoder<'a>>,
+    edges: Edges,
+    effort: usize,
+    tries_blocks: bool,
+}
+
+/// √λ at a `quality`.
+fn root_of(shape: Shape, quality: f64) -> f32 {
+    let coarsest = COARSEST * f32::from(shape.range());
+    coarsest * libm::powf(FINEST / coarsest, quality as f32)
+}
+
+/// The streams of a run of frames in blocks, unless the `goal` is so near lossless that prediction may do better.
+pub fn run(sources: Vec<Source>, goal: Goal, progress: &dyn Fn(f32)) -> Option<Vec<Vec<u8>>> {
+    require_blocks().ok()?;
+    let (first, count) = (sources[0], sources.len());
+    let (clip, effort) =
+        (Clip::new(sources, Edges::of(first.samples).are_sharp()), first.settings.whole("effort"));
+    let is_far = |each: usize| {
+        8.0 * each as f32 <= PREDICTION_FROM * first.shape.pixels() as f32
+            || predictive::encode(&first, 0.0).len() > each
+    };
+    let pass = match goal {
+        Goal::Quality(quality) => clip.at(
+            Some(root_of(first.shape, quality)).filter(|&root| root >= 1.0)?.powi(2),
+            effort,
+            progress,
+        ),
+        Goal::Bytes(budget) if is_far(budget / count) => clip.within(budget, effort, progress),
+        _ => return None,
+    };
+    Some(pass.streams)
 }
 
 impl<'a> Control<'a> {
     pub fn new(source: Source<'a>) -> Self {
         let textures = source.textures.filter(|_| source.settings.tune == Tune::View);
+        let (edges, effort) = (Edges::of(source.samples), source.settings.whole("effort"));
+        let moves = source.shape.previous.is_some() && textures.is_none();
+        let surfaces = match moves {
+            true => Vec::new(),
+            false => SurfaceEncoder::candidates(source.samples, source.shape, textures, effort.max(1)),
+        };
         Self {
             source,
-            surfaces: SurfaceEncoder::candidates(
-                source.samples,
-                source.shape,
-                textures,
-                source.settings.whole("effort"),
-            ),
+            surfaces,
+            edges,
+            effort,
+            tries_blocks: moves || (edges.may_be_soft() && textures.is_none()),
         }
     }
 
-    /// √λ at a `quality`.
-    fn root(&self, quality: f64) -> f32 {
-        let coarsest = COARSEST * f32::from(self.source.shape.range());
-        coarsest * libm::powf(FINEST / coarsest, quality as f32)
+    /// The stream that `code` makes in blocks, with its λ and what it decodes to.
+    fn blocks(&self, code: impl FnOnce(Clip) -> blocks::Pass) -> Result<(Vec<u8>, f32, Plane<u16>)> {
+        require_blocks()?;
+        let mut pass = code(Clip::new(vec![self.source], self.edges.are_sharp()));
+        Ok((pass.streams.remove(0), pass.lambda, pass.samples(self.source.samples.size())))
     }
 
     fn bits_per_pixel(&self, bytes: usize) -> f32 {
@@ -83,7 +122,7 @@ impl<'a> Control<'a> {
     }
 
     fn surface_within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<Vec<u8>> {
-        let (finest, coarsest) = (self.root(1.0), self.root(0.0));
+        let (finest, coarsest) = (root_of(self.source.shape, 1.0), root_of(self.source.shape, 0.0));
         let mut root = coarsest / 20.0
             * libm::powf(self.bits_per_pixel(budget.max(1)) / USUAL_RATE.0, 1.0 / USUAL_RATE.1);
         let (mut power, mut last) = (USUAL_RATE.1, None);
@@ -121,52 +160,87 @@ impl<'a> Control<'a> {
     }
 }
 
+/// The stream with the lowest score so far.
+struct Best(Vec<u8>, f64);
+
+impl Best {
+    fn offer(&mut self, stream: Vec<u8>, score: f64) {
+        if score < self.1 {
+            *self = Self(stream, score);
+        }
+    }
+}
+
 impl Encoder for Control<'_> {
     fn pass(&mut self, quality: f64) -> Result<Vec<u8>> {
         if quality >= 1.0 {
             return Ok(predictive::encode(&self.source, 0.0));
         }
-        let root = self.root(quality);
-        let (pass, lambda) = (self.surface(root * root)?, root * root);
+        let (root, mut best) = (root_of(self.source.shape, quality), Best(Vec::new(), f64::INFINITY));
+        let lambda = root * root;
+        if self.tries_blocks {
+            let (stream, _, samples) = self.blocks(|clip| clip.at(lambda, self.effort, &|_| {}))?;
+            best = Best(stream.clone(), self.cost(&stream, &samples, lambda));
+        }
+        if !self.surfaces.is_empty() {
+            let pass = self.surface(lambda)?;
+            best.offer(
+                pass.stream.clone(),
+                self.cost(&pass.stream, &pass.samples(self.source.shape), lambda),
+            );
+        }
         let is_for_view = self.source.settings.tune == Tune::View && root > 1.0;
-        if !is_for_view && (self.bits_per_pixel(pass.stream.len()) > PREDICTION_FROM || root < 1.0) {
+        if !is_for_view && (self.bits_per_pixel(best.0.len()) > PREDICTION_FROM || root < 1.0) {
             let (stream, samples) =
                 predictive::encode_with_samples(&self.source, (BOUND * root - 0.5).max(0.0));
-            if self.cost(&stream, &samples, lambda)
-                < self.cost(&pass.stream, &pass.samples(self.source.shape), lambda)
-            {
-                return Ok(stream);
-            }
+            best.offer(stream.clone(), self.cost(&stream, &samples, lambda));
         }
-        Ok(pass.stream)
+        Ok(best.0)
     }
 
     fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<Vec<u8>> {
+        let (shape, is_for_view) = (self.source.shape, self.source.settings.tune == Tune::View);
         let is_generous = self.bits_per_pixel(budget) > PREDICTION_FROM;
         let lossless = is_generous.then(|| predictive::encode(&self.source, 0.0));
         if let Some(lossless) = lossless.as_ref().filter(|lossless| lossless.len() <= budget) {
             return Ok(lossless.clone());
         }
-        let surface = self.surface_within(budget, progress)?;
-        let is_full = surface.len() as f32 >= 0.97 * budget as f32;
-        // Prediction stands a chance only where the surfaces run out of detail, or within reach of lossless.
-        if is_full
-            && lossless
-                .is_none_or(|lossless| lossless.len() > 6 * budget || self.source.settings.tune == Tune::View)
-        {
-            return Ok(surface);
-        }
-        let widest = f64::from(self.source.shape.range()) + 1.0;
-        let bounded = |quality: f64| {
-            Ok(predictive::encode(&self.source, ((libm::pow(widest, 1.0 - quality) - 1.0) / 2.0) as f32))
+        // A stream that is too long is worse than any that fits, and the longer the worse.
+        let score = |own: &Self, stream: &[u8], samples: &Plane<u16>| {
+            if stream.len() > budget { 1e30 * stream.len() as f64 } else { own.cost(stream, samples, 0.0) }
         };
-        let predicted = rate::search(budget, 0.8, &|_| {}, bounded)?;
-        let error =
-            |stream| decode(stream, self.source.shape).map(|samples| self.cost(stream, &samples, 0.0));
-        Ok(if predicted.len() <= budget && error(&predicted)? < error(&surface)? {
-            predicted
-        } else {
-            surface
-        })
+        let (mut best, mut tries_surface) = (Best(Vec::new(), f64::INFINITY), !self.surfaces.is_empty());
+        let is_full = |stream: &[u8]| stream.len() as f32 >= 0.97 * budget as f32;
+        if self.tries_blocks {
+            let (stream, lambda, samples) = self.blocks(|clip| clip.within(budget, self.effort, progress))?;
+            if tries_surface && stream.len() <= budget {
+                let probe = self.surface(lambda)?;
+                tries_surface = self.cost(&probe.stream, &probe.samples(shape), lambda)
+                    < self.cost(&stream, &samples, lambda);
+            }
+            best = Best(stream.clone(), score(self, &stream, &samples));
+        }
+        if tries_surface {
+            let stream = self.surface_within(budget, if self.tries_blocks { &|_| {} } else { progress })?;
+            if !self.tries_blocks && is_full(&stream) && (lossless.is_none() || is_for_view) {
+                return Ok(stream);
+            }
+            best.offer(stream.clone(), score(self, &stream, &decode(&stream, shape)?));
+        }
+        // Surfaces run out of detail, and blocks do not.
+        if !self.tries_blocks && !is_full(&best.0) && !is_for_view {
+            let (stream, _, samples) = self.blocks(|clip| clip.within(budget, self.effort, &|_| {}))?;
+            best.offer(stream.clone(), score(self, &stream, &samples));
+        }
+        // Prediction stands a chance only within reach of lossless.
+        if !is_full(&best.0) || lossless.is_some_and(|lossless| lossless.len() <= 6 * budget) {
+            let widest = f64::from(shape.range()) + 1.0;
+            let bounded = |quality: f64| {
+                Ok(predictive::encode(&self.source, ((libm::pow(widest, 1.0 - quality) - 1.0) / 2.0) as f32))
+            };
+            let stream = rate::search(budget, 0.8, &|_| {}, bounded)?;
+            best.offer(stream.clone(), score(self, &stream, &decode(&stream, shape)?));
+        }
+        Ok(best.0)
     }
 }

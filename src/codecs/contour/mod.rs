@@ -1,18 +1,22 @@
-//! depthlab's own codec, in two modes. `surface` draws the outlines of things and fits smooth surfaces between
-//! them. `predictive` codes sample by sample, exactly or within a bound. `control` chooses between the two.
+//! depthlab's own codec, in three modes. `surface` draws the outlines of things and fits smooth surfaces between
+//! them. `blocks` predicts and transforms, for soft edges and video. `predictive` codes sample by sample, exactly or
+//! within a bound. `control` chooses among them.
 
+mod blocks;
 mod control;
+mod edges;
 mod overlays;
 mod predictive;
 mod surface;
 
 #[cfg(feature = "training")]
-pub use surface::training::train;
+pub use {blocks::training::train as train_blocks, surface::training::train};
 
-use super::{About, Codec, Encoder, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values};
+use super::{About, Codec, Encoder, Goal, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values};
 use crate::depth::{Photo, Plane};
 use crate::{Error, Result};
 
+use blocks::Start;
 use predictive::Coding;
 use surface::Decoded;
 
@@ -22,22 +26,24 @@ static ABOUT: About = About {
     name: "contour",
     id: 8,
     title: "Contour",
-    summary: "Ours, made for depth: sharp outlines, smooth surfaces, down to lossless",
+    summary: "Ours, made for depth: measured or estimated, still or moving, down to lossless",
     how_it_works: "Depth maps are smooth surfaces with sharp borders, so Contour first traces the borders, \
         with a small neural network guessing each turn. \
         It then fits a smooth surface that is cut along them, from coarse to fine. \
+        Soft edges and video are coded in blocks instead, which follow curves and motion, and a second network cleans up. \
         Near lossless it switches to guessing each sample from its neighbours.",
     parameters: &[Parameter {
         key: "effort",
         label: "Effort",
-        help: "How hard the lossy mode searches. Each level adds the time of the first, for about 1 % in all",
-        values: Values::Whole { min: 1, max: 4, default: 1 },
+        help: "0 is for recording: exact modes run at a sensor's speed. Levels above 1 search lossy modes longer, for a few percent",
+        values: Values::Whole { min: 0, max: 4, default: 1 },
     }],
     overlays: &[
         Overlay {
             name: "contours",
-            label: "Contours",
-            help: "The lines along which the surface is cut",
+            label: "Contours, blocks and motion",
+            help: "The lines along which the surface is cut. Soft depth and video show blocks instead: blue if smooth, \
+                yellow along a curve, pink if copied and corrected, green if cut. White lines show motion",
             kind: OverlayKind::Layer,
         },
         Overlay {
@@ -66,6 +72,14 @@ impl Codec for Contour {
         Some(predictive::encode_avoiding(&source, bound.into(), reserved))
     }
 
+    fn codes_runs(&self) -> bool {
+        true
+    }
+
+    fn encode_run(&self, sources: Vec<Source>, goal: Goal, progress: &dyn Fn(f32)) -> Option<Vec<Vec<u8>>> {
+        control::run(sources, goal, progress)
+    }
+
     fn decode(&self, stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
         decode(stream, shape)
     }
@@ -87,6 +101,7 @@ enum Mode<'a> {
     Surface,
     /// How the ranks are coded, and the stream after the byte.
     Predictive(Coding, &'a [u8]),
+    Blocks(Start, &'a [u8]),
 }
 
 impl<'a> Mode<'a> {
@@ -95,6 +110,9 @@ impl<'a> Mode<'a> {
             [] | [0..128, ..] => Ok(Self::Surface),
             [128, body @ ..] => Ok(Self::Predictive(Coding::Modelled, body)),
             [129, body @ ..] => Ok(Self::Predictive(Coding::Stored, body)),
+            [130, body @ ..] => Ok(Self::Blocks(Start::Begins, body)),
+            [131, body @ ..] => Ok(Self::Blocks(Start::Continues, body)),
+            [132, body @ ..] => Ok(Self::Predictive(Coding::Quick, body)),
             &[free, ..] => Err(Error::Newer { what: "contour's mode", number: free.into() }),
         }
     }
@@ -104,6 +122,7 @@ fn decode(stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
     Ok(match Mode::read(stream)? {
         Mode::Surface => Decoded::new(stream, shape, false)?.samples(shape),
         Mode::Predictive(coding, body) => predictive::decode(coding, body, shape, |_, _| {}),
+        Mode::Blocks(start, body) => blocks::decode(start, body, shape)?,
     })
 }
 
@@ -111,5 +130,5 @@ fn decode(stream: &[u8], shape: Shape) -> Result<Plane<u16>> {
 fn free_modes_ask_for_an_update() {
     use super::toolkit::fixtures::{newer, shape};
     assert!(decode(&[], shape((9, 7), (0, 255))).is_ok());
-    (0..=255).for_each(|byte| assert_eq!(newer(&Contour, &[byte, 7]), (byte > 129).then_some(byte.into())));
+    (0..=255).for_each(|byte| assert_eq!(newer(&Contour, &[byte, 7]), (byte > 132).then_some(byte.into())));
 }

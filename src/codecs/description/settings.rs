@@ -45,6 +45,13 @@ impl Settings {
         Ok(Self { about, tune, values })
     }
 
+    /// The same at the least effort, for a pass whose sizes alone count.
+    pub fn draft(&self) -> Self {
+        let least =
+            |(parameter, &value): (&Parameter, &f64)| if parameter.key == "effort" { 0.0 } else { value };
+        Self { values: self.about.parameters.iter().zip(&self.values).map(least).collect(), ..*self }
+    }
+
     /// The number set for `key`, which must be one of the codec's own.
     pub fn number(&self, key: &str) -> f64 {
         let at = self.about.parameters.iter().position(|parameter| parameter.key == key);

@@ -1,10 +1,12 @@
-//! From a depth map to a codec's plane and back: the mask, narrowing, and the frame before.
+//! From a depth map to a codec's plane and back, with its mask and its exact numbers.
+
+use std::sync::Arc;
 
 use super::bound::{self, SampleBound};
-use super::narrowing::Narrowing;
+use super::context::{Context, Reference};
 use super::{Companding, Textures, mask, numbers};
 use crate::codecs::{About, Query, Settings, Shape, Source, Watch, by_id, decoder, entry};
-use crate::depth::{DepthMap, MapInfo, Photo, Plane, limits};
+use crate::depth::{DepthMap, MapInfo, Photo, Plane};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
 
@@ -39,7 +41,7 @@ pub struct Input<'a> {
     pub map: &'a DepthMap,
     pub textures: Option<&'a Textures>,
     /// The decoded frame before, unless this one is a key frame.
-    pub previous: Option<&'a DepthMap>,
+    pub previous: Option<&'a Reference>,
     pub settings: &'a Settings,
 }
 
@@ -160,7 +162,7 @@ impl CodedMap {
     }
 
     /// Decodes the map. A decoder that iterates shows `watch` its drafts.
-    pub fn decode(&self, previous: Option<&DepthMap>, watch: Option<Watch<DepthMap>>) -> Result<DepthMap> {
+    pub fn decode(&self, previous: Option<&Reference>, watch: Option<Watch<DepthMap>>) -> Result<Reference> {
         let (decode, context) = (decoder(self.codec)?, self.read_context(previous)?);
         let narrowing = context.narrowing;
         let assemble = |mut samples: Plane<u16>, missing| {
@@ -172,19 +174,20 @@ impl CodedMap {
             watch.iter().for_each(|watch| watch(&assemble(draft.clone(), context.missing.clone())))
         };
         let shape = Shape { watch: watch.map(|_| &show as _), ..context.shape() };
-        let samples = decode(self.stream()?, shape)?;
-        let map = assemble(samples, context.missing.clone());
-        match self.split()?.numbers {
-            Some(block) => numbers::decode(block, map),
-            None => Ok(map),
+        let before = context.memory.borrow().clone();
+        let mut map = assemble(decode(self.stream()?, shape)?, context.missing.clone());
+        if let Some(block) = self.split()?.numbers {
+            map = numbers::decode(block, map)?;
         }
+        let memory = context.memory.take().filter(|new| before.is_none_or(|old| !Arc::ptr_eq(new, &old)));
+        Ok(Reference { map, companding: self.companding, memory })
     }
 
     /// Draws the codec's overlay `name`. Some need the `input` that the map was coded from.
     pub fn overlay(
         &self,
         name: &str,
-        previous: Option<&DepthMap>,
+        previous: Option<&Reference>,
         input: Option<Input>,
         at: (usize, usize),
     ) -> Result<Photo> {
@@ -210,7 +213,7 @@ impl CodedMap {
         codec.overlay(self.stream()?, shape, Query { index, source, at })
     }
 
-    pub fn statistics(&self, previous: Option<&DepthMap>) -> Result<Vec<(&'static str, f64)>> {
+    pub fn statistics(&self, previous: Option<&Reference>) -> Result<Vec<(&'static str, f64)>> {
         by_id(self.codec)?.statistics(self.stream()?, self.read_context(previous)?.shape())
     }
 
@@ -221,44 +224,15 @@ impl CodedMap {
         Ok(Parts { mask, numbers, stream: cursor.0 })
     }
 
-    fn previous_mask<'a>(&self, previous: Option<&'a DepthMap>) -> Option<&'a Plane<bool>> {
-        previous.filter(|_| self.predicted)?.missing()
+    fn previous_mask<'a>(&self, previous: Option<&'a Reference>) -> Option<&'a Plane<bool>> {
+        previous.filter(|_| self.predicted)?.map.missing()
     }
 
-    fn read_context(&self, previous: Option<&DepthMap>) -> Result<Context> {
+    fn read_context(&self, previous: Option<&Reference>) -> Result<Context> {
         let mut context = self.context(None, previous)?;
         let (width, height, before) = (self.info.width, self.info.height, self.previous_mask(previous));
         context.missing = self.split()?.mask.map(|stream| mask::decode(stream, width, height, before));
         Ok(context)
-    }
-
-    fn context(&self, missing: Option<Plane<bool>>, previous: Option<&DepthMap>) -> Result<Context> {
-        let (about, companding) = (self.about()?, self.companding);
-        let values = companding.map_or(Some(Vec::new()), |companding| companding.values(&self.info));
-        let values = values.ok_or_else(|| Error::damaged("a map's scale makes no sense"))?;
-        let info = companding.map_or(self.info, |companding| companding.info(&self.info, &values));
-        limits::check_size_within(
-            &format!("for {}, the map", about.name),
-            info.width,
-            info.height,
-            about.max_pixels,
-        )?;
-        let narrowing = Narrowing::new(&info, about.max_bits);
-        let previous = match previous {
-            _ if !self.predicted => None,
-            Some(old) if old.size() == (info.width, info.height) => {
-                let companded = companding.map(|companding| companding.apply(old, &values));
-                let old = companded.as_ref().unwrap_or(old);
-                // Frames of floats are quantised one by one, so the old samples go by way of their values.
-                let in_this_frame = |sample: u16| match info.quantisation {
-                    Some(q) => q.sample(old.info().value(sample)),
-                    None => sample,
-                };
-                Some(old.filled_from_background().map(|sample| narrowing.narrow(in_this_frame(sample))))
-            }
-            _ => return Err(Error::damaged("a predicted frame has no frame of its size before it")),
-        };
-        Ok(Context { info, companding, values, narrowing, missing, previous })
     }
 }
 
@@ -267,43 +241,4 @@ struct Parts<'a> {
     mask: Option<&'a [u8]>,
     numbers: Option<&'a [u8]>,
     stream: &'a [u8],
-}
-
-/// What a [`Shape`] borrows.
-struct Context {
-    /// That of the map after companding, whose samples stand for `values`.
-    info: MapInfo,
-    companding: Option<Companding>,
-    values: Vec<f64>,
-    narrowing: Narrowing,
-    missing: Option<Plane<bool>>,
-    previous: Option<Plane<u16>>,
-}
-
-impl Context {
-    fn shape(&self) -> Shape<'_> {
-        let (low, high) = self.info.span;
-        Shape {
-            width: self.info.width,
-            height: self.info.height,
-            span: (self.narrowing.narrow(low), self.narrowing.narrow(high)),
-            missing: self.missing.as_ref(),
-            previous: self.previous.as_ref(),
-            watch: None,
-        }
-    }
-
-    /// The samples and textures of `input` as the codec takes them.
-    fn narrow(&self, input: Input) -> (Plane<u16>, Option<Textures>) {
-        let companded = self.companding.map(|companding| companding.apply(input.map, &self.values));
-        let mut samples = companded.as_ref().unwrap_or(input.map).filled_from_background();
-        samples.data_mut().iter_mut().for_each(|sample| *sample = self.narrowing.narrow(*sample));
-        let textures = input.textures.map(|textures| {
-            let textures = textures.for_samples_of(&self.info);
-            let widened =
-                (0..=self.shape().span.1).map(|sample| textures.shift(self.narrowing.widen(sample)));
-            Textures { shifts: widened.collect(), ..textures }
-        });
-        (samples, textures)
-    }
 }

@@ -1,7 +1,7 @@
 //! Samples that are not linear in the values: inverse depth for lossy coding, and steps that keep a relative bound.
 
 use super::Goal;
-use crate::depth::{DepthMap, InverseScale, MapInfo};
+use crate::depth::{DepthMap, InverseScale, MapInfo, Meaning};
 
 /// How the samples that a codec sees stand for a map's values.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -11,13 +11,23 @@ pub enum Companding {
 }
 
 impl Companding {
-    /// The one for coding `map` to this `goal`, unless its own samples are to be coded.
-    pub fn of(map: &DepthMap, goal: Goal) -> Option<Self> {
+    /// The one for coding `maps` to this `goal`, unless their own samples are to be coded. That of the frame `before`
+    /// is kept while it reaches far enough, so that what stands still keeps its samples.
+    pub fn of(maps: &[&DepthMap], goal: Goal, before: Option<Self>) -> Option<Self> {
+        let is_within = |[nearest, .., farthest]: [f64; 4]| {
+            let is_distance = |map: &DepthMap| matches!(map.info().meaning, Meaning::Metric { .. });
+            maps.iter().all(|map| {
+                is_distance(map) && map.known_numbers().all(|value| (nearest..=farthest).contains(&value))
+            })
+        };
         match goal {
+            Goal::Quality(_) | Goal::Bytes(_) if matches!(before, Some(Self::Inverse(scale)) if is_within(scale.knots)) => {
+                before
+            }
             // A quality is measured in samples, so their number stays near the map's own until it has to resolve all.
-            Goal::Quality(quality) => InverseScale::of(map, quality.powi(4)).map(Self::Inverse),
-            Goal::Bytes(_) => InverseScale::of(map, 1.0).map(Self::Inverse),
-            Goal::MaxRelativeError(share) => GeometricScale::of(map, share).map(Self::Geometric),
+            Goal::Quality(quality) => InverseScale::of(maps, quality.powi(4)).map(Self::Inverse),
+            Goal::Bytes(_) => InverseScale::of(maps, 1.0).map(Self::Inverse),
+            Goal::MaxRelativeError(share) => GeometricScale::of(maps[0], share).map(Self::Geometric),
             Goal::Lossless | Goal::MaxError(_) => None,
         }
     }
@@ -66,7 +76,7 @@ impl GeometricScale {
     /// The scale that keeps each value of `map`, and its inverse, within this `share` of itself, if there is one.
     fn of(map: &DepthMap, share: f64) -> Option<Self> {
         let (info, known) = (map.info(), (0..map.info().pixels()).filter(|&at| !map.is_missing(at)));
-        let numbers = known.clone().map(|at| map.number(at));
+        let numbers = map.known_numbers();
         let least = numbers.clone().filter(|&value| value > 0.0).reduce(f64::min)?;
         // A round start gives the frames of a sequence the same steps: one of every eighth power of two.
         let lowest =

@@ -11,7 +11,7 @@ pub fn settings(about: &'static About, pairs: &[(&str, &str)]) -> Settings {
 
 /// A key frame without gaps.
 pub fn shape((width, height): (usize, usize), span: (u16, u16)) -> Shape<'static> {
-    Shape { width, height, span, missing: None, previous: None, watch: None }
+    Shape { width, height, span, missing: None, previous: None, memory: None, watch: None }
 }
 
 /// The same, with the size and span of `samples`.

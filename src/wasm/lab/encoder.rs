@@ -29,7 +29,7 @@ pub fn encode_files(
     let (options, hints, photo_quality) = settings(options, hints, photo_quality)?;
     let places = import::assign(files, hints.limits);
     let sequence = Sequence::new(files, &places, &hints)?;
-    let written = lab::encode_into(&sequence, &options, photo_quality, &|| Ok(Vec::new()), &|_| {})?;
+    let written = lab::encode_into(&sequence, &options, (photo_quality, 1), &|| Ok(Vec::new()), &|_| {})?;
     Ok(Encoded { file: written.output, notices: [sequence.notices(), &written.notices].concat() })
 }
 

@@ -10,6 +10,7 @@ mod levels;
 mod mixers;
 mod neighbourhood;
 mod prior;
+mod quick;
 mod regression;
 mod scan;
 
@@ -25,6 +26,8 @@ pub enum Coding {
     Modelled = 128,
     /// All equally likely, for noise.
     Stored = 129,
+    /// With few models, for speed.
+    Quick = 132,
 }
 
 /// With fewer pixels a level than this, which values occur may be mere chance, and a full grid is tried too.
@@ -56,7 +59,13 @@ fn shortest(source: &Source, bound: f32, reserved: Option<u16>) -> (Vec<u8>, Lev
         code_ranks(&mut writer, coding, &levels.values, source.shape, &mut ranks, |_, _| {});
         [vec![coding as u8], writer.finish()].concat()
     };
-    let (occurring, grid) = (histogram.levels(bound, reserved), histogram.grid(bound, reserved));
+    let occurring = histogram.levels(bound, reserved);
+    if source.settings.whole("effort") == 0 {
+        let (quick, bits) = (write(Coding::Quick, &occurring), occurring.values.len().ilog2() as usize);
+        let stored = (8 * quick.len() > histogram.pixels() * bits).then(|| write(Coding::Stored, &occurring));
+        return (stored.filter(|stored| stored.len() < quick.len()).unwrap_or(quick), occurring);
+    }
+    let grid = histogram.grid(bound, reserved);
     let stream = write(Coding::Modelled, &occurring);
     let (count, pixels) = (occurring.values.len(), histogram.pixels());
     let is_sparse = count * PIXELS_FOR_A_SURE_LEVEL > pixels && count < grid.values.len();
@@ -103,10 +112,13 @@ fn code_ranks<C: Coder>(
     ranks: &mut Plane<u16>,
     mut after_pixel: impl FnMut(&C, usize),
 ) {
-    if coding == Coding::Modelled && levels.len() > 1 {
+    if coding != Coding::Stored && levels.len() > 1 {
         let previous = shape.previous.map(|previous| levels::nearest_ranks(levels, previous));
         let side_info = scan::SideInfo { levels, missing: shape.missing, previous: previous.as_ref() };
-        return scan::code(coder, side_info, ranks, after_pixel);
+        return match coding {
+            Coding::Quick => quick::code(coder, side_info, ranks, after_pixel),
+            _ => scan::code(coder, side_info, ranks, after_pixel),
+        };
     }
     for (index, rank) in ranks.data_mut().iter_mut().enumerate() {
         if shape.missing.is_none_or(|missing| !missing.data()[index]) {

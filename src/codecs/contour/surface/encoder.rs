@@ -180,7 +180,7 @@ impl<'a> SurfaceEncoder<'a> {
         };
         let (sharp, mut soft) = (new(false, false), new(false, true));
         let heights = samples.map(f32::from);
-        let softness = sharpen::softness(&heights, sharp.unit());
+        let softness = sharpen::softness(&heights, sharp.unit()).0;
         if softness > MAYBE_SOFT.start && shape.missing.is_none() {
             soft.shrinking = (2..=3).map(|factor| shrink::shrunk(&heights, factor).1).collect();
         }

@@ -36,6 +36,7 @@ pub mod training;
 mod view;
 
 pub use encoder::{Pass, SurfaceEncoder};
+pub use sharpen::softness;
 
 use atoms::Basis;
 use cracks::{Cracks, EAST, SOUTH};

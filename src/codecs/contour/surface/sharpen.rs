@@ -92,8 +92,9 @@ pub fn sharpened(soft: &Plane<f32>, unit: f32) -> Plane<f32> {
     sharp
 }
 
-/// The share of the pixels on the map's clear edges that are part of the way up.
-pub fn softness(map: &Plane<f32>, unit: f32) -> f32 {
+/// The share of the pixels on the map's clear edges that are part of the way up, and how many of the former
+/// lie in every fifth row.
+pub fn softness(map: &Plane<f32>, unit: f32) -> (f32, u32) {
     let (mut all, mut between) = (0u32, 0u32);
     for y in (0..map.height()).step_by(5) {
         for_edges(map, map, y, 4.0 * unit, |x, foot, top| {
@@ -103,7 +104,7 @@ pub fn softness(map: &Plane<f32>, unit: f32) -> f32 {
             }
         });
     }
-    between as f32 / all.max(1) as f32
+    (between as f32 / all.max(1) as f32, all)
 }
 
 /// How much the slope changes from pixel to pixel at the ninth decile, beyond what rounding explains: 0 for a clean map.

@@ -62,6 +62,7 @@ fn collect(map: &Plane<u16>, masked: bool, lambda: f32, weights: &[u8]) -> Resul
         span,
         missing: masked.then_some(&missing),
         previous: None,
+        memory: None,
         watch: None,
     };
     let mut encoder = SurfaceEncoder::candidates(map, shape, None, 1).swap_remove(0);

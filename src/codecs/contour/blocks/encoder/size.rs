@@ -1,0 +1,163 @@
+//! Meeting a size: quick drafts find the step, and one full pass is steered along the last of them.
+
+use super::{Clip, LAMBDA, Pass};
+use crate::codecs::contour::blocks::canvas::transposed;
+use crate::codecs::contour::blocks::resample::{self, SCALES};
+use crate::codecs::rate;
+use crate::depth::Plane;
+
+/// Bits go with this power of the step, and at one step with this power of λ.
+const STEP_POWER: f32 = -0.85;
+const LAMBDA_POWER: f32 = -0.22;
+/// The step of a usual still and of a usual clip at one bit a pixel, as a share of the span.
+const USUAL_STEP: [f32; 2] = [0.0036, 0.002];
+/// The finest step in samples, and the coarsest in spans.
+const STEPS: (f32, f32) = (0.6, 30.0);
+/// A full pass takes this share of a draft's bits.
+const FULL_SHARE: f32 = 0.93;
+/// A draft within this factor of the budget is the last, for a still and for a clip, whose step can still change.
+const NEAR_ENOUGH: [f32; 2] = [1.4, 2.0];
+/// The share of the budget that is aimed at, and the least that will do.
+const FILL: (f32, f32) = (0.993, 0.975);
+/// A smaller size may lose this much mean squared error, in λ times bits a pixel.
+const LOSS: f32 = 0.06;
+
+/// Keeps a pass on the way to its budget.
+pub struct Steering<'a> {
+    /// The bits of an earlier pass before each root, and in all.
+    plan: (&'a [f32], f32),
+    budget: f32,
+    /// What the bits so far would be without steering, and what they are.
+    unsteered: f32,
+    spent: f32,
+    /// By what factor the step now cuts the bits, and the step and λ together.
+    cuts: (f32, f32),
+}
+
+impl Steering<'_> {
+    /// By what factor the bits from here on must be cut, when a share is `done` and so many are `spent`.
+    fn pressure(&mut self, done: f32, spent: f32) -> f32 {
+        let (plan, all) = self.plan;
+        (self.unsteered, self.spent) = (self.unsteered + (spent - self.spent) * self.cuts.1, spent);
+        let planned = plan[((done * plan.len() as f32 + 0.5) as usize).min(plan.len() - 1)];
+        // Until much is seen, the step is taken to be right.
+        let ratio = (self.unsteered + 0.3 * self.budget) / (planned + 0.3 * all);
+        ratio * (all - planned) / (self.budget - spent).max(1.0)
+    }
+
+    pub fn step_factor(&mut self, done: f32, spent: f32) -> f32 {
+        self.cuts.0 = self.pressure(done, spent).clamp(0.6, 2.0);
+        libm::powf(self.cuts.0, -1.0 / STEP_POWER)
+    }
+
+    pub fn lambda_factor(&mut self, done: f32, spent: f32) -> f32 {
+        let cut = (self.pressure(done, spent) / self.cuts.0).clamp(0.8, 2.0);
+        self.cuts.1 = self.cuts.0 * cut;
+        libm::powf(cut, -1.0 / LAMBDA_POWER)
+    }
+}
+
+impl Clip<'_> {
+    /// 1 for frames with references, and else 0.
+    fn moves(&self) -> usize {
+        usize::from(self.sources.len() > 1 || self.sources[0].shape.previous.is_some())
+    }
+
+    fn usual_step(&self) -> f32 {
+        USUAL_STEP[self.moves()] * f32::from(self.sources[0].shape.range())
+    }
+
+    /// The mean squared error of coding the first frame at a `scale`, from every eighth row and column.
+    fn loss(&self, scale: usize) -> f32 {
+        let (samples, (width, height)) = (self.sources[0].samples, self.size());
+        let along = |lines: Plane<f32>, length: usize| {
+            let back = resample::taller(&resample::shorter(&lines, length), lines.height());
+            let squares =
+                back.data().iter().zip(lines.data()).map(|(got, wanted)| f64::from(got - wanted).powi(2));
+            (squares.sum::<f64>() / lines.data().len() as f64) as f32
+        };
+        *self.losses[scale].get_or_init(|| {
+            let (columns, rows) = resample::scaled((width, height), scale);
+            along(Plane::from_fn(width.div_ceil(8), height, |x, y| samples[(8 * x, y)].into()), rows)
+                + along(
+                    transposed(&Plane::from_fn(width, height.div_ceil(8), |x, y| samples[(x, 8 * y)].into())),
+                    columns,
+                )
+        })
+    }
+
+    /// A `step` within bounds, and the smallest size that loses little at it and so many bits a pixel.
+    fn setting(&self, step: f32, rate: f32) -> (f32, usize) {
+        let step = step.min(STEPS.1 * f32::from(self.sources[0].shape.range())).max(STEPS.0);
+        if self.has_cuts || self.sources.iter().any(|source| source.shape.missing.is_some()) {
+            return (step, 0);
+        }
+        // No size keeps the noise of rounding, unless the step is that fine.
+        let allowed = LOSS * LAMBDA * step * step * rate + self.loss(1).min(0.08).min(step * step / 200.0);
+        (step, (1..SCALES.len()).take_while(|&scale| self.loss(scale) < allowed).count())
+    }
+
+    /// Codes the clip where a bit is worth `lambda` of squared error, at an effort's `level`.
+    pub fn at(&self, lambda: f32, level: usize, progress: &dyn Fn(f32)) -> Pass {
+        let step = (lambda / LAMBDA).sqrt();
+        self.pass(self.setting(step, libm::powf(step / self.usual_step(), STEP_POWER)), level, None, progress)
+    }
+
+    /// The best streams of at most `budget` bytes in all, or else the smallest.
+    pub fn within(&self, budget: usize, level: usize, progress: &dyn Fn(f32)) -> Pass {
+        let (bits, pixels) =
+            (8.0 * budget.max(1) as f32, self.sources.len() * self.sources[0].shape.pixels());
+        let rate = bits / pixels as f32;
+        let moved = |step: f32, excess: f32| self.setting(step * libm::powf(excess, -1.0 / STEP_POWER), rate);
+        let mut setting = moved(self.usual_step(), 1.0 / rate);
+        let mut plan = None;
+        for round in 0..4 {
+            let draft = self.pass(setting, 0, None, &|share| {
+                progress(0.25 - libm::powf(0.5, round as f32 + share) / 4.0)
+            });
+            let excess =
+                if level > 0 { FULL_SHARE } else { 1.0 } * draft.bytes() as f32 * 8.0 / (FILL.0 * bits);
+            (setting, plan) = (moved(setting.0, excess), Some(draft));
+            if excess.max(1.0 / excess) < NEAR_ENOUGH[self.sources.len().min(2) - 1] {
+                break;
+            }
+        }
+        let (mut plan, mut best) = (plan.expect("there was a draft"), None::<Pass>);
+        for round in 0..3 {
+            let (plan_bits, aim) = (8.0 * plan.bytes() as f32, FILL.0 * bits - 12.0);
+            let steering = Steering {
+                plan: (&plan.spent, plan_bits),
+                budget: aim,
+                unsteered: 0.0,
+                spent: 0.0,
+                cuts: (1.0, 1.0),
+            };
+            let report =
+                |share: f32| progress(1.0 - 0.75 * libm::powf(0.1, round as f32) * (1.0 - 0.9 * share));
+            let pass = self.pass(setting, level, Some(steering), &report);
+            let filled = pass.bytes() as f32 * 8.0 / bits;
+            let next = moved(setting.0, filled / FILL.0);
+            if filled <= 1.0 && (filled >= FILL.1 || next == setting) {
+                return pass;
+            }
+            setting = next;
+            if filled <= 1.0 && best.as_ref().is_none_or(|best| best.bytes() < pass.bytes()) {
+                best = Some(pass);
+            } else {
+                plan = pass;
+            }
+        }
+        // A small picture has too few roots to steer by. Quality 0.5 is this step, and each end is a factor of 400 away.
+        let pass = |quality: f64| {
+            Ok(self.pass(
+                self.setting(setting.0 * libm::powf(400.0, 1.0 - 2.0 * quality as f32), rate),
+                level,
+                None,
+                &|_| {},
+            ))
+        };
+        let searched = rate::search_by(budget, 0.5, &|_| {}, |pass: &Pass| pass.bytes() as u64, pass)
+            .expect("passes do not fail");
+        best.filter(|best| !(best.bytes()..=budget).contains(&searched.bytes())).unwrap_or(searched)
+    }
+}
