@@ -8,6 +8,8 @@
 use crate::{Error, Result};
 
 pub const IS_DECODER: bool = cfg!(decoder);
+/// The first view leaves out `contour`'s block mode, and with it the coding of sequences.
+pub const HAS_BLOCKS: bool = !cfg!(first_view);
 pub const IS_WHOLE: bool = !cfg!(first_view) && !IS_DECODER;
 
 /// Fails in the small modules, from which the compiler then drops the code that follows in the same function.
@@ -16,10 +18,10 @@ pub fn require_whole() -> Result<()> {
     if IS_WHOLE { Ok(()) } else { Err(left_out()) }
 }
 
-/// Fails in the first view, which leaves out `contour`'s block mode.
+/// Fails in the first view.
 #[inline(always)]
 pub fn require_blocks() -> Result<()> {
-    if cfg!(first_view) { Err(left_out()) } else { Ok(()) }
+    if HAS_BLOCKS { Ok(()) } else { Err(left_out()) }
 }
 
 /// What tells the page to fetch the whole module and try again.

@@ -2,7 +2,7 @@
 
 use super::{Encoded, Options, Target, encode};
 use crate::codecs::PhotoCoder;
-use crate::container::{CodedPhoto, Document, PhotoFormat};
+use crate::container::{CodedPhoto, Document, PhotoFormat, Version};
 use crate::depth::{DepthMap, MapInfo, Scene, View, limits};
 use crate::{Error, Result};
 
@@ -87,12 +87,16 @@ fn small_depth(frames: &[Scene], views: usize, bytes: usize) -> Result<Vec<u8>> 
 /// Shares what `depth` leaves of `bytes` among the photos. What one does not use goes to the next.
 fn add_photos(depth: &[u8], frames: &[Scene], bytes: usize) -> Result<Vec<u8>> {
     let mut document = Document::from_bytes(depth)?;
+    // With a photo, a frame no longer takes its headers from the one before.
+    let alone = |frame| Version::Records.overhead(std::slice::from_ref(frame), None, 0);
+    let headers = document.frames.iter().map(alone).sum::<usize>()
+        - Version::Records.overhead(&document.frames, None, 0);
     let places: Vec<_> = (document.frames.iter_mut().zip(frames))
         .flat_map(|(coded, scene)| coded.views.iter_mut().zip(scene.depth_views()))
         .filter_map(|(coded, (view, _))| Some((coded, view.photo.as_ref()?)))
         .collect();
     let count = places.len();
-    let mut left = bytes.saturating_sub(depth.len() + (count + 1) * PHOTO_OVERHEAD);
+    let mut left = bytes.saturating_sub(depth.len() + headers + (count + 1) * PHOTO_OVERHEAD);
     let pixels = (left / count.max(1)).saturating_mul(PHOTO_PIXELS_PER_BYTE).min(MOST_PIXELS);
     for (done, (coded, photo)) in places.into_iter().enumerate() {
         let size @ (width, height) = limits::fit_within(photo.size(), Some(pixels));

@@ -8,7 +8,7 @@ use super::decode::decode_maps;
 use crate::codecs::{CodedMap, Companding, Goal, Input, Reference, Run, Settings, Textures, Tune};
 use crate::container::{CodedFrame, CodedView, Version};
 use crate::depth::{Camera, DepthMap, Scene, limits};
-use crate::edition::require_blocks;
+
 use crate::{Error, Result};
 
 /// A frame, and when it was taken.
@@ -140,6 +140,11 @@ impl FrameEncoder {
         Ok(())
     }
 
+    /// The bytes of the record that the next `frame` takes.
+    pub fn record_bytes(&self, frame: &CodedFrame) -> usize {
+        Version::Records.overhead(std::slice::from_ref(frame), Some(&self.headers), 0)
+    }
+
     /// Goes on to the frame after this one, which was made of `scene` to this `goal`.
     pub fn advance(&mut self, frame: CodedFrame, scene: &Scene, goal: Goal) {
         self.index += 1;
@@ -180,7 +185,7 @@ impl FrameEncoder {
                     .next()
                     .map_or_else(|| self.encode(scene, *time, goal, Some(Version::Records), &report), Ok)?,
             );
-            spent += Version::Records.overhead(&coded[at..], Some(&self.headers), 0);
+            spent += self.record_bytes(&coded[at]);
             self.advance(coded[at].clone(), scene, goal);
         }
         Ok(coded)
@@ -193,7 +198,6 @@ impl FrameEncoder {
         goal: Goal,
         progress: &dyn Fn(f32),
     ) -> Result<Option<Vec<CodedFrame>>> {
-        require_blocks()?;
         let scenes: Vec<&Scene> = frames.iter().map(|(scene, _)| &**scene).collect();
         self.prepare(&scenes)?;
         let maps: Vec<_> = scenes.iter().map(|scene| self.maps(scene)).collect();

@@ -65,12 +65,12 @@ impl StreamWriter {
         let spent = self.muxer.spent(self.encoder.index + 1, self.muxer.written as usize);
         let goal = goal(&self.options, pixels).share(spent.saturating_sub(self.photo_bytes as usize), 1.0);
         let mut frame = self.encoder.encode(scene, time, goal, Some(Version::Records), &|_| {})?;
+        let without_photos = self.encoder.record_bytes(&frame);
         if self.photo_quality > 0.0 {
             add_photos(&mut frame, scene, self.photo_quality, usize::MAX)?;
         }
         let bytes = self.muxer.frame(&frame)?;
-        let photos = frame.views.iter().flat_map(|view| &view.photo);
-        self.photo_bytes += photos.map(|photo| photo.data.len() as u64).sum::<u64>();
+        self.photo_bytes += (self.encoder.record_bytes(&frame) - without_photos) as u64;
         self.pixels = pixels;
         self.encoder.advance(frame, scene, goal);
         Ok(bytes)

@@ -15,7 +15,7 @@ const FIGURES: &[(&str, &str, Target, Tune, usize, f64)] = &[
     ("still-life", "contour", Quality(40.0), Tune::View, 1589, 1.310),
     ("toadstools", "contour", Lossless, Tune::Depth, 8510, 0.000),
     ("still-life", "contour", MaxError(2.0), Tune::Depth, 2455, 1.445),
-    ("orrery", "contour", Quality(40.0), Tune::Depth, 2887, 1.578),
+    ("orrery", "contour", Quality(40.0), Tune::Depth, 2035, 1.634),
     ("orrery", "contour", Lossless, Tune::Depth, 8887, 0.000),
     ("orrery", "graph-cs", Quality(50.0), Tune::Depth, 3485, 1.271),
     ("still-life", "graph-cs", Quality(50.0), Tune::Depth, 2077, 1.343),

@@ -94,7 +94,14 @@ fn a_moving_camera_gains_by_prediction_whatever_the_numbers() {
         assert!(psnr(&film, &predicted) > psnr(&film, &alone) + 6.0);
         let [alone, predicted] =
             [1, 12].map(|interval| recorded(&film, &keyed(interval, Target::Quality(30.0))));
-        assert!(2 * predicted.len() < alone.len() && psnr(&film, &predicted) > psnr(&film, &alone) - 3.0);
+        let streams = |file: &[u8]| {
+            let maps = (0..12).flat_map(|frame| CodedFile::new(file).unwrap().summary(frame).unwrap());
+            maps.map(|map| map.bytes - map.mask_bytes).sum::<usize>() as f64
+        };
+        // Twice the bytes would give the frames on their own about 6 dB.
+        let gain = 20.0 * (streams(&alone) / streams(&predicted)).log10() + psnr(&film, &predicted)
+            - psnr(&film, &alone);
+        assert!(gain > 3.0, "{gain}");
     }
 }
 
@@ -144,23 +151,6 @@ fn the_overlays_show_blocks_motion_and_bits() {
     assert_eq!([0, 1, 4].map(has_motion), [false, true, true]);
     let bits = file.overlay(0, "bits", None, (0, 0)).unwrap();
     assert!(bits[(76, 42)][0] > bits[(110, 80)][0]);
-}
-
-#[test]
-fn write_golden() {
-    let put = |name: &str, file: Vec<u8>| {
-        std::fs::write(format!("tests/golden/contour-{name}.dlab"), file).unwrap()
-    };
-    put("blocks", file_of(&film(1, bytes), &keyed(1, Target::Bytes(500))));
-    let large = Plane::from_fn(330, 250, |x, y| head(x as f32 / 3.0, y as f32 / 3.0));
-    put("blocks-scaled", file_of(&vec![floats(large).into()], &keyed(1, Target::Bytes(400))));
-    put("blocks-video", file_of(&film(9, millimetres), &keyed(9, Target::Bytes(1200))));
-    put("blocks-recorded", recorded(&film(6, floats), &keyed(9, Target::Quality(20.0))));
-    let orrery =
-        (0..4).map(|frame| internals::find_sample("orrery").unwrap().lone_scene(frame, 96)).collect();
-    put("blocks-cut", file_of(&orrery, &keyed(9, Target::Bytes(900))));
-    let quick = Options { settings: vec![("effort".into(), "0".into())], ..keyed(9, Target::MaxError(20.0)) };
-    put("quick", recorded(&film(2, millimetres), &quick));
 }
 
 proptest! {

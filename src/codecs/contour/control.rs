@@ -1,9 +1,8 @@
 //! Choosing the mode, and meeting a size.
 
 use super::blocks::{self, Clip};
-use super::edges::Edges;
 use super::surface::{Pass, SurfaceEncoder};
-use super::{decode, predictive};
+use super::{decode, edges, predictive};
 use crate::Result;
 use crate::codecs::{Encoder, Goal, Shape, Source, Tune, rate};
 use crate::depth::Plane;
@@ -26,7 +25,6 @@ pub struct Control<'a> {
     source: Source<'a>,
     /// Narrowed to one at the first pass. Frames that are predicted have none, unless they are tuned for the view.
     surfaces: Vec<SurfaceEncoder<'a>>,
-    edges: Edges,
     effort: usize,
     tries_blocks: bool,
 }
@@ -42,7 +40,7 @@ pub fn run(sources: Vec<Source>, goal: Goal, progress: &dyn Fn(f32)) -> Option<V
     require_blocks().ok()?;
     let (first, count) = (sources[0], sources.len());
     let (clip, effort) =
-        (Clip::new(sources, Edges::of(first.samples).are_sharp()), first.settings.whole("effort"));
+        (Clip::new(sources, edges::are_sharp(first.samples)), first.settings.whole("effort"));
     let is_far = |each: usize| {
         8.0 * each as f32 <= PREDICTION_FROM * first.shape.pixels() as f32
             || predictive::encode(&first, 0.0).len() > each
@@ -62,7 +60,7 @@ pub fn run(sources: Vec<Source>, goal: Goal, progress: &dyn Fn(f32)) -> Option<V
 impl<'a> Control<'a> {
     pub fn new(source: Source<'a>) -> Self {
         let textures = source.textures.filter(|_| source.settings.tune == Tune::View);
-        let (edges, effort) = (Edges::of(source.samples), source.settings.whole("effort"));
+        let effort = source.settings.whole("effort");
         let moves = source.shape.previous.is_some() && textures.is_none();
         let surfaces = match moves {
             true => Vec::new(),
@@ -71,16 +69,17 @@ impl<'a> Control<'a> {
         Self {
             source,
             surfaces,
-            edges,
             effort,
-            tries_blocks: moves || (edges.may_be_soft() && textures.is_none()),
+            tries_blocks: moves || (textures.is_none() && edges::may_be_soft(source.samples)),
         }
     }
 
     /// The stream that `code` makes in blocks, with its λ and what it decodes to.
     fn blocks(&self, code: impl FnOnce(Clip) -> blocks::Pass) -> Result<(Vec<u8>, f32, Plane<u16>)> {
         require_blocks()?;
-        let mut pass = code(Clip::new(vec![self.source], self.edges.are_sharp()));
+        let is_soft_still = self.tries_blocks && !self.surfaces.is_empty();
+        let mut pass =
+            code(Clip::new(vec![self.source], !is_soft_still && edges::are_sharp(self.source.samples)));
         Ok((pass.streams.remove(0), pass.lambda, pass.samples(self.source.samples.size())))
     }
 

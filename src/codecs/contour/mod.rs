@@ -35,8 +35,9 @@ static ABOUT: About = About {
     parameters: &[Parameter {
         key: "effort",
         label: "Effort",
-        help: "0 is for recording: exact modes run at a sensor's speed. Levels above 1 search lossy modes longer, for a few percent",
-        values: Values::Whole { min: 0, max: 4, default: 1 },
+        help: "How hard the lossy modes search. Each level takes longer, for a few percent in all. \
+            Programs that record may also give 0, at which the exact modes keep up with a sensor",
+        values: Values::Whole { min: 1, max: 4, default: 1 },
     }],
     overlays: &[
         Overlay {
@@ -56,6 +57,7 @@ static ABOUT: About = About {
     tunes_for_view: true,
     predicts: true,
     exact: true,
+    records: true,
     ..About::PLAIN
 };
 

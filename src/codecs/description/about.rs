@@ -15,6 +15,9 @@ pub struct About {
     /// Its number in `.dlab` files.
     #[serde(skip)]
     pub(crate) id: u8,
+    /// Whether its `effort` also takes 0, below the levels that it offers.
+    #[serde(skip)]
+    pub(crate) records: bool,
     /// Its name for people.
     pub title: &'static str,
     /// What it is, in one line.
@@ -52,6 +55,7 @@ impl About {
     pub(crate) const PLAIN: Self = Self {
         name: "",
         id: 0,
+        records: false,
         title: "",
         summary: "",
         how_it_works: "",

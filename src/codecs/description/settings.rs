@@ -39,7 +39,9 @@ impl Settings {
                 )));
             };
             let allowed = &about.parameters[at].values;
+            let is_recording = about.records && key == "effort" && text.trim() == "0";
             values[at] = parse(allowed, text.trim())
+                .or(is_recording.then_some(0.0))
                 .ok_or_else(|| Error::Setting(format!("{key} cannot be \"{text}\". It takes {allowed}")))?;
         }
         Ok(Self { about, tune, values })
@@ -47,8 +49,9 @@ impl Settings {
 
     /// The same at the least effort, for a pass whose sizes alone count.
     pub fn draft(&self) -> Self {
-        let least =
-            |(parameter, &value): (&Parameter, &f64)| if parameter.key == "effort" { 0.0 } else { value };
+        let least = |(parameter, &value): (&Parameter, &f64)| {
+            if self.about.records && parameter.key == "effort" { 0.0 } else { value }
+        };
         Self { values: self.about.parameters.iter().zip(&self.values).map(least).collect(), ..*self }
     }
 

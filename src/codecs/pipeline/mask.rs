@@ -30,6 +30,8 @@ fn code(coder: &mut impl Coder, missing: &mut Plane<bool>, previous: Option<&Pla
     let (mut models, mut mixer) = (vec![UNTRAINED; TABLES[4]], Mixer::new(FIRST_WEIGHT));
     let logistic = Logistic::tables();
     let at = |row: &[bool], x: usize| usize::from(row.get(x) == Some(&true));
+    // For each pixel, those that enter the two windows above it, and its own in the old mask.
+    let mut entering = vec![0u8; width];
     for y in 0..height {
         let (done, rest) = missing.data_mut().split_at_mut(y * width);
         let row = |plane, y: usize| <[bool]>::chunks_exact(plane, width).nth(y).unwrap_or_default();
@@ -40,12 +42,18 @@ fn code(coder: &mut impl Coder, missing: &mut Plane<bool>, previous: Option<&Pla
         let mut left = 0;
         let mut above = at(up, 0) << 2 | at(up, 1) << 1 | at(up, 2);
         let mut top = at(higher, 0) << 1 | at(higher, 1);
-        for (x, bit) in rest[..width].iter_mut().enumerate() {
-            above = (above << 1 | at(up, x + 3)) & 0x7f;
-            top = (top << 1 | at(higher, x + 2)) & 0x1f;
+        entering.fill(0);
+        for (place, (row, ahead)) in [(up, 3), (higher, 2), (old, 0)].into_iter().enumerate() {
+            let pairs = entering.iter_mut().zip(row.get(ahead..).unwrap_or_default());
+            pairs.for_each(|(bits, &bit)| *bits |= u8::from(bit) << place);
+        }
+        for (x, (bit, &new)) in rest[..width].iter_mut().zip(&entering).enumerate() {
+            let new = usize::from(new);
+            above = (above << 1 | new & 1) & 0x7f;
+            top = (top << 1 | new >> 1 & 1) & 0x1f;
             let wide = left | above << 4 | top << 11;
             if wide == 0 || wide == 0xffff {
-                *bit = coder.bit(&mut flat[wide & 1 | at(old, x) << 1], *bit);
+                *bit = coder.bit(&mut flat[wide & 1 | new >> 1 & 2], *bit);
             } else {
                 // Three pixels of the old mask; 2, 5 and 3 of this row and the two above; 1 and 3 of two rows.
                 let before = at(old, x) | at(old, x + 1) << 1 | at(old_below, x) << 2;

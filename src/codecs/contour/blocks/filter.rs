@@ -50,8 +50,8 @@ pub fn features(canvas: &Canvas, x: usize, y: usize) -> Features {
     }
     let flag = |is_set: bool| f32::from(u8::from(is_set));
     let area = f32::from(cell.size[0]) * f32::from(cell.size[1]);
-    features[10] = flag(2 * x == cell.corner[0].into());
-    features[11] = flag(2 * y == cell.corner[1].into());
+    features[10] = flag(2 * x == usize::from(cell.corner[0]));
+    features[11] = flag(2 * y == usize::from(cell.corner[1]));
     features[12] = at_most(4.0 * (f32::from(cell.levels) / area).sqrt(), 2.0);
     features[13] = 2.0 * CELL as f32 / area.sqrt();
     features[14] = flag(cell.is_cut) - flag(matches!(cell.mode, Mode::Inter(..)));

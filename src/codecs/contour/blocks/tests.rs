@@ -48,11 +48,12 @@ fn every_transform_of_a_small_block_keeps_its_energy_and_is_undone() {
 
 #[test]
 fn a_straight_edge_is_found_at_the_border_and_continued() {
-    for slope in [-1.0, -0.3, 0.0, 0.45] {
+    for turn in [-53, -18, 0, 20] {
+        let slope = (2.0 * (turn as f32 / 128.0).atan()).tan();
         let edge = |x: usize, y: usize| 100.0 * ((x as f32 + slope * (y as f32 - 24.0) - 24.0) / 3.0).tanh();
         let (canvas, rect) = (painted((48, 48), edge), Rect { x: 16, y: 16, width: 16, height: 16 });
         let around = Surroundings::new(&canvas, rect);
-        let turn = border::turn_of(slope);
+
         assert!((around.sides[0].turn - turn).abs() <= 2, "{slope}");
         let prediction = around.predict(&canvas, Mode::Angular(Direction { turn, ..Default::default() }));
         assert!(largest_gap(&prediction, &canvas.samples.window(16, 16, 16, 16)) < 4.0, "{slope}");

@@ -84,6 +84,8 @@ pub struct Pass {
     pub lambda: f32,
     /// The bits before each root, in the order of coding.
     spent: Vec<f32>,
+    /// The bits that it would have taken at its step without steering.
+    unsteered: f32,
     pub(super) sequence: Sequence,
 }
 
@@ -203,7 +205,8 @@ impl<'a> Clip<'a> {
             (start, bits) = (Start::Continues, bits + 8.0 * stream.len() as f32);
             streams.push(stream);
         }
-        Pass { streams, lambda: LAMBDA * step * step, spent: spent.take(), sequence }
+        let unsteered = steering.map_or(bits, |steering| steering.unsteered_at(bits));
+        Pass { streams, lambda: LAMBDA * step * step, spent: spent.take(), unsteered, sequence }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::depth::Plane;
 const STEP_POWER: f32 = -0.85;
 const LAMBDA_POWER: f32 = -0.22;
 /// The step of a usual still and of a usual clip at one bit a pixel, as a share of the span.
-const USUAL_STEP: [f32; 2] = [0.0036, 0.002];
+const USUAL_STEP: [f32; 2] = [0.001, 0.0005];
 /// The finest step in samples, and the coarsest in spans.
 const STEPS: (f32, f32) = (0.6, 30.0);
 /// A full pass takes this share of a draft's bits.
@@ -18,7 +18,7 @@ const FULL_SHARE: f32 = 0.93;
 /// A draft within this factor of the budget is the last, for a still and for a clip, whose step can still change.
 const NEAR_ENOUGH: [f32; 2] = [1.4, 2.0];
 /// The share of the budget that is aimed at, and the least that will do.
-const FILL: (f32, f32) = (0.993, 0.975);
+const FILL: (f32, f32) = (0.986, 0.972);
 /// A smaller size may lose this much mean squared error, in λ times bits a pixel.
 const LOSS: f32 = 0.06;
 
@@ -38,11 +38,17 @@ impl Steering<'_> {
     /// By what factor the bits from here on must be cut, when a share is `done` and so many are `spent`.
     fn pressure(&mut self, done: f32, spent: f32) -> f32 {
         let (plan, all) = self.plan;
-        (self.unsteered, self.spent) = (self.unsteered + (spent - self.spent) * self.cuts.1, spent);
+        (self.unsteered, self.spent) = (self.unsteered_at(spent), spent);
         let planned = plan[((done * plan.len() as f32 + 0.5) as usize).min(plan.len() - 1)];
         // Until much is seen, the step is taken to be right.
         let ratio = (self.unsteered + 0.3 * self.budget) / (planned + 0.3 * all);
-        ratio * (all - planned) / (self.budget - spent).max(1.0)
+        // The last few bits are not worth a large error.
+        let slack = 0.02 * self.budget;
+        (ratio * (all - planned) + slack) / (self.budget - spent + slack).max(1.0)
+    }
+
+    pub fn unsteered_at(&self, spent: f32) -> f32 {
+        self.unsteered + (spent - self.spent) * self.cuts.1
     }
 
     pub fn step_factor(&mut self, done: f32, spent: f32) -> f32 {
@@ -51,7 +57,7 @@ impl Steering<'_> {
     }
 
     pub fn lambda_factor(&mut self, done: f32, spent: f32) -> f32 {
-        let cut = (self.pressure(done, spent) / self.cuts.0).clamp(0.8, 2.0);
+        let cut = (self.pressure(done, spent) / self.cuts.0).clamp(0.85, 1.35);
         self.cuts.1 = self.cuts.0 * cut;
         libm::powf(cut, -1.0 / LAMBDA_POWER)
     }
@@ -124,7 +130,7 @@ impl Clip<'_> {
         }
         let (mut plan, mut best) = (plan.expect("there was a draft"), None::<Pass>);
         for round in 0..3 {
-            let (plan_bits, aim) = (8.0 * plan.bytes() as f32, FILL.0 * bits - 12.0);
+            let (plan_bits, aim) = (8.0 * plan.bytes() as f32, FILL.0 * bits - 4.0);
             let steering = Steering {
                 plan: (&plan.spent, plan_bits),
                 budget: aim,
@@ -136,7 +142,10 @@ impl Clip<'_> {
                 |share: f32| progress(1.0 - 0.75 * libm::powf(0.1, round as f32) * (1.0 - 0.9 * share));
             let pass = self.pass(setting, level, Some(steering), &report);
             let filled = pass.bytes() as f32 * 8.0 / bits;
-            let next = moved(setting.0, filled / FILL.0);
+            let next = moved(
+                setting.0,
+                if filled > 1.0 { pass.unsteered.max(filled * bits) } else { pass.unsteered } / aim,
+            );
             if filled <= 1.0 && (filled >= FILL.1 || next == setting) {
                 return pass;
             }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::canvas::{Canvas, transposed};
 use super::encoder::Target;
 use super::{Clip, filter, model, resample};
-use crate::codecs::contour::edges::Edges;
+use crate::codecs::contour::edges;
 use crate::codecs::{Settings, Shape, Source, Tune};
 use crate::depth::{Plane, Random, Scene};
 
@@ -63,7 +63,7 @@ fn collect(clip: &[Plane<u16>], weights: &[u8], mut random: Random) -> (Vec<Deci
     let count = if random.below(3) > 0 { FRAMES.min(clip.len().div_ceil(stride)) } else { 1 };
     let frames: Vec<_> =
         clip[random.below(clip.len() - (count - 1) * stride)..].iter().step_by(stride).take(count).collect();
-    let is_sharp = Edges::of(frames[0]).are_sharp() && random.below(3) > 0;
+    let is_sharp = edges::are_sharp(frames[0]) && random.below(3) > 0;
     let frames = piece(&frames, is_sharp, &mut random);
     let settings = Settings::new(crate::codecs::default(), Tune::Depth, &[]).expect("the defaults are sound");
     let (width, height) = frames[0].size();
