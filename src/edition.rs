@@ -8,7 +8,7 @@
 use crate::{Error, Result};
 
 pub const IS_DECODER: bool = cfg!(decoder);
-/// The first view leaves out `contour`'s block mode, and with it the coding of sequences.
+/// The first view leaves out `contour`'s block mode and quick mode, and the coding of sequences.
 pub const HAS_BLOCKS: bool = !cfg!(first_view);
 pub const IS_WHOLE: bool = !cfg!(first_view) && !IS_DECODER;
 

@@ -14,7 +14,7 @@ pub enum Error {
     #[error("{0}")]
     LeftOut(String),
     /// The input is over a stated limit.
-    #[error("{what} is {width}×{height}, over the limit of {} megapixels. Scale it down", *limit as f64 / 1e6)]
+    #[error("{what} is {width}×{height}, over the limit of {} megapixels. Scale it down", millions(*limit))]
     TooLarge {
         /// What was measured.
         what: String,
@@ -84,6 +84,12 @@ pub enum Error {
         /// The number that the file gives it.
         number: u64,
     },
+}
+
+/// As a decimal. Formatting a float would add 9 KB to `depthlab/decode`.
+fn millions(count: usize) -> String {
+    let exact = format!("{}.{:06}", count / 1_000_000, count % 1_000_000);
+    exact.trim_end_matches('0').trim_end_matches('.').into()
 }
 
 /// The result of any job in this crate.

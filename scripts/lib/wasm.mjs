@@ -7,8 +7,14 @@ import { output, root, run, runTool, say } from "./shell.mjs";
 
 export const MODULES_FOLDER = join(root, "target/pkg");
 
-/** A fifth less code, for a fifth more time. Optimising for size gives a tenth less again, at up to five times the time. */
-const SMALLER = ["-Copt-level=2", "-Ccodegen-units=1"];
+/** A third less code, for a quarter more time. Optimising for size gives little more, at up to five times the time. */
+const SMALLER = [
+  "-Copt-level=2",
+  "-Ccodegen-units=1",
+  ...["unroll-runtime=false", "unroll-allow-partial=false", "inline-threshold=70"].map(
+    (flag) => `-Cllvm-args=-${flag}`,
+  ),
+];
 
 /** src/edition.rs says what `first_view` and `decoder` leave out. */
 const MODULES = {

@@ -5,6 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use super::index::{Index, START};
 use super::record::{self, Parsed};
 use super::{CodedFrame, Demuxer, Document, HEADER, ReadOptions, Version};
+use crate::edition::{IS_DECODER, left_out};
 use crate::{Error, Result};
 
 /// The bytes read at a time.
@@ -63,6 +64,7 @@ impl Store {
                 frames[number].clone(),
                 frames[..=number].iter().rposition(CodedFrame::is_key).unwrap_or(0),
             )),
+            Self::Seekable(_) if IS_DECODER => Err(left_out()),
             Self::Seekable(file) => file.frame(number),
         }
     }

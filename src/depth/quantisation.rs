@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use super::{DepthMap, MapInfo, NumberType};
+use crate::edition::IS_DECODER;
 use crate::{Error, Result};
 
 /// How 16-bit samples stand for numbers of another type: `value = offset + step * sample`.
@@ -33,9 +34,12 @@ impl Quantisation {
         let (low, high) = known.fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v), high.max(v)));
         let (low, range) = if low > high { (0.0, 0.0) } else { (low, high - low) };
         if !(2.0 * (low.abs() + range)).is_finite() {
-            return Err(Error::Mismatch(format!(
-                "the values run from {low:e} to {high:e}, too far apart to be depths. Name the one that means no data"
-            )));
+            return Err(match IS_DECODER {
+                true => Error::damaged("a map's values are too far apart to be depths"),
+                false => Error::Mismatch(format!(
+                    "the values run from {low:e} to {high:e}, too far apart to be depths. Name the one that means no data"
+                )),
+            });
         }
         let step = if number_type.is_float() { range / STEPS } else { (range / STEPS).ceil() };
         // A flat map may take any step. This one leaves its value exact.

@@ -62,7 +62,8 @@ impl Model {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(decoder, inline(never))]
+    #[cfg_attr(not(decoder), inline(always))]
     pub fn bit<C: Coder, const N: usize>(
         &mut self,
         coder: &mut C,
@@ -104,7 +105,8 @@ impl Model {
 
     /// Codes a number in the bins 0, 1, 2, 3–4, 5–8 and so on. Each context is below 32. Whatever the bytes, the
     /// result is at most 2²⁴.
-    #[inline]
+    #[cfg_attr(decoder, inline(never))]
+    #[cfg_attr(not(decoder), inline)]
     pub fn unsigned<const N: usize>(
         &mut self,
         coder: &mut impl Coder,
