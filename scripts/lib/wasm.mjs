@@ -7,21 +7,29 @@ import { output, root, run, runTool, say } from "./shell.mjs";
 
 export const MODULES_FOLDER = join(root, "target/pkg");
 
-/** A third less code, for a quarter more time. Optimising for size gives little more, at up to five times the time. */
+/** A third less code, for up to a quarter more time. Optimising for size gives little more, at up to five times the time. */
 const SMALLER = [
   "-Copt-level=2",
   "-Ccodegen-units=1",
-  ...["unroll-runtime=false", "unroll-allow-partial=false", "inline-threshold=70"].map(
-    (flag) => `-Cllvm-args=-${flag}`,
-  ),
+  "-Cllvm-args=-unroll-runtime=false",
+  "-Cllvm-args=-unroll-allow-partial=false",
+  "-Cllvm-args=-inline-threshold=70",
 ];
 
 /** src/edition.rs says what `first_view` and `decoder` leave out. */
 const MODULES = {
   depthlab: { about: "the whole core", flags: [], simd: true },
-  first: { about: "what the page's first view needs", flags: ["--cfg", "first_view"], simd: true },
+  first: {
+    about: "what the page's first view needs",
+    flags: ["--cfg", "first_view", ...SMALLER],
+    simd: true,
+  },
   decoder: { about: "the default codec's decoder", flags: ["--cfg", "decoder", ...SMALLER], simd: true },
-  scalar: { about: "the same without SIMD, for the benchmark", flags: ["--cfg", "first_view"], simd: false },
+  scalar: {
+    about: "the same without SIMD, for the benchmark",
+    flags: ["--cfg", "first_view", ...SMALLER],
+    simd: false,
+  },
 };
 
 /** What Rust's wasm target uses by default. */

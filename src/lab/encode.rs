@@ -11,7 +11,7 @@ use super::{Frames, Options, Target};
 use crate::codecs::{self, Goal};
 use crate::container::{CodedFrame, Document, Muxer, Version};
 use crate::depth::{Scene, limits};
-use crate::edition::{HAS_BLOCKS, left_out};
+use crate::edition::{IS_WHOLE, left_out};
 use crate::{Error, Result};
 
 /// A coded file.
@@ -88,7 +88,7 @@ pub fn encode_into<Output: Write>(
         let job = &mut Job(&mut output, photo_quality);
         let depth_bytes = match version {
             Version::Whole => write_still(&first, &mut encoder, goal, job, progress)?,
-            Version::Records if !HAS_BLOCKS => return Err(left_out()),
+            Version::Records if !IS_WHOLE => return Err(left_out()),
             Version::Records => write_runs(
                 &Runs::new(frames, &first, &encoder, goal, threads),
                 count,

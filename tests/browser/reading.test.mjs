@@ -39,7 +39,7 @@ test("one click changes each guess about the depth", async (t) => {
 test("a HEIC portrait opens with its photo and depth, and no question", async (t) => {
   const visitor = await visit(t);
   await visitor.open(upload("portrait.heic", readFileSync("tests/browser/portrait.heic")));
-  await visitor.opened(120);
+  await visitor.opened(64);
   assert.ok(await visitor.page.evaluate(() => window.renderedScene.views[0].photo.width === 120));
 });
 

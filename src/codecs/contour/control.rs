@@ -6,7 +6,7 @@ use super::{decode, edges, predictive};
 use crate::Result;
 use crate::codecs::{Encoder, Goal, Shape, Source, Tune, rate};
 use crate::depth::Plane;
-use crate::edition::require_blocks;
+use crate::edition::require_whole;
 
 /// √λ at quality 0, as a share of the span, and just below quality 1, in samples.
 const COARSEST: f32 = 1.0;
@@ -37,7 +37,7 @@ fn root_of(shape: Shape, quality: f64) -> f32 {
 
 /// The streams of a run of frames in blocks, unless the `goal` is so near lossless that prediction may do better.
 pub fn run(sources: Vec<Source>, goal: Goal, progress: &dyn Fn(f32)) -> Option<Vec<Vec<u8>>> {
-    require_blocks().ok()?;
+    require_whole().ok()?;
     let (first, count) = (sources[0], sources.len());
     let (clip, effort) =
         (Clip::new(sources, edges::are_sharp(first.samples)), first.settings.whole("effort"));
@@ -76,7 +76,7 @@ impl<'a> Control<'a> {
 
     /// The stream that `code` makes in blocks, with its λ and what it decodes to.
     fn blocks(&self, code: impl FnOnce(Clip) -> blocks::Pass) -> Result<(Vec<u8>, f32, Plane<u16>)> {
-        require_blocks()?;
+        require_whole()?;
         let is_soft_still = self.tries_blocks && !self.surfaces.is_empty();
         let mut pass =
             code(Clip::new(vec![self.source], !is_soft_still && edges::are_sharp(self.source.samples)));

@@ -14,7 +14,6 @@ pub use {blocks::training::train as train_blocks, surface::training::train};
 
 use super::{About, Codec, Encoder, Goal, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values};
 use crate::depth::{Photo, Plane};
-use crate::edition::{HAS_BLOCKS, left_out};
 use crate::{Error, Result};
 
 use blocks::Start;
@@ -113,7 +112,6 @@ impl<'a> Mode<'a> {
             [] | [0..128, ..] => Ok(Self::Surface),
             [128, body @ ..] => Ok(Self::Predictive(Coding::Modelled, body)),
             [129, body @ ..] => Ok(Self::Predictive(Coding::Stored, body)),
-            [130..=132, ..] if !HAS_BLOCKS => Err(left_out()),
             [130, body @ ..] => Ok(Self::Blocks(Start::Begins, body)),
             [131, body @ ..] => Ok(Self::Blocks(Start::Continues, body)),
             [132, body @ ..] => Ok(Self::Predictive(Coding::Quick, body)),

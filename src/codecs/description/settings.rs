@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{About, Parameter, Values};
-use crate::edition::require_blocks;
+use crate::edition::require_whole;
 use crate::{Error, Result};
 
 /// What an encoder spends its bits on.
@@ -42,7 +42,7 @@ impl Settings {
             let allowed = &about.parameters[at].values;
             let is_recording = about.records && key == "effort" && text.trim() == "0";
             if is_recording {
-                require_blocks()?;
+                require_whole()?;
             }
             values[at] = parse(allowed, text.trim())
                 .or(is_recording.then_some(0.0))

@@ -35,7 +35,6 @@ use sequence::{Decoder, Header, Sequence};
 
 use crate::codecs::Shape;
 use crate::depth::Plane;
-use crate::edition::require_blocks;
 use crate::entropy::Reader;
 use crate::{Error, Result};
 
@@ -59,7 +58,6 @@ fn remembered(shape: Shape) -> Option<Sequence> {
 
 /// Reads the `body` that follows the first byte.
 fn read(start: Start, body: &[u8], shape: Shape) -> Result<Sequence> {
-    require_blocks()?;
     let mut reader = Reader::new(body);
     let mut sequence = match start {
         Start::Begins => Sequence::begin(&mut reader, shape, (0, false), WEIGHTS),

@@ -62,8 +62,9 @@ impl Model {
         }
     }
 
-    #[cfg_attr(decoder, inline(never))]
-    #[cfg_attr(not(decoder), inline(always))]
+    // Inlining speeds up the search, which the small modules lack.
+    #[cfg_attr(any(decoder, first_view), inline(never))]
+    #[cfg_attr(not(any(decoder, first_view)), inline(always))]
     pub fn bit<C: Coder, const N: usize>(
         &mut self,
         coder: &mut C,
@@ -105,8 +106,8 @@ impl Model {
 
     /// Codes a number in the bins 0, 1, 2, 3–4, 5–8 and so on. Each context is below 32. Whatever the bytes, the
     /// result is at most 2²⁴.
-    #[cfg_attr(decoder, inline(never))]
-    #[cfg_attr(not(decoder), inline)]
+    #[cfg_attr(any(decoder, first_view), inline(never))]
+    #[cfg_attr(not(any(decoder, first_view)), inline)]
     pub fn unsigned<const N: usize>(
         &mut self,
         coder: &mut impl Coder,

@@ -18,7 +18,7 @@ use levels::{Histogram, Levels};
 
 use crate::codecs::{Shape, Source};
 use crate::depth::Plane;
-use crate::edition::HAS_BLOCKS;
+use crate::edition::IS_WHOLE;
 use crate::entropy::{Coder, Reader, Writer};
 
 /// How the ranks are coded, as the stream's first byte.
@@ -61,7 +61,7 @@ fn shortest(source: &Source, bound: f32, reserved: Option<u16>) -> (Vec<u8>, Lev
         [vec![coding as u8], writer.finish()].concat()
     };
     let occurring = histogram.levels(bound, reserved);
-    if HAS_BLOCKS && source.settings.whole("effort") == 0 {
+    if IS_WHOLE && source.settings.whole("effort") == 0 {
         let (quick, bits) = (write(Coding::Quick, &occurring), occurring.values.len().ilog2() as usize);
         let stored = (8 * quick.len() > histogram.pixels() * bits).then(|| write(Coding::Stored, &occurring));
         return (stored.filter(|stored| stored.len() < quick.len()).unwrap_or(quick), occurring);
@@ -117,7 +117,7 @@ fn code_ranks<C: Coder>(
         let previous = shape.previous.map(|previous| levels::nearest_ranks(levels, previous));
         let side_info = scan::SideInfo { levels, missing: shape.missing, previous: previous.as_ref() };
         return match coding {
-            Coding::Quick if HAS_BLOCKS => quick::code(coder, side_info, ranks, after_pixel),
+            Coding::Quick if IS_WHOLE || !C::WRITES => quick::code(coder, side_info, ranks, after_pixel),
             _ => scan::code(coder, side_info, ranks, after_pixel),
         };
     }
