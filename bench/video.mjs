@@ -2,8 +2,7 @@
 import { rounded } from "./timing.mjs";
 
 const JOBS = {
-  "lossy, 0.01 bpp": { target: { bpp: 0.01 } },
-  "lossy, 0.05 bpp": { target: { bpp: 0.05 } },
+  "lossy, 0.02 bpp": { target: { bpp: 0.02 } },
   "lossless, effort 0": { target: "lossless", settings: [["effort", "0"]] },
 };
 

@@ -8,7 +8,6 @@ use super::decode::decode_maps;
 use crate::codecs::{CodedMap, Companding, Goal, Input, Reference, Run, Settings, Textures, Tune};
 use crate::container::{CodedFrame, CodedView, Version};
 use crate::depth::{Camera, DepthMap, Scene, limits};
-
 use crate::{Error, Result};
 
 /// A frame, and when it was taken.

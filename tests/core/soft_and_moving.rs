@@ -127,6 +127,13 @@ fn one_size_holds_over_runs_of_frames_and_their_bytes_do_not_depend_on_the_threa
 }
 
 #[test]
+fn a_clip_that_begins_blank_is_not_coded_at_the_size_that_would_do_for_that() {
+    let mut film = film(6, bytes);
+    film[0] = bytes(passing(0).map(|_| 0.1)).into();
+    assert!(psnr(&film, &file_of(&film, &keyed(6, Target::Quality(60.0)))) > 40.0);
+}
+
+#[test]
 fn a_still_scene_does_not_shimmer() {
     let noisy = |frame| Plane::from_fn(113, 85, |x, y| head(x as f32, y as f32) + noise(x, y, frame) / 300.0);
     let (film, options) =

@@ -38,9 +38,9 @@ fn root_of(shape: Shape, quality: f64) -> f32 {
 /// The streams of a run of frames in blocks, unless the `goal` is so near lossless that prediction may do better.
 pub fn run(sources: Vec<Source>, goal: Goal, progress: &dyn Fn(f32)) -> Option<Vec<Vec<u8>>> {
     require_whole().ok()?;
-    let (first, count) = (sources[0], sources.len());
+    let (first, middle, count) = (sources[0], sources[sources.len() / 2], sources.len());
     let (clip, effort) =
-        (Clip::new(sources, edges::are_sharp(first.samples)), first.settings.whole("effort"));
+        (Clip::new(sources, edges::are_sharp(middle.samples)), first.settings.whole("effort"));
     let is_far = |each: usize| {
         8.0 * each as f32 <= PREDICTION_FROM * first.shape.pixels() as f32
             || predictive::encode(&first, 0.0).len() > each

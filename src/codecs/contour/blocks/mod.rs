@@ -3,7 +3,8 @@
 //! A picture is split into blocks. Each is predicted from its border or from other frames, may move its sharp edges
 //! pixel by pixel, and adds a transformed residual. A small network then filters the picture.
 //!
-//! Constants were found by varying one at a time, on the maps and clips that the weights were trained on.
+//! Most constants were found by varying one at a time, on the maps and clips that the weights were trained on. In the
+//! search, half the time was taken to be worth 4 % of the size.
 
 mod block;
 mod border;
@@ -74,11 +75,9 @@ fn read(start: Start, body: &[u8], shape: Shape) -> Result<Sequence> {
 pub fn decode(start: Start, body: &[u8], shape: Shape) -> Result<Plane<u16>> {
     let sequence = read(start, body, shape)?;
     let samples = sequence.shown((shape.width, shape.height));
-    shape
-        .memory
-        .iter()
-        .zip([sequence])
-        .for_each(|(memory, sequence)| _ = memory.replace(Some(Arc::new(sequence))));
+    if let Some(memory) = shape.memory {
+        memory.replace(Some(Arc::new(sequence)));
+    }
     Ok(samples)
 }
 

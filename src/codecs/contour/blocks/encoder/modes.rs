@@ -16,7 +16,6 @@ use crate::codecs::contour::blocks::{inter, intra};
 use crate::depth::Plane;
 use crate::entropy::Pricer;
 
-// Each of these was set where halving the time costs about 4 % of the size.
 /// The bits that the best error so far must be worth to try: another candidate, a search for motion, smooth modes,
 /// and directions, all in a picture with references; directions in one without; the target's own direction.
 const WORTH: [f32; 6] = [3.0, 12.0, 12.0, 25.0, 2.0, 15.0];

@@ -10,7 +10,6 @@ use crate::codecs::contour::blocks::surroundings::Surroundings;
 use crate::depth::Plane;
 use crate::entropy::Pricer;
 
-// Each of these was set where halving the time costs about 4 % of the size.
 /// A block is not split if its error is worth fewer bits than the first, or with levels its cost than the second.
 const LEAST_BITS: [f32; 2] = [14.0, 22.0];
 /// No halves are tried where quarters have more leaves than this.

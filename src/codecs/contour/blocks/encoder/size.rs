@@ -63,6 +63,20 @@ impl Steering<'_> {
     }
 }
 
+/// The mean squared error of reducing and enlarging `samples`, from every eighth row and column.
+fn loss(samples: &Plane<u16>, scale: usize) -> f32 {
+    let along = |lines: Plane<f32>, length: usize| {
+        let back = resample::taller(&resample::shorter(&lines, length), lines.height());
+        let squares =
+            back.data().iter().zip(lines.data()).map(|(got, wanted)| f64::from(got - wanted).powi(2));
+        (squares.sum::<f64>() / lines.data().len() as f64) as f32
+    };
+    let ((width, height), small) = (samples.size(), resample::scaled(samples.size(), scale));
+    let columns = Plane::from_fn(width.div_ceil(8), height, |x, y| samples[(8 * x, y)].into());
+    let rows = Plane::from_fn(width, height.div_ceil(8), |x, y| samples[(x, 8 * y)].into());
+    along(columns, small.1) + along(transposed(&rows), small.0)
+}
+
 impl Clip<'_> {
     /// 1 for frames with references, and else 0.
     fn moves(&self) -> usize {
@@ -73,23 +87,13 @@ impl Clip<'_> {
         USUAL_STEP[self.moves()] * f32::from(self.sources[0].shape.range())
     }
 
-    /// The mean squared error of coding the first frame at a `scale`, from every eighth row and column.
+    /// The mean squared error of coding at a `scale`. A run may begin blank or hold a cut, so every fourth frame and
+    /// the last are asked. Later ones are coded more coarsely, and so count for half.
     fn loss(&self, scale: usize) -> f32 {
-        let (samples, (width, height)) = (self.sources[0].samples, self.size());
-        let along = |lines: Plane<f32>, length: usize| {
-            let back = resample::taller(&resample::shorter(&lines, length), lines.height());
-            let squares =
-                back.data().iter().zip(lines.data()).map(|(got, wanted)| f64::from(got - wanted).powi(2));
-            (squares.sum::<f64>() / lines.data().len() as f64) as f32
-        };
-        *self.losses[scale].get_or_init(|| {
-            let (columns, rows) = resample::scaled((width, height), scale);
-            along(Plane::from_fn(width.div_ceil(8), height, |x, y| samples[(8 * x, y)].into()), rows)
-                + along(
-                    transposed(&Plane::from_fn(width, height.div_ceil(8), |x, y| samples[(x, 8 * y)].into())),
-                    columns,
-                )
-        })
+        let of = |frame: usize| loss(self.sources[frame].samples, scale) / if frame > 0 { 2.0 } else { 1.0 };
+        let frames =
+            (0..self.sources.len()).filter(|frame| frame % 4 == 0 || frame + 1 == self.sources.len());
+        *self.losses[scale].get_or_init(|| frames.map(of).fold(0.0, f32::max))
     }
 
     /// A `step` within bounds, and the smallest size that loses little at it and so many bits a pixel.
