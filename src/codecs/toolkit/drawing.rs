@@ -8,6 +8,8 @@ use crate::depth::Photo;
 const COMFORTABLE_SIDE: usize = 2048;
 /// Beyond this, lines would be too thin to see once the page has scaled them down.
 const MOST_ENLARGEMENT: usize = 3;
+/// Lines are a pixel wide for each so many of the longer side, so that they stay whole on a small screen.
+const SIDE_PER_PEN: usize = 900;
 
 /// The opaque colour that lies a `share` of the way along `gradient`, or at its nearer end.
 pub fn shade(gradient: Gradient, share: f64) -> [u8; 4] {
@@ -31,14 +33,16 @@ impl Drawing {
     /// A straight line between two pixel corners, both included.
     pub fn line(&mut self, from: (usize, usize), to: (usize, usize), colour: [u8; 4]) {
         let steps = (from.0.abs_diff(to.0).max(from.1.abs_diff(to.1)) * self.scale).max(1) as u64;
+        let (width, height) = self.picture.size();
+        let pen = width.max(height).div_ceil(SIDE_PER_PEN);
         for step in 0..=steps {
             let between = |from: usize, to: usize| {
                 let sum = (from as u64 * (steps - step) + to as u64 * step) * self.scale as u64;
                 ((sum + steps / 2) / steps) as usize
             };
-            let (x, y) = (between(from.0, to.0), between(from.1, to.1));
-            if x < self.picture.width() && y < self.picture.height() {
-                self.picture[(x, y)] = colour;
+            let [x, y] = [between(from.0, to.0), between(from.1, to.1)].map(|at| at.saturating_sub(pen / 2));
+            for y in y..height.min(y + pen) {
+                self.picture.row_mut(y).iter_mut().skip(x).take(pen).for_each(|pixel| *pixel = colour);
             }
         }
     }
