@@ -19,6 +19,8 @@ use arguments::{Arguments, Command};
 use output::{Failure, Output};
 
 fn main() -> ExitCode {
+    // Once it has seen a large block freed, glibc reuses smaller ones, and does not take fresh pages for each.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
     let arguments = Arguments::parse();
     let output = Output { json: arguments.json };
     let outcome = match arguments.command {
