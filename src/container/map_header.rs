@@ -5,8 +5,9 @@ use crate::depth::{InverseScale, Limits, MapInfo, Meaning, Near, NumberType, Qua
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
 
-/// In the codec's byte, so that a release without companding asks for an update.
+/// In the codec's byte, so that a release without them asks for an update.
 const COMPANDED: u8 = 128;
+const TRACKED: u8 = 64;
 
 // The flags. The lowest two bits are the meaning.
 const HAS_MASK: u8 = 4;
@@ -33,7 +34,7 @@ pub fn write(file: &mut Vec<u8>, map: &CodedMap) {
     let (mask, predicted) =
         (u8::from(info.no_data.is_some()) * HAS_MASK, u8::from(map.predicted) * PREDICTED);
     file.extend([
-        map.codec | (u8::from(map.companding.is_some()) * COMPANDED),
+        map.codec | (u8::from(map.companding.is_some()) * COMPANDED) | (u8::from(map.tracks_mask) * TRACKED),
         meaning | mask | predicted | depth << 4,
     ]);
     file.put_number(info.width as u64);
@@ -125,10 +126,11 @@ pub fn read(cursor: &mut Cursor, limits: Limits) -> Result<CodedMap> {
         return Err(Error::damaged("a map's header makes no sense"));
     }
     Ok(CodedMap {
-        codec: codec & !COMPANDED,
+        codec: codec & !(COMPANDED | TRACKED),
         companding: (codec & COMPANDED != 0).then(|| read_companding(cursor)).transpose()?,
         info,
         predicted: flags & PREDICTED != 0,
+        tracks_mask: codec & TRACKED != 0,
         has_numbers: flags >> 4 == EXACT,
         data: Vec::new(),
     })

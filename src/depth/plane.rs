@@ -89,7 +89,31 @@ impl<T: Copy> Plane<T> {
 
     /// The `width`×`height` part whose top left corner is `(left, top)`. Past the border, the border repeats.
     pub(crate) fn window(&self, left: usize, top: usize, width: usize, height: usize) -> Self {
-        Self::from_fn(width, height, |x, y| self.clamped((left + x) as isize, (top + y) as isize))
+        self.window_at((left as isize, top as isize), (width, height))
+    }
+
+    /// A [`window`](Self::window) that may also begin before the border.
+    pub(crate) fn window_at(&self, (left, top): (isize, isize), (width, height): (usize, usize)) -> Self {
+        let mut data = Vec::with_capacity(width * height);
+        (top..).take(height).for_each(|y| self.extend_with_row(&mut data, (left, y), width));
+        Self { width, height, data }
+    }
+
+    /// Adds to `values` so many of a row. Past the border, the border repeats.
+    #[inline]
+    pub(crate) fn extend_with_row(&self, values: &mut Vec<T>, (left, y): (isize, isize), count: usize) {
+        let (row, start) = (self.row(y.clamp(0, self.height as isize - 1) as usize), values.len());
+        let inside = |x: isize| x.clamp(0, self.width as isize) as usize;
+        values.resize(start + (-left).clamp(0, count as isize) as usize, row[0]);
+        values.extend_from_slice(&row[inside(left)..inside(left + count as isize)]);
+        values.resize(start + count, row[self.width - 1]);
+    }
+
+    /// Copies in a `part`, whose top left corner goes to `(left, top)`.
+    pub(crate) fn paste(&mut self, (left, top): (usize, usize), part: &Self) {
+        for y in 0..part.height {
+            self.row_mut(top + y)[left..][..part.width].copy_from_slice(part.row(y));
+        }
     }
 }
 

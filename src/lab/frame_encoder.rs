@@ -151,12 +151,10 @@ impl FrameEncoder {
         if self.is_key(self.index) {
             (self.undecoded, self.reference) = Default::default();
         } else if goal == Goal::Lossless && frame.maps().all(|(_, map)| map.info.quantisation.is_none()) {
-            let own = |(_, _, map): (_, _, &DepthMap)| Reference {
-                map: map.clone(),
-                companding: None,
-                memory: None,
-            };
-            self.reference = self.maps(scene).into_iter().map(own).collect();
+            let maps = self.maps(scene).into_iter().zip(frame.maps()).enumerate();
+            let own =
+                maps.map(|(at, (own, (_, coded)))| coded.decoded_as(own.2.clone(), self.reference.get(at)));
+            self.reference = own.collect();
         } else {
             self.undecoded.push(frame);
         }

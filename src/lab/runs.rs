@@ -100,7 +100,7 @@ impl<'a> Runs<'a> {
         let (mut quality, mut round) = (0.3, 0);
         loop {
             let (mut drafter, mut runs, mut start) = (encoder.clone(), Vec::new(), 0);
-            drafter.settings = encoder.settings.draft();
+            drafter.settings.is_draft = true;
             let report = |share: f32| progress(1.0 - libm::powf(0.4, round as f32 + share));
             self.encode(&mut drafter, &|_| Goal::Quality(quality), &report, &mut |_, coded| {
                 // Headers, masks and the first bytes of each stream do not change with the quality.

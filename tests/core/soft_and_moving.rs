@@ -134,6 +134,28 @@ fn a_clip_that_begins_blank_is_not_coded_at_the_size_that_would_do_for_that() {
 }
 
 #[test]
+fn a_mask_that_moves_stays_exact_and_costs_far_less_than_in_a_key_frame() {
+    // The third frame has no holes, so the fourth has no mask to follow.
+    let map = |frame: usize| {
+        let is_hole = |x: usize, y: usize| frame != 2 && noise((x + 3 * frame) / 7, (y + frame) / 5, 0) > 0.4;
+        let sample = |x, y| if is_hole(x, y) { 0 } else { (255.0 * head(x as f32, y as f32)) as u8 };
+        map_of(Plane::from_fn(150, 85, sample), NoData::Value(0.0))
+    };
+    let film: Vec<Scene> = (0..7).map(|frame| map(frame).into()).collect();
+    for options in
+        [Target::Lossless, Target::MaxError(2.0), Target::Quality(30.0)].map(|target| keyed(7, target))
+    {
+        for file in [file_of(&film, &options), recorded(&film, &options)] {
+            let file = CodedFile::new(&file).unwrap();
+            (0..7)
+                .for_each(|at| assert_eq!(first_map(&file.scene(at).unwrap()).missing(), map(at).missing()));
+            let [key, last] = [0, 6].map(|frame| file.summary(frame).unwrap()[0].mask_bytes);
+            assert!(3 * last < key, "{last} after {key}");
+        }
+    }
+}
+
+#[test]
 fn a_still_scene_does_not_shimmer() {
     let noisy = |frame| Plane::from_fn(113, 85, |x, y| head(x as f32, y as f32) + noise(x, y, frame) / 300.0);
     let (film, options) =

@@ -1,6 +1,6 @@
 //! Choosing the mode, and meeting a size.
 
-use super::blocks::{self, Clip};
+use super::blocks::{self, Clip, Work};
 use super::surface::{Pass, SurfaceEncoder};
 use super::{decode, edges, predictive};
 use crate::Result;
@@ -46,11 +46,14 @@ pub fn run(sources: Vec<Source>, goal: Goal, progress: &dyn Fn(f32)) -> Option<V
             || predictive::encode(&first, 0.0).len() > each
     };
     let pass = match goal {
-        Goal::Quality(quality) => clip.at(
-            Some(root_of(first.shape, quality)).filter(|&root| root >= 1.0)?.powi(2),
-            effort,
-            progress,
-        ),
+        Goal::Quality(quality) => {
+            let root = Some(root_of(first.shape, quality)).filter(|&root| root >= 1.0)?;
+            clip.at(
+                root * root,
+                if first.settings.is_draft { Work::Sketch } else { Work::Effort(effort) },
+                progress,
+            )
+        }
         Goal::Bytes(budget) if is_far(budget / count) => clip.within(budget, effort, progress),
         _ => return None,
     };
@@ -60,7 +63,7 @@ pub fn run(sources: Vec<Source>, goal: Goal, progress: &dyn Fn(f32)) -> Option<V
 impl<'a> Control<'a> {
     pub fn new(source: Source<'a>) -> Self {
         let textures = source.textures.filter(|_| source.settings.tune == Tune::View);
-        let effort = source.settings.whole("effort");
+        let effort = if source.settings.is_draft { 0 } else { source.settings.whole("effort") };
         let moves = source.shape.previous.is_some() && textures.is_none();
         let surfaces = match moves {
             true => Vec::new(),
@@ -178,7 +181,8 @@ impl Encoder for Control<'_> {
         let (root, mut best) = (root_of(self.source.shape, quality), Best(Vec::new(), f64::INFINITY));
         let lambda = root * root;
         if self.tries_blocks {
-            let (stream, _, samples) = self.blocks(|clip| clip.at(lambda, self.effort, &|_| {}))?;
+            let (stream, _, samples) =
+                self.blocks(|clip| clip.at(lambda, Work::Effort(self.effort), &|_| {}))?;
             best = Best(stream.clone(), self.cost(&stream, &samples, lambda));
         }
         if !self.surfaces.is_empty() {

@@ -23,6 +23,8 @@ pub enum Tune {
 pub struct Settings {
     pub about: &'static About,
     pub tune: Tune,
+    /// Whether only the sizes of its streams count.
+    pub is_draft: bool,
     values: Vec<f64>,
 }
 
@@ -48,15 +50,12 @@ impl Settings {
                 .or(is_recording.then_some(0.0))
                 .ok_or_else(|| Error::Setting(format!("{key} cannot be \"{text}\". It takes {allowed}")))?;
         }
-        Ok(Self { about, tune, values })
+        Ok(Self { about, tune, is_draft: false, values })
     }
 
-    /// The same at the least effort, for a pass whose sizes alone count.
-    pub fn draft(&self) -> Self {
-        let least = |(parameter, &value): (&Parameter, &f64)| {
-            if self.about.records && parameter.key == "effort" { 0.0 } else { value }
-        };
-        Self { values: self.about.parameters.iter().zip(&self.values).map(least).collect(), ..*self }
+    /// Whether it is to keep up with a sensor.
+    pub fn is_quick(&self) -> bool {
+        self.about.records && self.whole("effort") == 0
     }
 
     /// The number set for `key`, which must be one of the codec's own.

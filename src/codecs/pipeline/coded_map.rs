@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::bound::{self, SampleBound};
 use super::context::{Context, Reference};
-use super::{Companding, Textures, mask, numbers};
+use super::mask::MaskModel;
+use super::{Companding, Textures, numbers};
 use crate::codecs::{About, Query, Settings, Shape, Source, Watch, by_id, decoder, entry};
 use crate::depth::{DepthMap, MapInfo, Photo, Plane};
 use crate::entropy::bytes::{Cursor, Put};
@@ -53,6 +54,8 @@ pub struct CodedMap {
     pub info: MapInfo,
     /// Whether it needs the frame before.
     pub predicted: bool,
+    /// Whether its mask is [tracked](super::mask).
+    pub tracks_mask: bool,
     /// Whether it holds the numbers that its samples only come close to.
     pub has_numbers: bool,
     /// How the codec's samples stand for values, unless they are those of `info`.
@@ -65,15 +68,15 @@ impl CodedMap {
     /// A map of `input` whose data is still empty, to measure headers by.
     pub fn empty(input: Input, companding: Option<Companding>) -> Self {
         let about = input.settings.about;
-        let predicted = about.predicts && input.previous.is_some();
-        Self {
-            codec: about.id,
-            info: *input.map.info(),
-            predicted,
-            has_numbers: false,
-            companding,
-            data: Vec::new(),
-        }
+        let (codec, info, data) = (about.id, *input.map.info(), Vec::new());
+        let key =
+            Self { codec, info, predicted: false, tracks_mask: false, has_numbers: false, companding, data };
+        if about.predicts && input.previous.is_some() { key.following(input.settings) } else { key }
+    }
+
+    /// This empty map, as one that is predicted.
+    pub(super) fn following(self, settings: &Settings) -> Self {
+        Self { predicted: true, tracks_mask: self.info.no_data.is_some() && !settings.is_quick(), ..self }
     }
 
     /// Fills this [`empty`](Self::empty) map of `input`, and returns what the user should know about that.
@@ -82,7 +85,7 @@ impl CodedMap {
         let about = input.settings.about;
         let context = coded.context(input.map.missing().cloned(), input.previous)?;
         if let Some(missing) = &context.missing {
-            coded.data.put_block(&mask::encode(missing, coded.previous_mask(input.previous)));
+            coded.data.put_block(&coded.mask_model(input.previous).encode(missing));
         }
         let (samples, textures) = context.narrow(input);
         let source = Source {
@@ -180,7 +183,13 @@ impl CodedMap {
             map = numbers::decode(block, map)?;
         }
         let memory = context.memory.take().filter(|new| before.is_none_or(|old| !Arc::ptr_eq(new, &old)));
-        Ok(Reference { map, companding: self.companding, memory })
+        Ok(Reference { map, companding: self.companding, memory, mask_model: context.mask_model })
+    }
+
+    /// What [`decode`](Self::decode) would give, if it is known to be `map` and the codec keeps nothing else.
+    pub fn decoded_as(&self, map: DepthMap, previous: Option<&Reference>) -> Reference {
+        let mask_model = self.tracks_mask.then(|| self.read_mask(previous).ok()?.1).flatten();
+        Reference { map, companding: self.companding, memory: None, mask_model }
     }
 
     /// Draws the codec's overlay `name`. Some need the `input` that the map was coded from.
@@ -224,14 +233,32 @@ impl CodedMap {
         Ok(Parts { mask, numbers, stream: cursor.0 })
     }
 
-    fn previous_mask<'a>(&self, previous: Option<&'a Reference>) -> Option<&'a Plane<bool>> {
-        previous.filter(|_| self.predicted)?.map.missing()
+    /// The model that its mask starts with.
+    pub(super) fn mask_model(&self, previous: Option<&Reference>) -> MaskModel {
+        let previous = previous.filter(|_| self.predicted);
+        match previous.and_then(|old| old.mask_model.as_deref()) {
+            Some(kept) if self.tracks_mask => kept.clone(),
+            _ => self.new_mask_model(previous.and_then(|old| old.map.missing())),
+        }
+    }
+
+    pub(super) fn new_mask_model(&self, before: Option<&Plane<bool>>) -> MaskModel {
+        MaskModel::new((self.info.width, self.info.height), before, self.tracks_mask)
+    }
+
+    /// Its mask, and the model that the next frame takes over.
+    fn read_mask(
+        &self,
+        previous: Option<&Reference>,
+    ) -> Result<(Option<Plane<bool>>, Option<Arc<MaskModel>>)> {
+        let Some(stream) = self.split()?.mask else { return Ok((None, None)) };
+        let mut model = self.mask_model(previous);
+        Ok((Some(model.decode(stream)), self.tracks_mask.then(|| model.into())))
     }
 
     fn read_context(&self, previous: Option<&Reference>) -> Result<Context> {
         let mut context = self.context(None, previous)?;
-        let (width, height, before) = (self.info.width, self.info.height, self.previous_mask(previous));
-        context.missing = self.split()?.mask.map(|stream| mask::decode(stream, width, height, before));
+        (context.missing, context.mask_model) = self.read_mask(previous)?;
         Ok(context)
     }
 }

@@ -1,7 +1,9 @@
 //! What encoder and decoder both work out before a codec runs.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
+use super::mask::MaskModel;
 use super::narrowing::Narrowing;
 use super::{CodedMap, Companding, Input, Textures};
 use crate::codecs::{Memory, Shape};
@@ -14,6 +16,7 @@ pub struct Reference {
     pub map: DepthMap,
     pub companding: Option<Companding>,
     pub memory: Memory,
+    pub(super) mask_model: Option<Arc<MaskModel>>,
 }
 
 impl CodedMap {
@@ -57,7 +60,7 @@ impl CodedMap {
             }
             _ => return Err(Error::damaged("a predicted frame has no frame of its size before it")),
         };
-        Ok(Context { info, companding, values, narrowing, missing, previous, memory })
+        Ok(Context { info, companding, values, narrowing, missing, mask_model: None, previous, memory })
     }
 }
 
@@ -69,6 +72,8 @@ pub(super) struct Context {
     pub values: Vec<f64>,
     pub narrowing: Narrowing,
     pub missing: Option<Plane<bool>>,
+    /// What reading a tracked mask left.
+    pub mask_model: Option<Arc<MaskModel>>,
     previous: Option<Plane<u16>>,
     pub memory: RefCell<Memory>,
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::narrowing::Narrowing;
-use super::{mask, rate};
+use super::{mask::MaskModel, rate};
 use crate::depth::{DepthMap, Plane};
 use crate::{Error, Result};
 
@@ -41,7 +41,10 @@ impl RivalMap {
         let bits = info.bits.min(rival.max_bits().max(8));
         let narrowing = Narrowing::new(&info, bits);
         let samples = map.filled_from_background().map(|sample| narrowing.narrow(sample));
-        let mask = map.missing().map(|missing| mask::encode(missing, None)).unwrap_or_default();
+        let mask = map
+            .missing()
+            .map(|missing| MaskModel::new(missing.size(), None, false).encode(missing))
+            .unwrap_or_default();
         let budget = budget.saturating_sub(mask.len());
         let fault = || {
             Error::Mismatch(format!(

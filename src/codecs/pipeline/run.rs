@@ -1,6 +1,6 @@
 //! Coding a run of frames together, for a codec that looks ahead.
 
-use super::{CodedMap, Companding, Goal, Input, Reference, mask};
+use super::{CodedMap, Companding, Goal, Input, Reference};
 use crate::Result;
 use crate::codecs::{Settings, Source, by_id};
 use crate::depth::DepthMap;
@@ -31,9 +31,9 @@ impl Run<'_> {
     /// The maps with their data still empty, to measure headers by.
     pub fn empty(&self, goal: Goal) -> Vec<CodedMap> {
         let companding = Companding::of(&self.maps, goal, self.previous.and_then(|old| old.companding));
-        let empty = |at| CodedMap {
-            predicted: at > 0 || self.previous.is_some(),
-            ..CodedMap::empty(self.input(at), companding)
+        let empty = |at| {
+            let map = CodedMap::empty(self.input(at), companding);
+            if at > 0 { map.following(self.settings) } else { map }
         };
         (0..self.maps.len()).map(empty).collect()
     }
@@ -45,13 +45,19 @@ impl Run<'_> {
         goal: Goal,
         progress: &dyn Fn(f32),
     ) -> Result<Option<Vec<CodedMap>>> {
-        let (mut frames, mut before) = (Vec::new(), self.previous.and_then(|old| old.map.missing()));
+        let (mut frames, mut kept) = (Vec::new(), None);
         for (at, map) in coded.iter_mut().enumerate() {
             let input = self.input(at);
             let context = CodedMap::empty(input, map.companding)
                 .context(input.map.missing().cloned(), input.previous)?;
-            input.map.missing().iter().for_each(|missing| map.data.put_block(&mask::encode(missing, before)));
-            before = input.map.missing();
+            kept = input.map.missing().and_then(|missing| {
+                let mut model = kept.take().unwrap_or_else(|| match at {
+                    0 => map.mask_model(self.previous),
+                    _ => map.new_mask_model(self.maps[at - 1].missing()),
+                });
+                map.data.put_block(&model.encode(missing));
+                map.tracks_mask.then_some(model)
+            });
             frames.push((context.narrow(input).0, context));
         }
         let sources = frames.iter().map(|(samples, context)| Source {

@@ -81,6 +81,7 @@ impl<'a> Estimator<'a> {
             codec: ABOUT.id,
             info: self.info,
             predicted: false,
+            tracks_mask: false,
             has_numbers: false,
             companding: None,
             data: Vec::new(),

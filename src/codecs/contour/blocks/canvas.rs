@@ -92,7 +92,7 @@ impl<'a> Canvas<'a> {
     }
 
     pub fn put(&mut self, rect: Rect, samples: &Plane<f32>, cell: Cell) {
-        paste(&mut self.samples, (rect.x, rect.y), samples);
+        self.samples.paste((rect.x, rect.y), samples);
         self.mark(rect, cell);
     }
 
@@ -122,12 +122,6 @@ pub fn at_most(value: f32, most: f32) -> f32 {
 #[inline]
 pub fn add_scaled(sums: &mut [f32], terms: &[f32], factor: f32) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term * factor);
-}
-
-pub fn paste<T: Copy>(plane: &mut Plane<T>, (left, top): (usize, usize), part: &Plane<T>) {
-    for y in 0..part.height() {
-        plane.row_mut(top + y)[left..][..part.width()].copy_from_slice(part.row(y));
-    }
 }
 
 pub fn transposed(block: &Plane<f32>) -> Plane<f32> {

@@ -20,14 +20,8 @@ pub fn row<'a>(
 ) -> &'a [f32] {
     let row = plane.row(y.clamp(0, plane.height() as isize - 1) as usize);
     row.get(left as usize..).and_then(|rest| rest.get(..count)).unwrap_or_else(|| {
-        let before = (-left).clamp(0, count as isize) as usize;
         spare.clear();
-        spare.resize(before, row[0]);
-        spare.extend_from_slice(
-            &row[(left.max(0) as usize).min(row.len())
-                ..(left + count as isize).clamp(0, row.len() as isize) as usize],
-        );
-        spare.resize(count, row[row.len() - 1]);
+        plane.extend_with_row(spare, (left, y), count);
         spare
     })
 }

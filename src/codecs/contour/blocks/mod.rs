@@ -31,7 +31,7 @@ mod transform;
 use std::sync::Arc;
 
 pub use canvas::Trace;
-pub use encoder::{Clip, Pass};
+pub use encoder::{Clip, Pass, Work};
 use sequence::{Decoder, Header, Sequence};
 
 use crate::codecs::Shape;

@@ -207,12 +207,5 @@ impl Sequence {
 
 /// `plane` in whole cells, with its last row and column repeated.
 pub fn padded(plane: &Plane<f32>) -> Plane<f32> {
-    let (width, height) = (plane.width().next_multiple_of(CELL), plane.height().next_multiple_of(CELL));
-    let mut samples = Vec::with_capacity(width * height);
-    for y in 0..height {
-        let row = plane.row(y.min(plane.height() - 1));
-        samples.extend_from_slice(row);
-        samples.resize((y + 1) * width, row[row.len() - 1]);
-    }
-    Plane::new(width, height, samples)
+    plane.window(0, 0, plane.width().next_multiple_of(CELL), plane.height().next_multiple_of(CELL))
 }

@@ -140,7 +140,7 @@ proptest! {
         let (shape, settings) = (shape(size, (0, top as u16)), settings(&super::super::ABOUT, &[]));
         let sources = frames.iter().map(|samples| Source { shape, samples, textures: None, settings: &settings });
         let (step, scale) = (top / 2f32.powi(fineness), if has_cuts { 0 } else { scale });
-        let pass = Clip::new(sources.collect(), has_cuts).pass((step, scale), level, None, &|_| {});
+        let pass = Clip::new(sources.collect(), has_cuts).pass((step, scale), super::Work::Effort(level), None, &|_| {});
         let decoded = last_frame(&pass.streams, shape);
         prop_assert_eq!(&decoded, &pass.samples(size));
         let squares = decoded.data().iter().zip(frames[count - 1].data()).map(|(&a, &b)| f32::from(a.abs_diff(b)).powi(2));

@@ -3,18 +3,21 @@
 mod leaves;
 mod modes;
 mod motion;
+mod order;
 mod search;
 mod size;
+mod steering;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 
+use order::order;
 use search::Search;
-use size::Steering;
+use steering::{Plan, Steering};
 
 use super::block::{Choice, Node};
-use super::canvas::{Canvas, paste};
+use super::canvas::Canvas;
 use super::model::Model;
-use super::sequence::{Director, GAINS, Header, MOST_AHEAD, STEPS, Sequence, padded, step_of};
+use super::sequence::{Director, GAINS, Header, STEPS, Sequence, padded, step_of};
 use super::{Start, WEIGHTS, filter, remembered, resample};
 use crate::codecs::Source;
 use crate::depth::Plane;
@@ -27,10 +30,21 @@ const LAMBDA: f32 = 0.13;
 const KEY_STEP: f32 = -0.62;
 const ANCHOR_STEP: f32 = -0.25;
 const LEVEL_STEP: [f32; 2] = [0.46, 0.34];
+/// The lowest level of the pictures that a sketch codes.
+const SKETCHED: u32 = 3;
 /// Without frames to look ahead to, one in this many is an anchor.
 const ANCHORS: usize = 4;
 /// The share of a predicted picture that may be filtered, so that video decodes in time, or else so many cells.
 const FILTERED: (f32, usize) = (0.12, 2000);
+
+/// What a pass is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Work {
+    /// A hint of the size: the least effort, and only the upper pictures.
+    Sketch,
+    /// A level of the parameter.
+    Effort(usize),
+}
 
 /// How hard to search.
 #[derive(Clone, Copy)]
@@ -44,12 +58,14 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// That of the parameter's `level`. Predicted pictures take one less, since there are so many.
-    fn of(level: usize, is_predicted: bool) -> Self {
-        let (halvings, modes, spectra, haste) = match (level, is_predicted) {
-            (0, _) => (0, 1, 1, 1.6),
-            (1, true) => (1, 2, 2, 1.1),
-            (1, false) | (2, true) => (2, 2, 2, 1.0),
+    /// That of the parameter's `level`, for a picture at this `depth` of the order. Predicted pictures take one level
+    /// less, since there are so many, and at the lowest levels they hurry the more the fewer others depend on them.
+    fn of(level: usize, depth: u32) -> Self {
+        let hurry = 1.0 + 0.08 * depth as f32;
+        let (halvings, modes, spectra, haste) = match (level, depth) {
+            (0, _) => (0, 1, 1, 1.6 * hurry),
+            (1, 1..) => (1, 2, 2, 1.1 * hurry),
+            (1, 0) | (2, 1..) => (2, 2, 2, 1.0),
             _ => (2, level + 1, level + 2, 1.5 / level as f32),
         };
         Self { halvings, modes, spectra, haste }
@@ -82,10 +98,10 @@ pub struct Pass {
     pub streams: Vec<Vec<u8>>,
     /// The squared error that a bit was worth.
     pub lambda: f32,
-    /// The bits before each root, in the order of coding.
-    spent: Vec<f32>,
-    /// The bits that it would have taken at its step without steering.
-    unsteered: f32,
+    record: Vec<f32>,
+    /// The bits of the pictures that a sketch has too, and what share of all pictures it coded.
+    upper: f32,
+    share: f32,
     pub(super) sequence: Sequence,
 }
 
@@ -94,31 +110,15 @@ impl Pass {
         self.streams.iter().map(Vec::len).sum()
     }
 
+    /// The bits that it would have taken at its step without steering.
+    fn unsteered(&self) -> f32 {
+        self.record[self.record.len() - 1]
+    }
+
     /// What the last frame decodes to.
     pub fn samples(&self, size: (usize, usize)) -> Plane<u16> {
         self.sequence.shown(size)
     }
-}
-
-/// For each of `count` frames, the frames whose pictures its stream holds, with their levels. Anchors are of level 1,
-/// and each frame halfway between two coded ones is a level lower than they are.
-fn order(count: usize, first_level: u32) -> Vec<Vec<(usize, u32)>> {
-    fn between(order: &mut [Vec<(usize, u32)>], from: usize, to: usize, level: u32) {
-        if to - from > 1 {
-            let middle = from.midpoint(to);
-            order[from + 1].push((middle, level));
-            between(order, from, middle, level + 1);
-            between(order, middle, to, level + 1);
-        }
-    }
-    let (mut order, groups) = (vec![Vec::new(); count], (count - 1).div_ceil(MOST_AHEAD as usize + 1));
-    order[0].push((0, first_level));
-    for group in 0..groups {
-        let [from, to] = [group, group + 1].map(|group| (count - 1) * group / groups);
-        order[from + 1].push((to, 1));
-        between(&mut order, from, to, 2);
-    }
-    order
 }
 
 impl<'a> Clip<'a> {
@@ -139,16 +139,16 @@ impl<'a> Clip<'a> {
             .missing
             .filter(|_| scale == 0)
             .map(|missing| missing.map(|gap| f32::from(u8::from(!gap))));
-        paste(&mut weights, (0, 0), &known.unwrap_or_else(|| Plane::filled(size.0, size.1, 1.0)));
+        weights.paste((0, 0), &known.unwrap_or_else(|| Plane::filled(size.0, size.1, 1.0)));
         Target { samples, weights }
     }
 
-    /// Codes the clip at a `step` and an effort's `level`.
+    /// Codes the clip at a `step` and a scale.
     pub(super) fn pass(
         &self,
         (step, scale): (f32, usize),
-        level: usize,
-        steering: Option<Steering>,
+        work: Work,
+        plan: Option<Plan>,
         progress: &dyn Fn(f32),
     ) -> Pass {
         let (shape, count) = (self.sources[0].shape, self.sources.len());
@@ -166,20 +166,23 @@ impl<'a> Clip<'a> {
             Some(_) if count == 1 && sequence.age % ANCHORS != ANCHORS - 1 => 3,
             Some(_) => 1 + u32::from(count > 1),
         };
-        let (mut streams, spent, mut steering) = (Vec::new(), RefCell::default(), steering);
-        let (mut coded, mut bits) = (0.0, 0.0);
-        for (now, pictures) in order(count, first_level).into_iter().enumerate() {
+        let (mut streams, mut steering) = (Vec::new(), Steering::new(plan));
+        let (mut coded, mut bits, mut upper) = (0.0, 0.0, 0.0);
+        let level = if let Work::Effort(level) = work { level } else { 0 };
+
+        for (now, mut pictures) in order(count, first_level).into_iter().enumerate() {
+            pictures.retain(|picture| work != Work::Sketch || picture.1 <= SKETCHED);
             sequence.next_frame(&mut writer, pictures.len() as u32);
             for (frame, depth) in pictures {
+                let before = writer.spent() as f32;
+                let steered = steering.step_factor(coded / count as f32, bits + before);
                 let lower = depth.saturating_sub(1) as f32;
                 let octaves = match depth {
                     0 if count == 1 => 0.0,
                     0 => KEY_STEP,
                     _ => ANCHOR_STEP + lower * (LEVEL_STEP[usize::from(sequence.has_cuts)] - lower / 32.0),
                 };
-                let steered = steering.as_mut().map_or(1.0, |steering| {
-                    steering.step_factor(coded / count as f32, bits + writer.spent() as f32)
-                });
+
                 let step =
                     steered * step * libm::exp2f(octaves) * 4.0 / resample::SCALES[sequence.scale] as f32;
                 let index = (0..STEPS - 1).find(|&index| step_of(index) * 1.02 > step).unwrap_or(STEPS - 1);
@@ -187,26 +190,33 @@ impl<'a> Clip<'a> {
                     clip: self,
                     target: self.target(frame, sequence.scale),
                     lambda: LAMBDA * step * step,
-                    effort: Effort::of(level, depth > 0),
+                    effort: Effort::of(level, depth),
                     is_filtered: level > 0 && self.weights.len() == WEIGHTS.len(),
-                    steering: steering.as_mut(),
+                    steering: &mut steering,
                     report: &|share, own| {
                         let done = (coded + share) / count as f32;
                         progress(done);
-                        RefCell::<Vec<f32>>::borrow_mut(&spent).push(bits + own);
                         (done, bits + own)
                     },
                 };
                 let header = Header { ahead: (frame - now) as u32, step: index, is_anchor: depth < 2 };
                 sequence.picture(&mut writer, header, shape.span, self.weights, &mut picture);
                 coded += 1.0;
+                upper += if depth <= SKETCHED { writer.spent() as f32 - before } else { 0.0 };
             }
             let stream = [vec![start as u8], std::mem::take(&mut writer).finish()].concat();
             (start, bits) = (Start::Continues, bits + 8.0 * stream.len() as f32);
             streams.push(stream);
         }
-        let unsteered = steering.map_or(bits, |steering| steering.unsteered_at(bits));
-        Pass { streams, lambda: LAMBDA * step * step, spent: spent.take(), unsteered, sequence }
+
+        Pass {
+            streams,
+            lambda: LAMBDA * step * step,
+            record: steering.finish(bits),
+            upper,
+            share: coded / count as f32,
+            sequence,
+        }
     }
 }
 
@@ -217,7 +227,7 @@ struct Picture<'a, 'b> {
     lambda: f32,
     effort: Effort,
     is_filtered: bool,
-    steering: Option<&'a mut Steering<'b>>,
+    steering: &'a mut Steering<'b>,
     /// Hears of the share of the picture and the bits of its stream so far, and gives those of the clip.
     report: &'a dyn Fn(f32, f32) -> (f32, f32),
 }
@@ -225,8 +235,8 @@ struct Picture<'a, 'b> {
 impl Director for Picture<'_, '_> {
     fn tree(&mut self, canvas: &mut Canvas, model: &mut Model, node: Node, spent: f64) -> Vec<Choice> {
         let (done, bits) = (self.report)(node.share_before(canvas.samples.size()), spent as f32);
-        let lambda =
-            self.lambda * self.steering.as_mut().map_or(1.0, |steering| steering.lambda_factor(done, bits));
+
+        let lambda = self.lambda * self.steering.lambda_factor(done, bits);
         Search { canvas, model, target: &self.target, lambda, effort: self.effort, seen: Vec::new() }
             .root(node)
     }
@@ -256,20 +266,5 @@ impl Director for Picture<'_, '_> {
             (along, square) = (along + f64::from(error * change), square + f64::from(change * change));
         }
         GAINS.windows(2).filter(|pair| f64::from(pair[0].midpoint(pair[1])) < along / square).count()
-    }
-}
-
-#[test]
-fn every_frame_is_coded_once_and_before_it_is_shown() {
-    for count in 1..70 {
-        let mut coded = vec![0; count];
-        for (now, pictures) in order(count, 0).into_iter().enumerate() {
-            assert!(
-                pictures.len() <= 5
-                    && pictures.iter().all(|&(frame, _)| (now..=now + MOST_AHEAD as usize).contains(&frame))
-            );
-            pictures.into_iter().for_each(|(frame, _)| coded[frame] += 1);
-            assert_eq!(coded[now], 1);
-        }
     }
 }

@@ -16,9 +16,9 @@ use crate::codecs::contour::blocks::{inter, intra};
 use crate::depth::Plane;
 use crate::entropy::Pricer;
 
-/// The bits that the best error so far must be worth to try: another candidate, a search for motion, smooth modes,
-/// and directions, all in a picture with references; directions in one without; the target's own direction.
-const WORTH: [f32; 6] = [3.0, 12.0, 12.0, 25.0, 2.0, 15.0];
+/// The bits that the best error so far must be worth to try: another candidate, a search for motion, smooth modes
+/// and the parent's, and directions, all in a picture with references; directions in one without; the target's own.
+const WORTH: [f32; 6] = [3.0, 36.0, 12.0, 50.0, 2.0, 15.0];
 /// Errors worth more bits than this count with their root.
 const KNEE: f32 = 4.0;
 /// A mode that ranks over this multiple of the best is neither refined nor coded.
@@ -108,13 +108,13 @@ impl<'a> Ranking<'a> {
                 self.rank(Mode::Inter(motion, base));
             }
         }
-        if is_open(&self, WORTH[1]) {
+        if is_open(&self, WORTH[2]) {
             match known.or(parent) {
                 Some(Mode::Inter(motion, _)) => _ = self.rank(Mode::Inter(motion, 0)),
                 Some(mode) => _ = self.rank(mode),
                 None => {}
             }
-            if !is_still && is_new {
+            if !is_still && is_new && self.around.rect.scale() > 1 && is_open(&self, WORTH[1]) {
                 motion::search(&mut self);
             }
         }

@@ -4,7 +4,7 @@ use super::leaves::{self, Trial};
 use super::modes::{Goal, Ranking};
 use super::{Effort, Target};
 use crate::codecs::contour::blocks::block::{CELL, Choice, Leaf, Mode, Node, Rect, Split};
-use crate::codecs::contour::blocks::canvas::{Canvas, Cell, paste};
+use crate::codecs::contour::blocks::canvas::{Canvas, Cell};
 use crate::codecs::contour::blocks::model::Model;
 use crate::codecs::contour::blocks::surroundings::Surroundings;
 use crate::depth::Plane;
@@ -26,10 +26,7 @@ pub struct Search<'a, 'b> {
 }
 
 pub fn window<T: Copy>(plane: &Plane<T>, rect: Rect, unit: usize) -> Plane<T> {
-    let (left, width, height) = (rect.x / unit, rect.width / unit, rect.height / unit);
-    let mut data = Vec::with_capacity(width * height);
-    (0..height).for_each(|y| data.extend_from_slice(&plane.row(rect.y / unit + y)[left..][..width]));
-    Plane::new(width, height, data)
+    plane.window(rect.x / unit, rect.y / unit, rect.width / unit, rect.height / unit)
 }
 
 impl Search<'_, '_> {
@@ -98,8 +95,8 @@ impl Search<'_, '_> {
         match painted {
             None => self.canvas.put(rect, &samples, cell),
             Some((samples, cells)) => {
-                paste(&mut self.canvas.samples, (rect.x, rect.y), &samples);
-                paste(&mut self.canvas.cells, (rect.x / CELL, rect.y / CELL), &cells);
+                self.canvas.samples.paste((rect.x, rect.y), &samples);
+                self.canvas.cells.paste((rect.x / CELL, rect.y / CELL), &cells);
             }
         }
         best

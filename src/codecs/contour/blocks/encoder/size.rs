@@ -1,67 +1,29 @@
 //! Meeting a size: quick drafts find the step, and one full pass is steered along the last of them.
 
-use super::{Clip, LAMBDA, Pass};
+use super::steering::Plan;
+use super::{Clip, LAMBDA, Pass, Work};
 use crate::codecs::contour::blocks::canvas::transposed;
 use crate::codecs::contour::blocks::resample::{self, SCALES};
 use crate::codecs::rate;
 use crate::depth::Plane;
 
-/// Bits go with this power of the step, and at one step with this power of λ.
+/// Bits usually go with this power of the step.
 const STEP_POWER: f32 = -0.85;
-const LAMBDA_POWER: f32 = -0.22;
+
 /// The step of a usual still and of a usual clip at one bit a pixel, as a share of the span.
 const USUAL_STEP: [f32; 2] = [0.001, 0.0005];
 /// The finest step in samples, and the coarsest in spans.
 const STEPS: (f32, f32) = (0.6, 30.0);
 /// A full pass takes this share of a draft's bits.
 const FULL_SHARE: f32 = 0.93;
+/// A sketch takes this power of its share of the pictures, as a share of a draft's bits.
+const SKETCH_POWER: f32 = 0.55;
 /// A draft within this factor of the budget is the last, for a still and for a clip, whose step can still change.
 const NEAR_ENOUGH: [f32; 2] = [1.4, 2.0];
 /// The share of the budget that is aimed at, and the least that will do.
 const FILL: (f32, f32) = (0.986, 0.972);
 /// A smaller size may lose this much mean squared error, in λ times bits a pixel.
 const LOSS: f32 = 0.06;
-
-/// Keeps a pass on the way to its budget.
-pub struct Steering<'a> {
-    /// The bits of an earlier pass before each root, and in all.
-    plan: (&'a [f32], f32),
-    budget: f32,
-    /// What the bits so far would be without steering, and what they are.
-    unsteered: f32,
-    spent: f32,
-    /// By what factor the step now cuts the bits, and the step and λ together.
-    cuts: (f32, f32),
-}
-
-impl Steering<'_> {
-    /// By what factor the bits from here on must be cut, when a share is `done` and so many are `spent`.
-    fn pressure(&mut self, done: f32, spent: f32) -> f32 {
-        let (plan, all) = self.plan;
-        (self.unsteered, self.spent) = (self.unsteered_at(spent), spent);
-        let planned = plan[((done * plan.len() as f32 + 0.5) as usize).min(plan.len() - 1)];
-        // Until much is seen, the step is taken to be right.
-        let ratio = (self.unsteered + 0.3 * self.budget) / (planned + 0.3 * all);
-        // The last few bits are not worth a large error.
-        let slack = 0.02 * self.budget;
-        (ratio * (all - planned) + slack) / (self.budget - spent + slack).max(1.0)
-    }
-
-    pub fn unsteered_at(&self, spent: f32) -> f32 {
-        self.unsteered + (spent - self.spent) * self.cuts.1
-    }
-
-    pub fn step_factor(&mut self, done: f32, spent: f32) -> f32 {
-        self.cuts.0 = self.pressure(done, spent).clamp(0.6, 2.0);
-        libm::powf(self.cuts.0, -1.0 / STEP_POWER)
-    }
-
-    pub fn lambda_factor(&mut self, done: f32, spent: f32) -> f32 {
-        let cut = (self.pressure(done, spent) / self.cuts.0).clamp(0.85, 1.35);
-        self.cuts.1 = self.cuts.0 * cut;
-        libm::powf(cut, -1.0 / LAMBDA_POWER)
-    }
-}
 
 /// The mean squared error of reducing and enlarging `samples`, from every eighth row and column.
 fn loss(samples: &Plane<u16>, scale: usize) -> f32 {
@@ -107,10 +69,10 @@ impl Clip<'_> {
         (step, (1..SCALES.len()).take_while(|&scale| self.loss(scale) < allowed).count())
     }
 
-    /// Codes the clip where a bit is worth `lambda` of squared error, at an effort's `level`.
-    pub fn at(&self, lambda: f32, level: usize, progress: &dyn Fn(f32)) -> Pass {
+    /// Codes the clip where a bit is worth `lambda` of squared error.
+    pub fn at(&self, lambda: f32, work: Work, progress: &dyn Fn(f32)) -> Pass {
         let step = (lambda / LAMBDA).sqrt();
-        self.pass(self.setting(step, libm::powf(step / self.usual_step(), STEP_POWER)), level, None, progress)
+        self.pass(self.setting(step, libm::powf(step / self.usual_step(), STEP_POWER)), work, None, progress)
     }
 
     /// The best streams of at most `budget` bytes in all, or else the smallest.
@@ -118,37 +80,46 @@ impl Clip<'_> {
         let (bits, pixels) =
             (8.0 * budget.max(1) as f32, self.sources.len() * self.sources[0].shape.pixels());
         let rate = bits / pixels as f32;
-        let moved = |step: f32, excess: f32| self.setting(step * libm::powf(excess, -1.0 / STEP_POWER), rate);
-        let mut setting = moved(self.usual_step(), 1.0 / rate);
-        let mut plan = None;
+        let moved =
+            |step: f32, excess: f32, power: f32| self.setting(step * libm::powf(excess, -1.0 / power), rate);
+        let mut setting = moved(self.usual_step(), 1.0 / rate, STEP_POWER);
+        let (mut plan, mut last, mut power) = (None, None::<(f32, f32)>, STEP_POWER);
         for round in 0..4 {
-            let draft = self.pass(setting, 0, None, &|share| {
-                progress(0.25 - libm::powf(0.5, round as f32 + share) / 4.0)
-            });
-            let excess =
-                if level > 0 { FULL_SHARE } else { 1.0 } * draft.bytes() as f32 * 8.0 / (FILL.0 * bits);
-            (setting, plan) = (moved(setting.0, excess), Some(draft));
-            if excess.max(1.0 / excess) < NEAR_ENOUGH[self.sources.len().min(2) - 1] {
+            let report = |share| progress(0.25 - libm::powf(0.5, round as f32 + share) / 4.0);
+            let draft =
+                self.pass(setting, if round == 0 { Work::Sketch } else { Work::Effort(0) }, None, &report);
+            let excess = draft.unsteered() / libm::powf(draft.share, SKETCH_POWER) / (FILL.0 * bits)
+                * if level > 0 { FULL_SHARE } else { 1.0 };
+            // Two drafts that are far enough apart show the power that holds here.
+            if let Some((step, upper)) = last.replace((setting.0, draft.upper + 1.0)) {
+                let apart = libm::logf(setting.0 / step);
+                if apart.abs() > 0.2 {
+                    power = (libm::logf((draft.upper + 1.0) / upper) / apart).clamp(-1.4, -0.6);
+                }
+            }
+            let is_last =
+                draft.share == 1.0 && excess.max(1.0 / excess) < NEAR_ENOUGH[self.sources.len().min(2) - 1];
+            (setting, plan) = (moved(setting.0, excess, power), Some(draft));
+            if is_last {
                 break;
             }
         }
         let (mut plan, mut best) = (plan.expect("there was a draft"), None::<Pass>);
         for round in 0..3 {
-            let (plan_bits, aim) = (8.0 * plan.bytes() as f32, FILL.0 * bits - 4.0);
-            let steering = Steering {
-                plan: (&plan.spent, plan_bits),
-                budget: aim,
-                unsteered: 0.0,
-                spent: 0.0,
-                cuts: (1.0, 1.0),
-            };
+            let aim = FILL.0 * bits - 4.0;
             let report =
                 |share: f32| progress(1.0 - 0.75 * libm::powf(0.1, round as f32) * (1.0 - 0.9 * share));
-            let pass = self.pass(setting, level, Some(steering), &report);
+            let pass = self.pass(
+                setting,
+                Work::Effort(level),
+                Some(Plan { record: &plan.record, budget: aim, power }),
+                &report,
+            );
             let filled = pass.bytes() as f32 * 8.0 / bits;
             let next = moved(
                 setting.0,
-                if filled > 1.0 { pass.unsteered.max(filled * bits) } else { pass.unsteered } / aim,
+                if filled > 1.0 { pass.unsteered().max(filled * bits) } else { pass.unsteered() } / aim,
+                power,
             );
             if filled <= 1.0 && (filled >= FILL.1 || next == setting) {
                 return pass;
@@ -164,7 +135,7 @@ impl Clip<'_> {
         let pass = |quality: f64| {
             Ok(self.pass(
                 self.setting(setting.0 * libm::powf(400.0, 1.0 - 2.0 * quality as f32), rate),
-                level,
+                Work::Effort(level),
                 None,
                 &|_| {},
             ))

@@ -96,7 +96,7 @@ fn collect(clip: &[Plane<u16>], weights: &[u8], mut random: Random) -> (Vec<Deci
     clip.weights = weights;
     clip.observer = Some(&observe);
     let step = TOP * 0.008 * libm::powf(50.0, share(&mut random));
-    let decisions = clip.pass((step, 0), 1, None, &|_| {}).sequence.model.examples;
+    let decisions = clip.pass((step, 0), super::Work::Effort(1), None, &|_| {}).sequence.model.examples;
     (decisions.unwrap_or_default(), examples.take())
 }
 
