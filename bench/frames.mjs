@@ -1,14 +1,16 @@
-// The renderer's frame time in Chromium, and how much of its speed is SIMD's.
+// The renderer's frame time in Chromium: against that of its path for rows, and against a build without SIMD.
 import { rounded } from "./timing.mjs";
 
 export async function run({ inWorker }) {
   const [simd, scalar] = [await inWorker("frames", "first"), await inWorker("frames", "scalar")];
-  return simd.map(({ scene, move, median, slow }, at) => ({
+  const turned = (await inWorker("frames", "depthlab")).filter(({ move }) => move === "turned");
+  return [...simd, ...turned].map(({ scene, move, median, slow, rowPath }, at) => ({
     scene,
     move,
     "median ms": rounded(median),
     "95% ms": rounded(slow),
     "frames/s": Math.round(1000 / median),
-    "without SIMD/with": rounded(scalar[at].median / median),
+    "over the row path": rounded(median / rowPath),
+    "without SIMD/with": scalar[at] ? rounded(scalar[at].median / median) : "",
   }));
 }

@@ -25,11 +25,25 @@ function croppedSample(Scene, name) {
   return Scene.fromData([{ views }]);
 }
 
-function time(renderer, poseAt) {
+/** A camera that has risen and turned about two axes, as in a rig. */
+function turned(share) {
+  const [[sin, cos], [rollSin, rollCos]] = [0.03 - 0.06 * share, 0.05].map((angle) => [
+    Math.sin(angle),
+    Math.cos(angle),
+  ]);
+  const transform_matrix = [
+    [cos * rollCos, cos * rollSin, -sin, share],
+    [rollSin, -rollCos, 0, -0.3],
+    [-sin * rollCos, -sin * rollSin, -cos, 0],
+  ];
+  return JSON.stringify({ w: WIDTH, h: HEIGHT, fl_x: 1.1 * WIDTH, transform_matrix });
+}
+
+function time(draw) {
   const times = [];
   for (let frame = -WARM_UP; frame < FRAMES; frame++) {
     const start = performance.now();
-    renderer.render({ focus: 0.5, ...poseAt((Math.abs(frame) + 0.5) / FRAMES) });
+    draw((Math.abs(frame) + 0.5) / FRAMES);
     if (frame >= 0) times.push(performance.now() - start);
   }
   times.sort((a, b) => a - b);
@@ -40,15 +54,18 @@ async function main(module) {
   const { default: init, catalogue, Renderer, Scene } = await import(`../target/pkg/${module}.js`);
   await init({ module_or_path: `../target/pkg/${module}_bg.wasm` });
   const rows = [];
-  for (const { name } of catalogue().samples) {
+  for (const { name } of catalogue().samples.filter(({ name }) => name !== "arc")) {
     const scene = croppedSample(Scene, name);
     const renderer = new Renderer(scene);
     for (const [move, poseAt] of Object.entries(MOVES))
-      rows.push({ scene: name, move, ...time(renderer, poseAt) });
+      rows.push({ scene: name, move, ...time((share) => renderer.render({ focus: 0.5, ...poseAt(share) })) });
+    // Only the whole module takes a camera.
+    if (module === "depthlab")
+      rows.push({ scene: name, move: "turned", ...time((share) => renderer.shoot(turned(share), true)) });
     renderer.free();
     scene.free();
   }
-  postMessage(rows);
+  postMessage(rows.map((row) => ({ ...row, rowPath: rows.find(({ scene }) => scene === row.scene).median })));
 }
 
 self.onmessage = ({ data }) => main(data).catch(reportError);

@@ -14,8 +14,11 @@ fn narrowed(map: &DepthMap) -> Plane<u16> {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let (output, inputs) = arguments.split_first().ok_or("name the file to write")?;
-    let mut scenes: Vec<_> =
-        internals::samples().iter().map(|sample| sample.lone_scene(0, internals::SAMPLE_WIDTH)).collect();
+    let mut scenes: Vec<_> = internals::samples()
+        .iter()
+        .filter(|sample| !sample.is_arc)
+        .map(|sample| sample.lone_scene(0, internals::SAMPLE_WIDTH))
+        .collect();
     for path in inputs {
         scenes.push(depthlab::open_depth(&std::fs::read(path)?, &Hints::default())?.scene);
     }

@@ -150,7 +150,12 @@ export async function createRenderer(file: Bytes, { frame = 0 }: { frame?: numbe
   const renderer = withFreed(decoded, (scene) => new core.Renderer(scene));
   const [width = 0, height = 0] = renderer.size();
   return {
-    render: (pose = {}) => ({ width, height, rgba: renderer.pixels(pose) }),
+    render({ camera, ...pose } = {}) {
+      if (camera === undefined) return { width, height, rgba: renderer.pixels(pose) };
+      return typeof camera === "string"
+        ? renderer.shoot(camera, false)
+        : renderer.shoot(JSON.stringify(camera), true);
+    },
     free: () => renderer.free(),
   };
 }

@@ -113,10 +113,27 @@ export interface EncodeOptions {
     size?: [width: number, height: number];
     /** How such a file stores its samples: `u16`, `f32` and so on, or as FFmpeg names it, such as `yuv420p`. */
     pixelFormat?: string;
+    /** The nearest and the farthest depth of a rig whose maps run between the two. */
+    depthRange?: [near: number, far: number];
+    /** Whether to use the poses of a calibration. By default they are, but for a recording of over 16 frames. */
+    poses?: boolean;
   };
 }
 
+/** One frame of nerfstudio's `transforms.json`. The matrix is from the camera to the world: x right, y up, z back. */
+export interface Camera {
+  w: number;
+  h: number;
+  fl_x: number;
+  fl_y: number;
+  cx: number;
+  cy: number;
+  transform_matrix: number[][];
+}
+
 export interface Pose {
+  /** A camera of the scene's calibration by its name, or any other. It takes the place of the rest, and has its own size. */
+  camera?: string | Camera;
   /** Baselines to the right: 0 is the left or only camera, 1 the right. */
   x?: number;
   /** Baselines up. */

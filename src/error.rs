@@ -60,13 +60,6 @@ pub enum Error {
         /// The most bytes allowed.
         limit: u64,
     },
-    /// A [`Rig`](crate::Rig) has a camera that no [`Scene`](crate::Scene) can hold.
-    #[error("camera {view} is not on the x axis, looking along z through a centred lens. Rectify the views")]
-    #[non_exhaustive]
-    NotInRow {
-        /// Its index among the views.
-        view: usize,
-    },
     /// A reader or writer of the caller's failed.
     #[error("reading or writing failed: {kind}. Check the file and its disk")]
     #[non_exhaustive]

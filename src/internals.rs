@@ -7,8 +7,8 @@ pub use crate::container::{is_dlab, link};
 pub use crate::depth::limits::MAX_FILE_BYTES;
 pub use crate::formats::{is_picture, write_numbers, write_ply};
 pub use crate::import::{
-    Assignment, Files, Role, Sequence, assign, companions, may_be_frames, open_frame, part_names,
-    read_numbers, read_photo, read_stack,
+    Assignment, Files, Role, Sequence, assign, companions, is_rig_file, may_be_frames, open_frame,
+    part_names, read_numbers, read_photo, read_stack,
 };
 pub use crate::lab::{
     Comparison, Curve, Layout, PHOTO_QUALITY, Trial, Written, encode_into, encode_view, fit, try_rival,

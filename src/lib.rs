@@ -54,6 +54,7 @@ mod render;
 mod samples;
 
 mod measure;
+mod stereo;
 
 mod codecs;
 mod container;
@@ -80,7 +81,7 @@ pub use depth::{
     Rig, RigView, Scene, View,
 };
 pub use error::{Error, Result};
-pub use formats::{DepthFormat, write_depth, write_png};
+pub use formats::{DepthFormat, read_camera, write_depth, write_png};
 pub use geometry::{CameraPose, Lens, Pinhole};
 pub use import::{File, Fit, Hints, Kind, Label, Opened, open, open_depth};
 pub use lab::{

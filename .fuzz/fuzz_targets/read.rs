@@ -2,7 +2,7 @@
 #![no_main]
 
 use depthlab::internals::{Sequence, assign, is_dlab, link};
-use depthlab::{CodedFile, File, Frames, Hints, ReadOptions, StreamReader};
+use depthlab::{CodedFile, File, Frames, Hints, Pose, ReadOptions, Renderer, StreamReader};
 
 /// `file` with its checksums made right, so that the decoders are reached.
 fn resealed(file: &[u8]) -> Vec<u8> {
@@ -30,7 +30,7 @@ fn file(name: &str, bytes: &[u8]) -> File {
 
 /// Opens the first, second and last frame of `files`.
 fn play(files: &Vec<File>) {
-    let (hints, places) = (Hints::default(), assign(files, Default::default()));
+    let (hints, places) = (Hints::default(), assign(files, Hints::default()));
     let Ok(frames) = Sequence::new(files, &places, &hints) else { return };
     [1, frames.count() - 1]
         .into_iter()
@@ -60,6 +60,16 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         drop(depthlab::open(&files, &Hints { disparity_scale: Some(1.0), ..Hints::default() }));
     } else if bytes.starts_with(b"Frame Info") {
         play(&vec![file("a.raw", &[7; 96]), file("a_metadata.csv", bytes)]);
+    } else if let Some(rest) = bytes.strip_prefix(b"rig\0") {
+        // Names and contents in turn, each ended by a zero.
+        let parts = Vec::from_iter(rest.split(|&byte| byte == 0));
+        let files = parts.chunks_exact(2).map(|pair| file(&String::from_utf8_lossy(pair[0]), pair[1]));
+        let Ok(opened) = depthlab::open(&Vec::from_iter(files), &Hints::default()) else { return };
+        let Ok(mut renderer) = Renderer::new(&opened.scene, Some(400)) else { return };
+        renderer.render(&Pose { z: 0.5, ..Pose::at(0.3) });
+        for camera in opened.scene.camera_names().iter().take(3).flat_map(|name| opened.scene.camera(name)) {
+            drop(renderer.render_from(&camera.into()));
+        }
     } else if let Some(rest) = bytes.strip_prefix(b"name ") {
         // The first line names the file, which gives a headerless one its size and format.
         let (name, bytes) =

@@ -14,6 +14,8 @@ const PHOTO_BYTES: u64 = 32;
 const HAS_DEPTH: u8 = 1;
 const HAS_PHOTO: u8 = 2;
 const HAS_LENS: u8 = 4;
+/// Only in the first view.
+const HAS_CAMERAS: u8 = 8;
 
 /// How a photo is coded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,6 +48,8 @@ pub(crate) struct CodedFrame {
     /// When it was taken, in whole microseconds. Only version 2 holds this.
     pub time: Option<Duration>,
     pub views: Vec<CodedView>,
+    /// Its [calibrated cameras](super::cameras), or nothing.
+    pub cameras: Vec<u8>,
 }
 
 impl CodedFrame {
@@ -66,17 +70,23 @@ impl CodedFrame {
             depth: Some(empty(map)),
             photo: None,
         });
-        Self { time: None, views: views.collect() }
+        Self { time: None, views: views.collect(), cameras: self.cameras.clone() }
     }
 
     pub(super) fn write_views(&self, file: &mut Vec<u8>) {
         file.push(self.views.len() as u8);
-        self.views.iter().for_each(|view| view.write(file));
+        self.views
+            .iter()
+            .enumerate()
+            .for_each(|(at, view)| view.write(file, if at == 0 { &self.cameras } else { &[] }));
     }
 
     pub(super) fn read_views(cursor: &mut Cursor, limits: Limits) -> Result<Self> {
         let count = counted("views", cursor.byte()?.into(), limits::MAX_VIEWS)?;
-        Self::checked((0..count).map(|_| CodedView::read(cursor, limits)).collect::<Result<_>>()?, limits)
+        let mut cameras = Vec::new();
+        let views =
+            (0..count).map(|_| CodedView::read(cursor, limits, &mut cameras)).collect::<Result<_>>()?;
+        Ok(Self { cameras, ..Self::checked(views, limits)? })
     }
 
     /// The frame of `views`, if decoding it is within `limits`.
@@ -89,7 +99,7 @@ impl CodedFrame {
         let photos = views.iter().flat_map(|view| &view.photo);
         let photos = photos.map(|photo| PHOTO_BYTES * (photo.size.0 * photo.size.1) as u64);
         limits.check_memory("decoding a frame", maps.chain(photos).sum())?;
-        Ok(Self { time: None, views })
+        Ok(Self { views, ..Self::default() })
     }
 }
 
@@ -105,15 +115,19 @@ impl CodedView {
             + self.photo.as_ref().map_or(0, |photo| photo.size.0 * photo.size.1)
     }
 
-    fn write(&self, file: &mut Vec<u8>) {
+    fn write(&self, file: &mut Vec<u8>, cameras: &[u8]) {
         let camera = self.camera;
         let has_lens = camera != Camera::at(camera.position);
         let flag = |set: bool, flag: u8| if set { flag } else { 0 };
         file.push(
             flag(self.depth.is_some(), HAS_DEPTH)
                 | flag(self.photo.is_some(), HAS_PHOTO)
-                | flag(has_lens, HAS_LENS),
+                | flag(has_lens, HAS_LENS)
+                | flag(!cameras.is_empty(), HAS_CAMERAS),
         );
+        if !cameras.is_empty() {
+            file.put_block(cameras);
+        }
         file.put_f32(camera.position);
         if has_lens {
             file.put_f32(camera.focal.unwrap_or(0.0));
@@ -131,10 +145,13 @@ impl CodedView {
         }
     }
 
-    fn read(cursor: &mut Cursor, limits: Limits) -> Result<Self> {
+    fn read(cursor: &mut Cursor, limits: Limits, cameras: &mut Vec<u8>) -> Result<Self> {
         let flags = cursor.byte()?;
-        if flags > HAS_DEPTH | HAS_PHOTO | HAS_LENS {
+        if flags >= 2 * HAS_CAMERAS {
             return Err(Error::Newer { what: "a view's flag", number: 1 << flags.ilog2() });
+        }
+        if flags & HAS_CAMERAS != 0 {
+            *cameras = cursor.block()?.into();
         }
         let mut view = Self { camera: Camera::at(cursor.f32()?), ..Self::default() };
         if flags & HAS_LENS != 0 {

@@ -3,6 +3,7 @@
 //! Version 1 (`version1`) is read whole, and is the smaller form of a still. Version 2 is a run of records, which
 //! `muxer` writes a frame at a time, `demuxer` reads as bytes come, and `store` reads in any order.
 
+pub(crate) mod cameras;
 mod demuxer;
 mod frame;
 mod index;

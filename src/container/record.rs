@@ -101,7 +101,7 @@ pub fn read_frame(kind: u8, payload: &[u8], before: &CodedFrame, limits: Limits)
         for (left, map) in (0..views.len()).rev().zip(views.iter_mut().flat_map(|view| &mut view.depth)) {
             map.data = if left > 0 { cursor.block()? } else { std::mem::take(&mut cursor.0) }.into();
         }
-        CodedFrame::checked(views, limits)?
+        CodedFrame { cameras: before.cameras.clone(), ..CodedFrame::checked(views, limits)? }
     };
     if cursor.0.is_empty() {
         Ok(CodedFrame { time, ..frame })

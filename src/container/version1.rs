@@ -48,5 +48,7 @@ pub fn read(file: &[u8], limits: Limits) -> Result<Vec<CodedFrame>> {
 pub fn lone_map(frames: &[CodedFrame]) -> Option<&CodedMap> {
     let [frame] = frames else { return None };
     let [view] = frame.views.as_slice() else { return None };
-    view.depth.as_ref().filter(|_| view.photo.is_none() && view.camera == Camera::default())
+    view.depth
+        .as_ref()
+        .filter(|_| view.photo.is_none() && frame.cameras.is_empty() && view.camera == Camera::default())
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{InverseScale, Meaning, Near, NumberType, Plane, Quantisation, Raster, limits};
+use super::{Cameras, InverseScale, Meaning, Near, NumberType, Plane, Quantisation, Raster, limits};
 use crate::{Error, Result};
 
 /// Which value stands for "no data". NaN and infinity always do.
@@ -77,6 +77,8 @@ pub struct DepthMap {
     missing: Option<Plane<bool>>,
     /// The numbers as read, where the samples only come close to them.
     exact: Option<Arc<Raster>>,
+    /// Those of its scene, if that is calibrated.
+    pub(super) cameras: Option<Arc<Cameras>>,
 }
 
 impl DepthMap {
@@ -111,7 +113,7 @@ impl DepthMap {
             no_data: marker,
             scale: None,
         };
-        let mut map = Self { info, samples, missing, exact };
+        let mut map = Self { info, samples, missing, exact, cameras: None };
         let span = map.known_samples().fold((u16::MAX, 0), |(low, high), s| (low.min(s), high.max(s)));
         map.info.span = (span.0.min(span.1), span.1);
         map.with_meaning(meaning)
@@ -132,7 +134,7 @@ impl DepthMap {
                 }
             }
         }
-        Self { info, samples, missing, exact: None }
+        Self { info, samples, missing, exact: None, cameras: None }
     }
 
     /// The same samples, standing for something else.
@@ -167,6 +169,7 @@ impl DepthMap {
                 .as_ref()
                 .map(|missing| Plane::from_fn(width, height, |x, y| missing[source(x, y)])),
             exact: self.exact.as_ref().map(|exact| Arc::new(exact.rearranged((width, height), &source))),
+            cameras: None,
         }
     }
 

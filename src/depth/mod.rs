@@ -1,5 +1,6 @@
 //! The model: planes of samples, depth maps, views and scenes, and the limits on them.
 
+mod cameras;
 mod frames;
 mod inverse;
 pub mod limits;
@@ -16,6 +17,7 @@ mod resample;
 mod rig;
 mod scene;
 
+pub(crate) use cameras::{Cameras, MAX_CAMERAS, RigCamera, listed, positions};
 pub use frames::Frames;
 pub(crate) use inverse::InverseScale;
 pub use limits::Limits;

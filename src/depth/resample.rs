@@ -17,7 +17,9 @@ impl DepthMap {
         if self.size() == (width, height) {
             return self.clone();
         }
-        self.changed_perceptually(|map| map.interpolated(width, height))
+        let mut resized = self.changed_perceptually(|map| map.interpolated(width, height));
+        resized.cameras.clone_from(&self.cameras);
+        resized
     }
 
     fn interpolated(&self, width: usize, height: usize) -> Self {

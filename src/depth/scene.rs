@@ -1,4 +1,4 @@
-//! Views of one moment, from cameras in a row.
+//! Views of one moment.
 
 use serde::{Deserialize, Serialize};
 
@@ -53,7 +53,8 @@ pub struct View {
     pub depth: Option<DepthMap>,
 }
 
-/// One moment, seen by one camera or by several in a row.
+/// One moment, seen by one camera or by several in a row. One that was opened with a calibration, or made of a
+/// [`Rig`](super::Rig), has cameras anywhere: its positions are then places on a path through them.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Scene {
     /// The views, from left to right.
@@ -91,7 +92,7 @@ impl Scene {
             photo: view.photo.clone(),
             depth: view.depth.as_ref().and_then(|_| maps.next()),
         };
-        Self { views: self.views.iter().map(view).collect() }
+        Self { views: self.views.iter().map(view).collect() }.with_cameras(self.cameras().cloned())
     }
 }
 

@@ -19,8 +19,9 @@ mod ply;
 mod png;
 mod pnm;
 pub(crate) mod raw;
+pub(crate) mod rigs;
 mod table;
-mod text;
+pub(crate) mod text;
 #[cfg(feature = "more-formats")]
 mod tiff;
 mod write;
@@ -29,6 +30,7 @@ pub(crate) use calibration::{Calibration, Snapshot, read_dmin};
 pub(crate) use orientation::Orientation;
 pub(crate) use picture::{Part, PartKind, Picture, Pixels, Quantity, Stated};
 pub use ply::write_ply;
+pub use rigs::json::read_camera;
 pub(crate) use write::write_apng;
 pub use write::{DepthFormat, write_depth, write_numbers, write_png};
 

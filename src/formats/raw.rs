@@ -75,6 +75,13 @@ impl PixelFormat {
         Ok(luma + 2 * width * height * self.kind.bytes())
     }
 
+    /// Whether more of the first frame's Y lies outside 16 to 235 than ringing explains, as in MPEG's test sets.
+    fn exceeds_limited_range(self, file: &[u8], size: (usize, usize)) -> bool {
+        let levels =
+            (0..size.0 * size.1).map(|at| self.layout(size).number(file, at) as u32 >> (self.bits - 8));
+        levels.filter(|level| !(10..=242).contains(level)).count() > size.0 * size.1 / 500
+    }
+
     /// The picture in the `bytes` of one frame. It is Y as stored, unless U and V hold colour.
     fn picture(self, bytes: &[u8], size: (usize, usize)) -> Result<Picture> {
         let layout = self.layout(size);
@@ -116,7 +123,8 @@ pub(crate) fn read(
     }
     let frames = check_frames(file.len() / length)?;
     let bytes = file.chunks(length).nth(request.frame).ok_or_else(cut_short)?;
-    Ok(Picture { frames, ..format.picture(bytes, size)? })
+    let full_range = format.chroma.is_some() && format.exceeds_limited_range(file, size);
+    Ok(Picture { frames, ..PixelFormat { full_range, ..format }.picture(bytes, size)? })
 }
 
 pub fn y4m(file: &[u8], request: Request) -> Result<Picture> {

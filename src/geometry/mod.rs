@@ -93,16 +93,22 @@ mod tests {
         }
 
         #[test]
-        fn the_renderers_shortcut_agrees_with_two_cameras(way in [-2f32..2.0, -2f32..2.0, -2f32..2.0], pixel in [0f32..64.0, 0f32..48.0], depth in 4f32..50.0) {
+        fn the_renderers_shortcuts_agree_with_two_cameras(way in [-2f32..2.0, -2f32..2.0, -2f32..2.0], angles in [-0.3f32..0.3, -0.3f32..0.3, -3f32..3.0], pixel in [0f32..64.0, 0f32..48.0], depth in 6f32..50.0) {
             let lens = Lens::centred((64, 48), 70.0);
-            let point = Pinhole::new(lens, CameraPose::at([0.0; 3])).unproject(pixel.map(|at| at + 0.5), depth);
-            let (expected, away) = Pinhole::new(lens, CameraPose::at(way)).project(point).unwrap();
-
-            let shortcut = Reprojection::new(&lens, [way[0], way[1]], way[2] / 70.0, [0.0; 2]);
-            let parallax = f32x4::splat(70.0 / depth);
-            let seen = [0, 1].map(|axis| shortcut.seen(axis, pixel[axis].into(), parallax, shortcut.zoom(parallax).0));
-            prop_assert!(is_close(seen.map(|at| at.to_array()[0] + 0.5), expected, 0.01));
-            prop_assert!(is_close(shortcut.origins(seen, (70.0 / away).into()).map(|at| at.to_array()[0]), pixel, 0.01));
+            let from = Pinhole::new(lens, CameraPose::at([0.0; 3]));
+            let rows = Rotation3::from_euler_angles(angles[0], angles[1], angles[2]).transpose().into_inner();
+            let other = Lens { size: (90, 40), focal: [50.0, 60.0], centre: [30.0, 25.0] };
+            let turned = Pinhole::new(other, CameraPose::new(rows.into(), way).unwrap());
+            for (to, shortcut) in [
+                (Pinhole::new(lens, CameraPose::at(way)), Reprojection::moved(&lens, [way[0], way[1]], way[2] / 70.0, [0.0; 2])),
+                (turned, Reprojection::between(&from, &turned, 70.0)),
+            ] {
+                let (expected, away) = to.project(from.unproject(pixel.map(|at| at + 0.5), depth)).unwrap();
+                let [x, y, w] = shortcut.seen(pixel.map(f32x4::splat), (70.0 / depth).into());
+                prop_assert!(is_close([x / w, y / w].map(|at| at.to_array()[0] + 0.5), expected, 0.01));
+                let origin = shortcut.origins([x / w, y / w], (70.0 / away).into()).map(|at| at.to_array()[0]);
+                prop_assert!(is_close(origin, [pixel[0], pixel[1], 70.0 / depth], 0.01));
+            }
         }
     }
 }

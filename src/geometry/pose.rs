@@ -1,6 +1,6 @@
 //! Between the world and a camera's own space.
 
-use nalgebra::{IsometryMatrix3, Matrix3, Point3, Rotation3, Vector3};
+use nalgebra::{Matrix3, Point3, Vector3};
 
 use crate::{Error, Result};
 
@@ -10,13 +10,15 @@ const ROUNDING: f32 = 1e-3;
 /// Where a camera stands and how it is turned. In its own space x is right, y down and z forward.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct CameraPose {
-    world_to_camera: IsometryMatrix3<f32>,
+    /// Its axes in the world, as columns.
+    axes: Matrix3<f32>,
+    centre: Vector3<f32>,
 }
 
 impl CameraPose {
     /// A camera at `centre` whose axes are the world's.
     pub fn at(centre: [f32; 3]) -> Self {
-        Self::orbiting(Rotation3::identity(), -Vector3::from(centre))
+        Self { axes: Matrix3::identity(), centre: centre.into() }
     }
 
     /// A camera at `centre`. `rotation` takes its axes to the world's, and is given row by row.
@@ -30,31 +32,39 @@ impl CameraPose {
                 "a camera's pose must be a rotation and a finite centre. Check its numbers".into(),
             ));
         }
-        Ok(Self::orbiting(Rotation3::from_matrix_unchecked(inverse), -(inverse * Vector3::from(centre))))
+        Ok(Self { axes: inverse.transpose(), centre: centre.into() })
     }
 
-    /// The camera that sees the world's origin at `origin`, and the world turned about it by `turn`.
-    pub(crate) fn orbiting(turn: Rotation3<f32>, origin: Vector3<f32>) -> Self {
-        Self { world_to_camera: IsometryMatrix3::from_parts(origin.into(), turn) }
+    /// A camera at `centre` that looks `forward`, with its y as near to `down` as that allows.
+    pub(crate) fn looking(centre: Vector3<f32>, forward: Vector3<f32>, down: Vector3<f32>) -> Self {
+        let forward = forward.try_normalize(1e-6).unwrap_or(Vector3::z());
+        let right = [down, Vector3::y()].iter().find_map(|down| down.cross(&forward).try_normalize(1e-6));
+        let right = right.unwrap_or(Vector3::x());
+        Self { axes: Matrix3::from_columns(&[right, forward.cross(&right), forward]), centre }
     }
 
     /// Where it stands in the world.
     pub fn centre(&self) -> [f32; 3] {
-        self.to_world(Point3::origin()).into()
+        self.centre.into()
     }
 
     /// The rotation from its axes to the world's, row by row.
     pub fn rotation(&self) -> [[f32; 3]; 3] {
-        self.world_to_camera.rotation.into_inner().into()
+        self.axes.transpose().into()
+    }
+
+    /// Its axes in the world, as columns.
+    pub(crate) fn axes(&self) -> &Matrix3<f32> {
+        &self.axes
     }
 
     #[inline]
     pub(crate) fn to_camera(self, point: Point3<f32>) -> Point3<f32> {
-        self.world_to_camera * point
+        self.axes.tr_mul(&(point.coords - self.centre)).into()
     }
 
     #[inline]
     pub(crate) fn to_world(self, point: Point3<f32>) -> Point3<f32> {
-        self.world_to_camera.inverse_transform_point(&point)
+        self.axes * point + self.centre
     }
 }

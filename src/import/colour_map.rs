@@ -1,6 +1,7 @@
 //! Depth that was saved in false colour, and the way back.
 
 use colorous::{INFERNO, MAGMA, PLASMA, VIRIDIS};
+use wide::{f32x4, i32x4};
 
 use super::survey::{OUTLIERS, quantile};
 use crate::depth::{Near, Photo, Plane};
@@ -31,7 +32,8 @@ const OFF_THE_MAP: u32 = 40 * 40;
 /// About this many pixels are looked at, squared.
 const PROBES: usize = 48;
 
-type Table = [[u8; 3]; 256];
+/// The red, green and blue of 256 levels, four at a time.
+type Table = [[f32x4; 3]; 64];
 /// Left, top, width and height.
 pub type Area = [usize; 4];
 
@@ -139,7 +141,9 @@ fn misfit(table: &Table, hole: Option<u8>, pixels: &[[u8; 4]]) -> Option<u32> {
 
 /// Whether `pixel` is closer to the shade of holes than to the colour map, from which it lies by `square`.
 fn is_hole(hole: Option<u8>, pixel: [u8; 4], square: u32) -> bool {
-    hole.is_some_and(|shade| squared_distance([shade; 3], pixel) < square)
+    hole.is_some_and(|shade| {
+        (squared_distances([f32x4::splat(shade.into()); 3], pixel).to_array()[0] as u32) < square
+    })
 }
 
 /// Whether most of an `area` is close to grey.
@@ -168,21 +172,25 @@ fn spread(levels: impl IntoIterator<Item = u32>) -> u32 {
     quantile(&levels, 1.0 - OUTLIERS) - quantile(&levels, OUTLIERS)
 }
 
-fn squared_distance(colour: [u8; 3], pixel: [u8; 4]) -> u32 {
-    let [r, g, b] = [0, 1, 2].map(|channel| i32::from(colour[channel]) - i32::from(pixel[channel]));
+fn squared_distances(colours: [f32x4; 3], pixel: [u8; 4]) -> i32x4 {
+    let [r, g, b] = [0, 1, 2].map(|channel| colours[channel] - f32::from(pixel[channel]));
     // JPEG keeps brightness far better than colour, so brightness counts more.
-    let brightness = (77 * r + 150 * g + 29 * b) / 64;
-    (r * r + g * g + b * b + brightness * brightness) as u32
+    let brightness = ((r * 77.0 + g * 150.0 + b * 29.0) * (1.0 / 64.0)).fast_trunc_int().round_float();
+    (r * r + g * g + b * b + brightness * brightness).fast_trunc_int()
 }
 
 /// The level whose colour is nearest to `pixel`, and the squared distance.
 fn nearest(table: &Table, pixel: [u8; 4]) -> (u8, u32) {
-    let squares = table.iter().map(|&colour| squared_distance(colour, pixel));
-    (0..=255).zip(squares).min_by_key(|&(_, square)| square).unwrap_or_default()
+    let (mut least, mut levels) = (i32x4::splat(i32::MAX), i32x4::from([0, 1, 2, 3]));
+    for &colours in table {
+        (least, levels) = (least.min(squared_distances(colours, pixel) << 8 | levels), levels + 4);
+    }
+    let least = least.reduce_min() as u32;
+    (least as u8, least >> 8)
 }
 
 fn table(name: &str) -> Table {
-    std::array::from_fn(|level| {
+    let colour = |level: usize| {
         let at = level as f32 / 255.0;
         let between = |stops: &[u32]| {
             let place = at * (stops.len() - 1) as f32;
@@ -205,5 +213,9 @@ fn table(name: &str) -> Table {
             "RealSense's jet" => between(&REALSENSE_JET),
             _ => between(&SPECTRAL),
         }
+    };
+    std::array::from_fn(|at| {
+        let colours = [0, 1, 2, 3].map(|lane| colour(4 * at + lane));
+        [0, 1, 2].map(|channel| colours.map(|colour| f32::from(colour[channel])).into())
     })
 }

@@ -99,6 +99,10 @@ pub struct Hints {
     pub size: Option<(usize, usize)>,
     /// How such a file stores its samples: `u16`, `f32` and so on, or as FFmpeg names it, such as `yuv420p`.
     pub pixel_format: Option<Label>,
+    /// The nearest and the farthest depth of a rig whose maps run between the two.
+    pub depth_range: Option<(f32, f32)>,
+    /// Whether to use the poses of a calibration. By default they are, but for a recording of over 16 frames.
+    pub poses: Option<bool>,
     /// Scales every map and photo down to at most this many pixels.
     pub max_pixels: Option<usize>,
     /// Changes no number, even where that leaves a second marker of missing pixels in the map.

@@ -14,7 +14,7 @@ pub enum Role {
     Depth,
     /// A photo.
     Photo,
-    /// A Middlebury `calib.txt`.
+    /// A Middlebury `calib.txt`, or part of a rig's calibration.
     Calibration,
     /// Nothing.
     #[default]

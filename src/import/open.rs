@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::load::load;
+use super::rig::{Calibrated, is_rig_file};
 use super::stack::Stack;
 use super::{Assignment, Hints, Kind, Role, assign, meaning, pairing, roles, scale, stereo};
 use crate::depth::{Camera, DepthMap, Meaning, Near, Photo, Scene, View, limits};
@@ -52,7 +53,7 @@ pub struct Opened {
     pub(super) markers: Vec<f64>,
 }
 
-/// Makes a scene of depth maps, photos and perhaps a Middlebury `calib.txt`. Names and content tell which is which.
+/// Makes a scene of depth maps, photos and perhaps their calibration. Names and content tell which is which.
 /// Of a sequence it is the first frame. It has no depth if the files are all photos.
 ///
 /// ```
@@ -65,7 +66,7 @@ pub struct Opened {
 /// # Ok::<(), depthlab::Error>(())
 /// ```
 pub fn open(files: &[File], hints: &Hints) -> Result<Opened> {
-    open_frame(&files, &assign(&files, hints.limits), 0, hints)
+    open_frame(&files, &assign(&files, *hints), 0, hints)
 }
 
 /// Reads one depth map on its own. The format is told from the content.
@@ -114,8 +115,9 @@ pub(super) fn open_layer(
             place.role == role && (place.frame == frame || role == Role::Calibration)
         })
     };
+    let rig = Calibrated::of(files, places)?;
     let calibration = with_role(Role::Calibration)
-        .find(|&(index, _)| !roles::is_side_note(names[index]))
+        .find(|&(index, _)| rig.is_none() && !roles::is_side_note(names[index]) && !is_rig_file(names[index]))
         .map(|(index, _)| {
             files
                 .read(index)
@@ -129,8 +131,11 @@ pub(super) fn open_layer(
     let mut stacks = Vec::new();
     for (index, place) in with_role(Role::Depth).chain(with_role(Role::Photo)) {
         let want = if place.role == Role::Depth { Want::Depth } else { Want::Photo };
+        let hints = rig.as_ref().map_or(Ok(hints), |rig| rig.hints(index, names[index], place.role, &hints));
+        let hints = hints.map_err(|fault| fault.in_file(names[index]))?;
         let added = load(files, index, layer, want, &hints).and_then(|(picture, photo)| {
             if is_alone
+                && rig.is_none()
                 && picture.frames == 1
                 && let Some(pair) = stereo::open(&picture, place.role, &hints)?
             {
@@ -154,7 +159,9 @@ pub(super) fn open_layer(
         ));
     }
     opened.scene.views.sort_by(|a, b| a.camera.position.total_cmp(&b.camera.position));
-    if first.is_none()
+    if let Some(rig) = &rig {
+        rig.calibrate(&mut opened, places, &hints, first)?;
+    } else if first.is_none()
         && hints.kind.is_none_or(|kind| kind == Kind::Disparity)
         && hints.disparity_scale.is_none()
         && hints.near != Some(Near::Dark)

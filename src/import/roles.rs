@@ -3,8 +3,7 @@
 use super::headerless::{self, split_extension};
 use super::load::load;
 use super::names::{self, Looks};
-use super::{Assignment, Files, Hints, Role};
-use crate::depth::Limits;
+use super::{Assignment, Files, Hints, Role, rig};
 use crate::formats::{self, Want, foreign};
 
 /// The shortest side of a table that is taken for a map among other files. Matrices, poses and logs are narrower.
@@ -13,11 +12,14 @@ const NARROWEST_TABLE: usize = 16;
 const NARROWEST_NAMED_TABLE: usize = 5;
 
 /// Guesses the place of each file, from its name and, where that does not tell, its content.
-pub fn assign(files: &dyn Files, limits: Limits) -> Vec<Assignment> {
-    let (paths, hints) = (files.names(), Hints { limits, ..Hints::default() });
+pub fn assign(files: &dyn Files, given: Hints) -> Vec<Assignment> {
+    let (paths, hints) = (files.names(), Hints { limits: given.limits, ..Hints::default() });
     if paths.len() == 1 {
         // A lone file is kept, so that opening it says what is wrong.
         return names::assign(&paths, |_, _| Looks::Depth);
+    }
+    if let Some(places) = rig::assign(files, &given) {
+        return places;
     }
     let companions = headerless::companions(&paths);
     let mut found = vec![None; paths.len()];
@@ -93,10 +95,23 @@ fn look(files: &dyn Files, index: usize, path: &str, closely: bool, hints: &Hint
     }
 }
 
-/// A notice for the first container among the files that is not used.
+/// A notice for the first container or calibration among the files that is not used.
 pub(super) fn left_out(paths: &[&str], places: &[Assignment]) -> Option<String> {
     let mut unused = paths.iter().zip(places).filter(|(_, place)| place.role == Role::Unused);
-    unused.find_map(|(path, _)| {
-        foreign::by_extension(&split_extension(path).1).map(|cause| format!("{path} was left out: {cause}"))
+    let is_rig = paths
+        .iter()
+        .zip(places)
+        .any(|(path, place)| place.role == Role::Calibration && rig::is_rig_file(path));
+    unused.find_map(|(path, _)| match foreign::by_extension(&split_extension(path).1) {
+        Some(cause) => Some(format!("{path} was left out: {cause}")),
+        None if is_rig => None,
+        None if rig::is_trajectory(path) => Some(
+            "The frames are a video, and their poses are not used. With --poses yes they are cameras".into(),
+        ),
+        None if path.ends_with("images.bin") => {
+            Some(format!("{path} was left out. Convert COLMAP's model to text"))
+        }
+        None => (path.ends_with("transforms.json") || path.contains("calibParams"))
+            .then(|| format!("{path} was left out: it names no depth map among these files")),
     })
 }

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::{Frames, Options};
 use crate::codecs::{self, CodedMap, Input, Reference, Textures, Watch};
-use crate::container::{CodedFrame, CodedView, Document, PhotoFormat, ReadOptions, Store};
+use crate::container::{CodedFrame, CodedView, Document, PhotoFormat, ReadOptions, Store, cameras};
 use crate::depth::{DepthMap, Meaning, Photo, Scene, View};
 use crate::edition::IS_DECODER;
 use crate::{Error, Result};
@@ -120,6 +120,13 @@ impl CodedFile {
         Ok(first_map(&self.coded(0)?)?.about()?.name)
     }
 
+    /// The names of the calibrated cameras of one frame.
+    #[doc(hidden)]
+    pub fn camera_names(&self, frame: usize) -> Result<Vec<String>> {
+        let cameras = cameras::read(&self.coded(frame)?.cameras)?;
+        Ok(cameras.iter().flat_map(|cameras| &cameras.list).map(|camera| camera.name.clone()).collect())
+    }
+
     /// Describes each map of one frame.
     #[doc(hidden)]
     pub fn summary(&self, frame: usize) -> Result<Vec<MapSummary>> {
@@ -222,7 +229,7 @@ pub(super) fn decode_maps(
         .collect()
 }
 
-/// The scene of `frame`, with its decoded `maps`. The decode-only module leaves photos to the browser.
+/// The scene of `frame`, with its decoded `maps`. The decode-only module leaves photos to the browser, and cameras out.
 pub(super) fn assemble(frame: &CodedFrame, maps: Vec<Reference>) -> Result<Scene> {
     let mut maps = maps.into_iter().map(|reference| reference.map);
     let view = |coded: &CodedView| {
@@ -235,5 +242,6 @@ pub(super) fn assemble(frame: &CodedFrame, maps: Vec<Reference>) -> Result<Scene
         };
         Ok(View { camera: coded.camera, photo, depth: coded.depth.as_ref().and_then(|_| maps.next()) })
     };
-    Ok(Scene { views: frame.views.iter().map(view).collect::<Result<_>>()? })
+    let scene = Scene { views: frame.views.iter().map(view).collect::<Result<_>>()? };
+    Ok(if IS_DECODER { scene } else { scene.with_cameras(cameras::read(&frame.cameras)?) })
 }

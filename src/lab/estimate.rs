@@ -1,23 +1,18 @@
-//! From photos without depth to a `.dlab` scene: one photo and its disparity, coded at one slope λ.
+//! From photos without depth to a `.dlab` scene: one photo and its disparity.
 
-use super::{Options, Target};
-use crate::codecs::{self, CodedMap, Estimator, PhotoCoder};
-use crate::container::{CodedFrame, CodedPhoto, CodedView, Document, PhotoFormat, Version};
-use crate::depth::{Camera, Photo, Scene, limits};
-use crate::{Error, Result};
+use super::{Options, Target, encode, fit, joint, with_photos};
+use crate::container::Document;
+use crate::depth::{Camera, DepthMap, Meaning, NoData, Photo, Raster, Scene, View, limits};
+use crate::{Error, Result, codecs, stereo};
 
-const CODEC: &str = "wavelet";
-/// The most pixels in all the photos together. Each takes 12 bytes while they are matched.
-const MOST_PIXELS: usize = 1 << 25;
-/// λ at qualities 0 and 1, in squared grey levels a bit. The paper's Fig. 4 is at 293.
-const LAMBDAS: (f64, f64) = (20_000.0, 0.25);
-/// The disparity's share of the bytes, until a pass tells better.
-const USUAL_SHARE: f64 = 0.1;
-/// The slopes of photo and disparity agree when their qualities are this close: within 20 % of λ. The total
-/// is flat around the best split, so closer is not worth a pass.
-const SAME_QUALITY: f64 = 0.016;
-/// Passes for the disparity, unless it does not fit at all.
-const MOST_PASSES: usize = 4;
+/// A matched map's values in a pixel.
+const UNITS: f32 = 8.0;
+/// From this quality on, the map is kept within one unit. Coding it better would only keep the matcher's noise.
+const FINEST: f64 = 80.0;
+/// The share of a size that goes to a matched map.
+const DEPTH_SHARE: f64 = 0.15;
+/// The most pixels of the photo that is stored.
+const MOST_PIXELS: usize = 1 << 22;
 
 /// A scene estimated from photos.
 #[derive(Debug, Clone, PartialEq)]
@@ -37,52 +32,93 @@ pub struct Estimated {
     pub reference: usize,
 }
 
-/// Estimates depth from two or more rectified photos, and codes it with one of them. Any depth in `scene` is
-/// ignored, and so is the codec in `options`: the settings are the wavelet codec's. The target is for the whole
-/// file, in bits for each pixel of one photo as given. Photos that are too large to match are scaled down.
-/// `progress` hears of the share done.
+/// Estimates depth from photos taken side by side, and codes it with one of them. Any depth in `scene` is ignored.
+///
+/// Two photos are aligned and matched, and `contour` codes the map. The `wavelet` codec's own estimator, which needs
+/// rectified photos, takes three or more, and any if `options` name that codec or set one of its parameters.
+///
+/// The target is for the whole file, in bits for each pixel of one photo as given. Photos that are too large to match
+/// are scaled down. `progress` hears of the share done.
 pub fn estimate(scene: &Scene, options: &Options, progress: &dyn Fn(f32)) -> Result<Estimated> {
-    let settings = Options { codec: CODEC.into(), ..options.clone() }.resolve()?;
-    let (indices, mut photos): (Vec<_>, Vec<_>) = photos_in_order(scene)?.into_iter().unzip();
-    let mut notices = Vec::new();
-    let given @ (width, height) = photos[0].0.size();
-    let limit = codecs::find(CODEC)?.max_pixels.min(MOST_PIXELS / photos.len());
-    let size @ (columns, rows) = limits::fit_within(given, Some(limit));
-    let smaller: Vec<_>;
-    if size != given {
-        smaller = photos.iter().map(|(photo, _)| photo.resized(columns, rows)).collect();
-        photos.iter_mut().zip(&smaller).for_each(|((photo, _), smaller)| *photo = smaller);
-        notices.push(format!(
-            "The photos were scaled down from {width}×{height} to {columns}×{rows}, the most that can be matched"
-        ));
-    }
-    let estimator = Estimator::new(&photos, &settings)?;
-    let (reference, disparity_range) = (indices[estimator.reference], estimator.range);
-    let (photo, mut camera) = (photos[estimator.reference].0, scene.views[reference].camera);
-    if estimator.mirrored {
-        camera.position = photos[0].1 + photos[photos.len() - 1].1 - camera.position;
-        notices.push("The photos run from right to left, so their order was reversed".into());
-    }
-    let mut joint = Joint { estimator, photo: PhotoCoder::new(photo), size, camera };
-    let budget = options.budget((width * height) as u64);
-    let (depth, photo) = match (options.target, budget) {
-        (Target::Quality(quality), _) => joint.at_quality(quality / 100.0, progress)?,
-        (_, budget) => joint.within(budget.unwrap_or(0), progress)?,
-    };
-    let (depth_bytes, photo_bytes) = (depth.data.len(), photo.len());
-    let bytes = Document::still(joint.frame(depth, photo)).to_bytes()?;
-    if let Some(budget) = budget.filter(|&budget| bytes.len() > budget) {
-        notices.push(format!(
-            "{budget} bytes is less than a photo and its depth take. This is the smallest file, of {} bytes",
-            bytes.len()
-        ));
-    }
+    let (shots, wavelet) = (photos_in_order(scene)?, codecs::find(joint::CODEC)?);
+    let is_its_own =
+        |(key, _): &(String, String)| wavelet.parameters.iter().any(|parameter| parameter.key == key);
+    let budget = options.budget(shots[0].1.0.data().len() as u64);
+    let mut estimated =
+        if shots.len() > 2 || options.codec == wavelet.name || options.settings.iter().any(is_its_own) {
+            joint::estimate(scene, shots, options, progress)?
+        } else {
+            let options = Options { codec: codecs::default().name.into(), ..options.clone() };
+            options.resolve()?;
+            coded(matched(scene, &|share| progress(0.6 * share))?, options, budget, &|share| {
+                progress(0.6 + 0.4 * share)
+            })?
+        };
+    let length = estimated.bytes.len();
+    estimated.notices.extend(budget.filter(|&budget| length > budget).map(|budget| {
+        format!("{budget} bytes is less than a photo and its depth take. This is the smallest file, of {length} bytes")
+    }));
     progress(1.0);
-    Ok(Estimated { bytes, notices, depth_bytes, photo_bytes, disparity_range, reference })
+    Ok(estimated)
+}
+
+/// The left one of two photos, with the depth that the matcher found.
+pub struct Matched {
+    pub scene: Scene,
+    pub notices: Vec<String>,
+    reference: usize,
+    range: (f32, f32),
+}
+
+/// Matches the leftmost photo of `scene` with the rightmost.
+pub fn matched(scene: &Scene, progress: &dyn Fn(f32)) -> Result<Matched> {
+    let shots = photos_in_order(scene)?;
+    let [(first, (left, from)), (last, (right, to))] = [shots[0], shots[shots.len() - 1]];
+    let stereo::Matched { disparities, range, mirrored, mut notices } =
+        stereo::matched([left, right], progress)?;
+    notices.extend(mirrored.then(|| joint::REVERSED.into()));
+    let (reference, photo) = if mirrored { (last, right) } else { (first, left) };
+    let values = disparities.map(|disparity| (UNITS * disparity).round());
+    let numbers: Raster =
+        if range.0 >= 0.0 { values.map(|value| value as u16).into() } else { values.into() };
+    let meaning = Meaning::Disparity { pixels_per_unit: 1.0 / (UNITS * (to - from)) };
+    let view = View {
+        camera: Camera { position: from, ..scene.views[reference].camera },
+        photo: Some(photo.clone()),
+        depth: Some(DepthMap::new(numbers, meaning, NoData::None)?),
+    };
+    let range = (range.0 / (to - from), range.1 / (to - from));
+    Ok(Matched { scene: Scene { views: vec![view] }, notices, reference, range })
+}
+
+/// The file of a `matched` scene: the map, and then the photo in what that leaves of any `budget`.
+fn coded(
+    matched: Matched,
+    options: Options,
+    budget: Option<usize>,
+    progress: &dyn Fn(f32),
+) -> Result<Estimated> {
+    let Matched { scene, notices, reference, range } = matched;
+    let target = match (options.target, budget) {
+        (_, Some(budget)) => Target::Bytes((DEPTH_SHARE * budget as f64) as usize),
+        (Target::Quality(FINEST..), _) => Target::MaxError(1.0),
+        (Target::Quality(quality), _) => Target::Quality(0.75 * quality),
+        (exact, _) => exact,
+    };
+    let quality = if let Target::Quality(quality) = options.target { quality.min(95.0) } else { 95.0 };
+    let depth = encode(&scene, &Options { target, ..options }, progress)?.bytes;
+    let bytes = match budget {
+        Some(budget) => fit::add_photos(&depth, std::slice::from_ref(&scene), budget, MOST_PIXELS)?,
+        None => with_photos(&depth, &scene, 25.0 + 0.7 * quality, MOST_PIXELS)?,
+    };
+    let view = Document::from_bytes(&bytes)?.frames.remove(0).views.remove(0);
+    let depth_bytes = view.depth.map_or(0, |map| map.data.len());
+    let photo_bytes = view.photo.map_or(0, |photo| photo.data.len());
+    Ok(Estimated { bytes, notices, depth_bytes, photo_bytes, disparity_range: range, reference })
 }
 
 /// The index of a view, with its photo and its camera's position.
-type Shot<'a> = (usize, (&'a Photo, f32));
+pub(super) type Shot<'a> = (usize, (&'a Photo, f32));
 
 /// The photos from left to right, if they suit estimation.
 fn photos_in_order(scene: &Scene) -> Result<Vec<Shot<'_>>> {
@@ -115,73 +151,4 @@ fn photos_in_order(scene: &Scene) -> Result<Vec<Shot<'_>>> {
         ));
     }
     Ok(shots)
-}
-
-/// The two coders, and what they need to make a file.
-struct Joint<'a> {
-    estimator: Estimator<'a>,
-    photo: PhotoCoder,
-    size: (usize, usize),
-    camera: Camera,
-}
-
-impl Joint<'_> {
-    /// The disparity and the photo at one λ, the photo first since the disparity is to suit it (section 3.1).
-    fn at_quality(&mut self, quality: f64, progress: &dyn Fn(f32)) -> Result<(CodedMap, Vec<u8>)> {
-        let photo = self.photo.at_slope(lambda(quality));
-        let decoded = codecs::photo_from_jpeg2000(&photo, self.size)?;
-        Ok((self.estimator.at_slope(&decoded, lambda(quality), progress), photo))
-    }
-
-    /// The split of `budget` at which both parts have one λ. The photo is cheap to code again and the disparity
-    /// is not, so each pass for the disparity is at the λ where the photo leaves it its last share.
-    fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<(CodedMap, Vec<u8>)> {
-        let empty = self.frame(self.estimator.empty(), Vec::new());
-        let room = budget.saturating_sub(Version::Whole.overhead(std::slice::from_ref(&empty), None, budget));
-        let mut quality = self.quality_of_photo((1.0 - USUAL_SHARE) * room as f64);
-        let mut passes = 0;
-        loop {
-            let report = |share: f32| progress(1.0 - libm::powf(0.5, passes as f32) * (1.0 - share / 2.0));
-            let (depth, photo) = self.at_quality(quality, &report)?;
-            passes += 1;
-            let share = photo.len() as f64 / (photo.len() + depth.data.len()) as f64;
-            let next = self.quality_of_photo(share * room as f64);
-            let rest = room.saturating_sub(depth.data.len());
-            if (next - quality).abs() > SAME_QUALITY && passes < MOST_PASSES {
-                quality = next;
-                continue;
-            }
-            let photo = self.photo.within(rest);
-            if photo.len() <= rest || quality == 0.0 {
-                return Ok((depth, photo));
-            }
-            (quality, passes) = (0.0, MOST_PASSES);
-        }
-    }
-
-    /// The quality at which the photo takes about `bytes`.
-    fn quality_of_photo(&self, bytes: f64) -> f64 {
-        let (mut low, mut high) = (0.0, 1.0);
-        while high - low > SAME_QUALITY / 2.0 {
-            let middle = f64::midpoint(low, high);
-            if self.photo.at_slope(lambda(middle)).len() as f64 <= bytes {
-                low = middle
-            } else {
-                high = middle
-            }
-        }
-        low
-    }
-
-    fn frame(&self, depth: CodedMap, data: Vec<u8>) -> CodedFrame {
-        let photo = CodedPhoto { format: PhotoFormat::Jpeg2000, size: self.size, data };
-        CodedFrame {
-            time: None,
-            views: vec![CodedView { camera: self.camera, depth: Some(depth), photo: Some(photo) }],
-        }
-    }
-}
-
-fn lambda(quality: f64) -> f64 {
-    LAMBDAS.0 * libm::pow(LAMBDAS.1 / LAMBDAS.0, quality)
 }

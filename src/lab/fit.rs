@@ -2,7 +2,7 @@
 
 use super::{Encoded, Options, Target, encode};
 use crate::codecs::PhotoCoder;
-use crate::container::{CodedPhoto, Document, PhotoFormat, Version};
+use crate::container::{CodedPhoto, Document, PhotoFormat, Version, cameras};
 use crate::depth::{DepthMap, MapInfo, Scene, View, limits};
 use crate::{Error, Result};
 
@@ -10,6 +10,8 @@ use crate::{Error, Result};
 const KEPT_DEPTH_SHARE: f64 = 0.4;
 /// The share of the bytes for depth that is coded again. The photo is what people look at.
 const DEPTH_SHARE: f64 = 0.15;
+/// The most for cameras, unless they have pictures.
+const CAMERA_SHARE: f64 = 0.04;
 /// With fewer bytes than this for each, one sharp view or frame is worth more than several blurred ones.
 const LEAST_VIEW_BYTES: usize = 6000;
 const LEAST_FRAME_BYTES: usize = 1000;
@@ -45,10 +47,12 @@ pub fn fit(frames: &[Scene], shown: usize, coded: Option<&[u8]>, bytes: usize) -
         Some(file) => file.to_vec(),
         None => {
             notices.push("the depth is compressed further".to_owned());
-            small_depth(frames, views, share(DEPTH_SHARE))?
+            let keep_viewpoints = cameras::write(first).len() <= (bytes as f64 * CAMERA_SHARE) as usize;
+            notices.extend((!keep_viewpoints).then(|| "cameras without pictures are left out".to_owned()));
+            small_depth(frames, views, share(DEPTH_SHARE), keep_viewpoints)?
         }
     };
-    let file = add_photos(&depth, frames, bytes)?;
+    let file = add_photos(&depth, frames, bytes, MOST_PIXELS)?;
     if file.len() > bytes {
         return Err(Error::Setting("this scene does not fit in so few bytes. Allow more".into()));
     }
@@ -58,7 +62,7 @@ pub fn fit(frames: &[Scene], shown: usize, coded: Option<&[u8]>, bytes: usize) -
 }
 
 /// The first `views` maps of each frame in about `bytes`, scaled down until the default codec gets there.
-fn small_depth(frames: &[Scene], views: usize, bytes: usize) -> Result<Vec<u8>> {
+fn small_depth(frames: &[Scene], views: usize, bytes: usize, keep_viewpoints: bool) -> Result<Vec<u8>> {
     let options = Options { target: Target::Bytes(bytes), ..Options::default() };
     let each = bytes / (frames.len() * views).max(1);
     let mut pixels = each.saturating_mul(DEPTH_PIXELS_PER_BYTE).min(MOST_PIXELS);
@@ -75,7 +79,11 @@ fn small_depth(frames: &[Scene], views: usize, bytes: usize) -> Result<Vec<u8>> 
             });
             View { camera: view.camera, photo: None, depth: Some(filled.resized(width, height)) }
         };
-        let scene = |scene: &Scene| Scene { views: scene.depth_views().take(views).map(shrink).collect() };
+        let scene = |scene: &Scene| {
+            let small = Scene { views: scene.depth_views().take(views).map(shrink).collect() };
+            let cameras = scene.cameras().map(|cameras| cameras.for_views(&small, keep_viewpoints).into());
+            small.with_cameras(cameras)
+        };
         let file = encode(&frames.iter().map(scene).collect::<Vec<_>>(), &options, &|_| {})?.bytes;
         pixels /= 4;
         if file.len() <= bytes || pixels < 256 {
@@ -85,7 +93,7 @@ fn small_depth(frames: &[Scene], views: usize, bytes: usize) -> Result<Vec<u8>> 
 }
 
 /// Shares what `depth` leaves of `bytes` among the photos. What one does not use goes to the next.
-fn add_photos(depth: &[u8], frames: &[Scene], bytes: usize) -> Result<Vec<u8>> {
+pub(super) fn add_photos(depth: &[u8], frames: &[Scene], bytes: usize, max_pixels: usize) -> Result<Vec<u8>> {
     let mut document = Document::from_bytes(depth)?;
     // With a photo, a frame no longer takes its headers from the one before.
     let alone = |frame| Version::Records.overhead(std::slice::from_ref(frame), None, 0);
@@ -97,7 +105,7 @@ fn add_photos(depth: &[u8], frames: &[Scene], bytes: usize) -> Result<Vec<u8>> {
         .collect();
     let count = places.len();
     let mut left = bytes.saturating_sub(depth.len() + headers + (count + 1) * PHOTO_OVERHEAD);
-    let pixels = (left / count.max(1)).saturating_mul(PHOTO_PIXELS_PER_BYTE).min(MOST_PIXELS);
+    let pixels = (left / count.max(1)).saturating_mul(PHOTO_PIXELS_PER_BYTE).min(max_pixels);
     for (done, (coded, photo)) in places.into_iter().enumerate() {
         let size @ (width, height) = limits::fit_within(photo.size(), Some(pixels));
         let data = PhotoCoder::new(&photo.resized(width, height)).within(left / (count - done));

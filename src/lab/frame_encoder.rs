@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Options;
 use super::decode::decode_maps;
 use crate::codecs::{CodedMap, Companding, Goal, Input, Reference, Run, Settings, Textures, Tune};
-use crate::container::{CodedFrame, CodedView, Version};
+use crate::container::{CodedFrame, CodedView, Version, cameras};
 use crate::depth::{Camera, DepthMap, Scene, limits};
 use crate::{Error, Result};
 
@@ -91,7 +91,11 @@ impl FrameEncoder {
             depth: Some(CodedMap::empty(input(at), companding(at))),
             photo: None,
         };
-        let mut frame = CodedFrame { time, views: (0..maps.len()).map(empty).collect() };
+        let mut frame = CodedFrame {
+            time,
+            views: (0..maps.len()).map(empty).collect(),
+            cameras: if self.only_view.is_some() { Vec::new() } else { cameras::write(scene) },
+        };
         let mut spent = match (goal, version) {
             (Goal::Bytes(budget), Some(version)) => {
                 version.overhead(std::slice::from_ref(&frame), Some(&self.headers), budget)
@@ -216,6 +220,7 @@ impl FrameEncoder {
             };
             let frame = |at: usize| CodedFrame {
                 time: frames[at].1,
+                cameras: cameras::write(scenes[at]),
                 views: (0..views.len()).map(|index| view(at, index)).collect(),
             };
             Vec::from_iter((0..frames.len()).map(frame))

@@ -42,7 +42,7 @@ pub fn try_rival(
             result.bytes.extend(coded.file.into_iter().chain(coded.mask));
             views.push(View { camera: view.camera, photo: None, depth: Some(coded.decoded) });
         }
-        result.decoded.push(Scene { views });
+        result.decoded.push(Scene { views }.with_cameras(scene.cameras().cloned()));
     }
     let (title, bits, size) = (rival.title(), rival.max_bits(), result.bytes.len());
     let notices = [

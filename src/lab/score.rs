@@ -51,10 +51,14 @@ pub fn score(original: &dyn Frames, decoded: &dyn Frames, bytes: usize) -> Resul
             (pixels, max_error) = (pixels + a.info().pixels() as f64, max_error.max(error.max_error));
         }
         if index % count.div_ceil(3) == 0 && original.depth_views().any(|(view, _)| view.photo.is_some()) {
-            let view = middle_view(&original.with_depth_of(&decoded))?;
-            views.push(likeness(&view, &middle_view(&original)?)?);
+            let position = scored_position(&original);
+            let render = |scene: &Scene| {
+                Ok::<_, Error>(Renderer::new(scene, None)?.render(&Pose::at(position)).clone())
+            };
+            let view = render(&original.with_depth_of(&decoded))?;
+            views.push(likeness(&view, &render(&original)?)?);
             let middle =
-                original.views.iter().find(|view| view.camera.position == MIDDLE && view.depth.is_none());
+                original.views.iter().find(|view| view.camera.position == position && view.depth.is_none());
             real.extend(middle.and_then(|middle| likeness(&view, middle.photo.as_ref()?).ok()));
         }
     }
@@ -90,6 +94,10 @@ fn pooled(psnrs: &[f64]) -> Option<f64> {
     (!psnrs.is_empty()).then(|| -10.0 * libm::log10(noise / psnrs.len() as f64))
 }
 
-fn middle_view(scene: &Scene) -> Result<Photo> {
-    Ok(Renderer::new(scene, None)?.render(&Pose::at(MIDDLE)).clone())
+/// In a rig it is the first camera that has only a photo, or else half way from the first with depth to the second.
+fn scored_position(scene: &Scene) -> f32 {
+    let position = |view: &crate::View| view.camera.position;
+    let real = scene.views.iter().find(|view| view.depth.is_none() && view.photo.is_some()).map(position);
+    let second = scene.depth_views().nth(1).map(|(view, _)| position(view) / 2.0);
+    real.or(second).filter(|_| scene.cameras().is_some()).unwrap_or(MIDDLE)
 }

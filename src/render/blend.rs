@@ -35,8 +35,8 @@ pub(super) struct Layer<'a> {
     pub source: &'a Source,
     pub workspace: &'a mut Workspace,
     pub projection: Reprojection,
-    /// How many baselines the camera is past the outer views. Negative between them.
-    pub overshoot: f32,
+    /// How many baselines the camera is past the outer views. Negative between them. In a rig there is none.
+    pub overshoot: Option<f32>,
 }
 
 impl Layer<'_> {
@@ -49,11 +49,11 @@ impl Layer<'_> {
 }
 
 /// Writes the photo and parallax of `frame`. Pixels that no layer reaches get [`EMPTY`](super::EMPTY).
-pub(super) fn draw<'a>(mut left: Layer<'a>, mut right: Option<Layer<'a>>, frame: &mut Frame) {
-    for layer in std::iter::once(&mut left).chain(&mut right) {
+pub(super) fn draw<'a>(mut left: Layer<'a>, mut right: Option<(Layer<'a>, f32)>, frame: &mut Frame) {
+    for layer in std::iter::once(&mut left).chain(right.iter_mut().map(|right| &mut right.0)) {
         layer.workspace.buffer.begin(&layer.source.strips, &layer.projection, layer.overshoot);
     }
-    let mut right = right.map(|right| (Mix::new(&left, &right), right));
+    let mut right = right.map(|(right, way)| (Mix::new(&left, &right, way), right));
     for y in 0..frame.photo.height() {
         let Some((mix, right)) = &mut right else {
             write_row(frame, y, left.row(y), |(&colours, &seen)| (colours, seen));
@@ -96,9 +96,8 @@ struct Mix {
 }
 
 impl Mix {
-    fn new(left: &Layer, right: &Layer) -> Self {
-        let apart = (right.source.position - left.source.position).max(f32::MIN_POSITIVE);
-        let way = (-left.projection.slide[0] / apart).clamp(0.0, 1.0);
+    /// The camera has come this share of the `way` from the left view to the right.
+    fn new(left: &Layer, right: &Layer, way: f32) -> Self {
         // The closer a camera, the more its view is trusted: at its own pose nothing overrules it.
         let margins = [right, left].map(|hidden| f32x4::splat(HIDING_GAP / hidden.projection.travel));
         let weighed = |left: f32, right: f32| share(right * way / (right * way + left * (1.0 - way)));

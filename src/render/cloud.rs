@@ -1,4 +1,4 @@
-//! A view as points in space, to be turned and looked at from any side.
+//! A scene as points in space, to be turned and looked at from any side.
 
 use nalgebra::{Rotation3, Vector3};
 
@@ -15,7 +15,7 @@ const FOCAL: f32 = 1.0;
 const STAND_BACK: f32 = 1.6;
 const BACKDROP: [u8; 4] = [38, 35, 47, 255];
 
-/// The pixels of a scene's first view, each at its distance.
+/// The pixels of a scene's first view, or of all views of a rig, each at its distance.
 pub struct Cloud {
     /// Around the middle of the cloud, which is 1 from the camera.
     points: Vec<([f32; 3], [u8; 4])>,
@@ -23,10 +23,35 @@ pub struct Cloud {
 }
 
 impl Cloud {
-    /// The points that `renderer` draws from its leftmost camera.
+    /// The points that `renderer` draws from its cameras.
     pub fn new(renderer: &mut Renderer) -> Self {
+        match renderer.track.as_ref().map(|track| track.at(0.5, renderer.size())) {
+            Some(middle) => Self::of_rig(renderer, middle),
+            None => Self::of_first(renderer),
+        }
+    }
+
+    /// All views in true shape, as they lie before the camera in the `middle`.
+    fn of_rig(renderer: &mut Renderer, middle: Pinhole) -> Self {
+        let (count, scale, mut points) = (renderer.sources.len(), renderer.baseline.scale, Vec::new());
+        let distance = scale / renderer.baseline.middle_parallax();
+        for index in 0..count {
+            let camera = renderer.sources[index].camera;
+            renderer.shoot(&camera);
+            let (frame, (width, height)) = (&renderer.canvas.frame, camera.lens.size);
+            // Together they are as many as two views have.
+            let pixels = (0..width * height).step_by(count.div_ceil(2)).map(|at| (at % width, at / width));
+            points.extend(pixels.filter(|&at| !frame.holes[at]).map(|at @ (x, y)| {
+                let point = camera.unproject([x as f32, y as f32], scale / frame.parallax[at]);
+                ((middle.pose.to_camera(point.into()) / distance - Vector3::z()).into(), frame.photo[at])
+            }));
+        }
+        Self { points, lens: Lens::centred(middle.lens.size, middle.lens.focal[0]) }
+    }
+
+    fn of_first(renderer: &mut Renderer) -> Self {
         renderer.render(&Pose::at(renderer.sources[0].position));
-        let (frame, baseline) = (&renderer.frame, &renderer.baseline);
+        let (frame, baseline) = (&renderer.canvas.frame, &renderer.baseline);
         let farthest = (baseline.far / baseline.near.max(LEAST_DIVISOR)).clamp(1.0 / DEEPEST, 1.0);
         let middle = farthest.midpoint(1.0);
         let (width, height) = baseline.lens.size;
@@ -45,7 +70,8 @@ impl Cloud {
         let (width, height) = self.lens.size;
         let turn = Rotation3::from_axis_angle(&Vector3::x_axis(), pitch.to_radians())
             * Rotation3::from_axis_angle(&Vector3::y_axis(), -yaw.to_radians());
-        let eye = Pinhole::new(self.lens, CameraPose::orbiting(turn, Vector3::z() * STAND_BACK));
+        let [down, forward] = [Vector3::y(), Vector3::z()].map(|axis| turn.inverse() * axis);
+        let eye = Pinhole::new(self.lens, CameraPose::looking(-forward * STAND_BACK, forward, down));
         let mut picture = Photo::filled(width, height, BACKDROP);
         let mut nearest = Plane::filled(width, height, f32::MAX);
         for (point, colour) in &self.points {

@@ -1,6 +1,6 @@
 //! Moving depth edges to where they do no harm.
 
-use crate::depth::{Plane, larger, smaller};
+use crate::depth::{Photo, Plane, larger, smaller};
 
 /// Parallax that climbs faster than this for each pixel is a blurred edge. A floor climbs by about 0.1.
 const STEEPEST_SURFACE: f32 = 0.3;
@@ -28,6 +28,29 @@ pub(super) fn grow_foreground(parallax: &mut Plane<f32>, radius: (usize, usize),
     for (here, &near) in parallax.data_mut().iter_mut().zip(nearest.data()) {
         *here = if near - *here > edge { near } else { *here };
     }
+}
+
+/// Whether objects reach past their outlines in the `photo`, as they do in maps that were found by matching blocks:
+/// colour then changes more two pixels inside their edges than on them.
+pub(super) fn are_fat(parallax: &Plane<f32>, photo: &Photo, tear: f32) -> bool {
+    let mut surplus = 0;
+    for (depths, colours) in
+        (0..photo.height()).flat_map(|y| parallax.row(y).windows(6).zip(photo.row(y).windows(6)))
+    {
+        if (depths[2] - depths[3]).abs() > tear {
+            let change = |at: usize| i64::from(colours[at][1].abs_diff(colours[at + 1][1]));
+            surplus += change(if depths[2] > depths[3] { 0 } else { 4 }) - change(2);
+        }
+    }
+    surplus > 0
+}
+
+/// Gives each pixel the mean of three in its row, for edges whose place is uncertain.
+pub(super) fn ease(parallax: &mut Plane<f32>) {
+    let at = |x: usize, y: usize| parallax[(x.clamp(1, parallax.width()) - 1, y)];
+    *parallax = Plane::from_fn(parallax.width(), parallax.height(), |x, y| {
+        (at(x, y) + at(x + 1, y) + at(x + 2, y)) / 3.0
+    });
 }
 
 /// The background pixels up to `radius` above or below an object.
@@ -85,6 +108,15 @@ mod tests {
 
     use super::*;
     use crate::depth::Random;
+
+    #[test]
+    fn an_object_is_fat_only_if_it_reaches_past_its_colour() {
+        let photo = Photo::from_fn(20, 3, |x, _| [if (6..14).contains(&x) { 200 } else { 50 }; 4]);
+        for (object, is_fat) in [(4..16, true), (6..14, false), (8..12, false)] {
+            let parallax = Plane::from_fn(20, 3, |x, _| if object.contains(&x) { 9.0 } else { 1.0 });
+            assert_eq!(are_fat(&parallax, &photo, 1.0), is_fat);
+        }
+    }
 
     proptest! {
         #![proptest_config(crate::testing::seeded(64))]

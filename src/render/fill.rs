@@ -177,7 +177,7 @@ type Shores = [f32x4; 4];
 #[inline(always)]
 fn lenders([left, right, up, down]: Shores, at: [f32x4; 2], projection: &Reprojection) -> Shores {
     let cut_off = |axis: usize, before: f32x4, after: f32x4| {
-        let (origin, centre) = (projection.origins(at, before + after)[axis], projection.centre[axis]);
+        let (origin, centre) = (projection.origins(at, before + after)[axis], projection.middle[axis]);
         (is_empty(before) ^ is_empty(after)) & (origin - centre).abs().simd_gt(f32x4::splat(centre))
     };
     let (sideways, upright) = (cut_off(0, left, right), cut_off(1, up, down));

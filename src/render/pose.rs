@@ -4,16 +4,16 @@ use serde::{Deserialize, Serialize};
 
 use super::Reach;
 use crate::depth::{DepthMap, View};
-use crate::geometry::{Lens, Reprojection};
+use crate::geometry::{Lens, Pinhole, Reprojection};
 
 /// The share of the way to the nearest things that `z = 1` covers. They grow by two thirds.
-const FULL_DOLLY: f32 = 0.4;
+pub(super) const FULL_DOLLY: f32 = 0.4;
 /// The farthest that the camera goes, in baselines or dollies. It keeps all coordinates finite.
 const FARTHEST: f32 = 1000.0;
 /// The least parallax that is divided by, so that a flat or endlessly far scene gives finite numbers.
 pub(super) const LEAST_DIVISOR: f32 = 1e-3;
 
-/// A virtual camera. It looks the same way as the scene's own.
+/// A virtual camera. It looks the same way as the scene's own, or in a rig follows the path through its cameras.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Pose {
@@ -42,17 +42,25 @@ impl Pose {
     }
 }
 
-/// Where to render from. Unlike a [`Pose`], which converts to it, it may gain fields.
+/// Where to render from. A [`Pose`] and a [`Pinhole`] convert to it.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Viewpoint {
     /// The move away from the scene's cameras.
     pub pose: Pose,
+    /// A camera of any lens, anywhere in the world of the scene as a [`Rig`](crate::Rig). It takes the place of the pose.
+    pub camera: Option<Pinhole>,
 }
 
 impl From<Pose> for Viewpoint {
     fn from(pose: Pose) -> Self {
-        Self { pose }
+        Self { pose, camera: None }
+    }
+}
+
+impl From<Pinhole> for Viewpoint {
+    fn from(camera: Pinhole) -> Self {
+        Self { pose: Pose::default(), camera: Some(camera) }
     }
 }
 
@@ -60,6 +68,8 @@ impl From<Pose> for Viewpoint {
 pub(super) struct Baseline {
     /// That of the first view, for the frame.
     pub lens: Lens,
+    /// A point's parallax times its depth in the world.
+    pub scale: f32,
     /// What turns a map's disparity into parallax, which is never negative.
     pub offset: f32,
     /// The parallax of the farthest things, outliers aside.
@@ -75,15 +85,15 @@ pub(super) struct Baseline {
 /// A pose with its strength applied and every number in bounds.
 pub(super) struct Eye {
     pub x: f32,
-    y: f32,
-    z: f32,
+    pub y: f32,
+    pub z: f32,
     /// The parallax that stays still.
-    focus: Option<f32>,
+    pub focus: Option<f32>,
 }
 
 impl Baseline {
-    /// `views` are in order, and there is at least one.
-    pub fn new(views: &[(&View, &DepthMap)], size: (usize, usize)) -> Self {
+    /// `views` are in order, and there is at least one. Their disparity is for a baseline of this `length`.
+    pub fn new(views: &[(&View, &DepthMap)], size: (usize, usize), length: f32) -> Self {
         let mut offset = 0.0f32;
         for (view, depth) in views {
             let scale = size.0 as f32 / depth.size().0 as f32;
@@ -94,8 +104,9 @@ impl Baseline {
         }
         let middle = views[0].0.camera.position.midpoint(views[views.len() - 1].0.camera.position);
         let half_span = middle - views[0].0.camera.position;
+        let lens = views[0].0.camera.lens(size);
         let mut baseline =
-            Self { lens: views[0].0.camera.lens(size), offset, far: 0.0, near: 0.0, middle, half_span };
+            Self { lens, scale: lens.focal[0] * length, offset, far: 0.0, near: 0.0, middle, half_span };
         baseline.set_reach(Reach::of_views(views));
         baseline
     }
@@ -105,13 +116,16 @@ impl Baseline {
             [reach.far, reach.near].map(|share| share * self.lens.size.0 as f32 + self.offset);
     }
 
+    pub fn middle_parallax(&self) -> f32 {
+        self.far.midpoint(self.near).max(LEAST_DIVISOR)
+    }
+
     /// Where `parallax` lies from 0 (far) to 1 (near).
     pub fn nearness(&self, parallax: f32) -> f32 {
         bounded((parallax - self.far) / (self.near - self.far), 0.0, 1.0).max(0.0)
     }
 
-    pub fn eye(&self, viewpoint: &Viewpoint) -> Eye {
-        let pose = &viewpoint.pose;
+    pub fn eye(&self, pose: &Pose) -> Eye {
         let strength = bounded(pose.strength, 1.0, FARTHEST);
         let scaled = |way: f32| bounded(way * strength, 0.0, FARTHEST);
         let focus = pose.focus.filter(|focus| !focus.is_nan());
@@ -131,7 +145,7 @@ impl Baseline {
             .focus
             .map_or([0.0; 2], |focus| [(eye.x - self.middle) * (focus - self.offset), -eye.y * focus]);
         let shift = [sideways * self.offset + held[0], held[1]];
-        Reprojection::new(&self.lens, [sideways, -eye.y], forward, shift)
+        Reprojection::moved(&self.lens, [sideways, -eye.y], forward, shift)
     }
 
     /// How many baselines `eye` is past the outer views. Negative between them.

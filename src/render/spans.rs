@@ -25,8 +25,13 @@ impl Ramps {
     /// From `parallax[0]` at column `x[0]` to `parallax[1]` at `x[1]`. They are fringes where `marked` is.
     #[inline(always)]
     pub fn new(x: [f32x4; 2], parallax: [f32x4; 2], marked: f32x4) -> Self {
-        let slope = (parallax[1] - parallax[0]) / (x[1] - x[0]);
-        Self { left: x[0], parallax: parallax[0], slope: mark_like(slope, marked) }
+        Self::sloping(x[0], parallax[0], (parallax[1] - parallax[0]) / (x[1] - x[0]), marked)
+    }
+
+    /// From `parallax` at the column `left`.
+    #[inline(always)]
+    pub fn sloping(left: f32x4, parallax: f32x4, slope: f32x4, marked: f32x4) -> Self {
+        Self { left, parallax, slope: mark_like(slope, marked) }
     }
 }
 

@@ -111,6 +111,10 @@ impl Strips {
         Self { all, starts }
     }
 
+    pub fn height(&self) -> usize {
+        self.starts.len() - 1
+    }
+
     pub fn row(&self, y: usize) -> &[Quartet] {
         &self.all[self.starts[y]..self.starts[y + 1]]
     }

@@ -104,18 +104,17 @@ impl Sampler {
         y: usize,
         seen: &[f32x4],
     ) -> &[Colours] {
-        if projection.keeps_rows() {
-            self.read_along_row(texture, *projection, y, seen);
-        } else {
-            self.read_anywhere(texture, *projection, y, seen);
+        match projection.along_rows {
+            Some(along) => self.read_along_row(texture, along, y, seen),
+            None => self.read_anywhere(texture, *projection, y, seen),
         }
         &self.colours
     }
 
     #[inline(never)]
-    fn read_along_row(&mut self, texture: &Texture, projection: Reprojection, y: usize, seen: &[f32x4]) {
+    fn read_along_row(&mut self, texture: &Texture, (slide, shift): (f32, f32), y: usize, seen: &[f32x4]) {
         let row = texture.padded.row(y + 1);
-        let (slide, shift) = (f32x4::splat(projection.slide[0]), f32x4::splat(projection.shift[0]));
+        let (slide, shift) = (f32x4::splat(slide), f32x4::splat(shift));
         let origins = |x: f32x4, seen: f32x4| x - seen * slide - shift;
         let last_column = round(texture.last[0]);
         let blocks = self.colours.iter_mut().zip(seen).zip(columns());
@@ -142,7 +141,7 @@ impl Sampler {
         let width = texture.padded.width() as i32;
         let blocks = self.windows.iter_mut().zip(seen).zip(columns());
         let scattered = self.scattered.of(blocks.map(|((window, &seen), x)| {
-            let [x, y] = origins(x, seen);
+            let [x, y, _] = origins(x, seen);
             let (run, heights) = (Run::new(x, last_column), round(y * ONE as f32));
             let level = middle(heights).max(i32x4::ZERO).min(lowest);
             let [column, height] = [run.first.to_array()[0], level.to_array()[0]];
@@ -155,7 +154,7 @@ impl Sampler {
         }));
         read_windows(texture, &self.windows, &self.down, &mut self.colours);
         for &block in scattered {
-            let [x, y] = origins(block_columns(block), seen[block]);
+            let [x, y, _] = origins(block_columns(block), seen[block]);
             self.colours[block] = read_scattered(texture, &self.down, x, y);
         }
     }
@@ -273,19 +272,14 @@ mod tests {
             let mut random = Random(seed);
             let photo = Plane::from_fn(32, 12, |_, _| (random.next() as u32 & 0x7f7f_7f7f).to_le_bytes());
             let mut eighths = || random.below(8) as f32 / 8.0;
-            let projection = Reprojection {
-                slide: [-1.0, f32::from(rises)],
-                shift: [1.0 + eighths(), if rises { eighths() } else { 0.0 }],
-                forward: 0.0,
-                centre: [15.5, 5.5],
-                travel: 1.0,
-            };
+            let (slide, shift) = ([-1.0, f32::from(rises)], [1.0 + eighths(), if rises { eighths() } else { 0.0 }]);
+            let projection = Reprojection::moved(&crate::Lens::centred((32, 12), 1.0), slide.map(|by| -by), 0.0, shift);
             let seen: [f32x4; 8] = cast([(); 32].map(|()| 1.0 + 2.0 * random.below(depths) as f32));
             let colours = Sampler::new(32).row(&Texture::new(&photo), &projection, 8, &seen).to_vec();
             // The outer blocks may stray past the border, which on noise shows.
             for x in 4..28 {
                 let parallax = seen[x / 4].to_array()[x % 4];
-                let origin = [(0, x), (1, 8)].map(|(axis, at)| at as f32 - projection.slide[axis] * parallax - projection.shift[axis]);
+                let origin = [(0, x), (1, 8)].map(|(axis, at)| at as f32 - slide[axis] * parallax - shift[axis]);
                 for (channel, &level) in colours[x / 4].bytes().to_array()[x % 4 * 4..][..4].iter().enumerate() {
                     // Rounding to 64ths moves each of the four outer weights by up to 2 levels of this noise.
                     let error = f32::from(level) - convolved(&photo, origin, channel).max(0.0);

@@ -19,7 +19,8 @@ use std::borrow::Cow;
 use wide::f32x4;
 
 use crate::Result;
-use crate::depth::{Camera, DepthMap, Frames, Meaning, NoData, Photo, Scene, View};
+use crate::depth::{Camera, Cameras, DepthMap, Frames, Meaning, NoData, Photo, RigCamera, Scene, View};
+use crate::geometry::Pinhole;
 use stage::Stage;
 use trace::Tracer;
 
@@ -27,6 +28,9 @@ use trace::Tracer;
 pub const WIDTH: usize = 768;
 /// The width at which a scene that moves is shown.
 pub const FILM_WIDTH: usize = 540;
+/// The width at which an arc is shown, and the positions of its cameras.
+const ARC_WIDTH: usize = 660;
+const ARC: [f32; 4] = [0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0];
 /// The widest that a scene is traced, which takes 11 megapixels a view.
 pub const MAX_WIDTH: usize = 4096;
 
@@ -49,13 +53,19 @@ pub struct Sample {
     pub frames: usize,
     /// Sets the stage for a moment of the loop, from 0 to 1.
     stage: fn(f32) -> Stage,
+    /// Whether its cameras stand on an arc, and not in a row.
+    pub is_arc: bool,
 }
 
-static SAMPLES: [Sample; 4] = [
-    Sample { name: "balloons", title: "Balloons", frames: 1, stage: |_| scenes::balloons() },
-    Sample { name: "still-life", title: "Still life", frames: 1, stage: |_| scenes::still_life() },
-    Sample { name: "toadstools", title: "Toadstools", frames: 1, stage: |_| scenes::toadstools() },
-    Sample { name: "orrery", title: "Orrery", frames: 30, stage: scenes::orrery },
+const STILL: Sample =
+    Sample { name: "", title: "", frames: 1, stage: |_| scenes::toadstools(), is_arc: false };
+
+static SAMPLES: [Sample; 5] = [
+    Sample { name: "balloons", title: "Balloons", stage: |_| scenes::balloons(), ..STILL },
+    Sample { name: "still-life", title: "Still life", stage: |_| scenes::still_life(), ..STILL },
+    Sample { name: "toadstools", title: "Toadstools", ..STILL },
+    Sample { name: "orrery", title: "Orrery", frames: 30, stage: scenes::orrery, ..STILL },
+    Sample { name: "arc", title: "Arc", is_arc: true, ..STILL },
 ];
 
 /// Every built-in scene.
@@ -70,9 +80,23 @@ pub fn find(name: &str) -> Option<&'static Sample> {
 
 impl Sample {
     /// Views at 0 and 1 with photo and 8-bit disparity, and between them the true photo at 0.5 without
-    /// depth. `frame` wraps round, and `width` is brought within 1 to [`MAX_WIDTH`].
+    /// depth. An arc has four calibrated views. `frame` wraps round, and `width` is brought within 1 to [`MAX_WIDTH`].
     pub fn scene(&self, frame: usize, width: usize) -> Scene {
         let tracer = self.tracer(frame, width);
+        if self.is_arc {
+            let camera = |(at, position)| RigCamera {
+                name: format!("cam{at}"),
+                pinhole: tracer.pinhole(position),
+                position: Some(position),
+                is_world_depth: false,
+            };
+            let cameras = Cameras {
+                baseline: tracer.baseline(),
+                list: ARC.into_iter().enumerate().map(camera).collect(),
+            };
+            return Scene { views: ARC.map(|position| view(&tracer, position)).into() }
+                .with_cameras(Some(cameras.into()));
+        }
         let middle = View { depth: None, ..view(&tracer, 0.5) };
         Scene { views: vec![view(&tracer, 0.0), middle, view(&tracer, 1.0)] }
     }
@@ -89,9 +113,14 @@ impl Sample {
         self.tracer(frame, width).shoot(position).0
     }
 
+    /// The camera that takes that photo.
+    pub fn camera_at(&self, position: f32, width: usize) -> Pinhole {
+        self.tracer(0, width).pinhole(position)
+    }
+
     fn tracer(&self, frame: usize, width: usize) -> Tracer {
         let moment = (frame % self.frames) as f32 / self.frames as f32;
-        Tracer::new((self.stage)(moment), width.clamp(1, MAX_WIDTH))
+        Tracer::new((self.stage)(moment), width.clamp(1, MAX_WIDTH), self.is_arc)
     }
 }
 
@@ -103,7 +132,7 @@ impl Frames for Sample {
 
     fn frame(&self, index: usize) -> Result<Cow<'_, Scene>> {
         Ok(Cow::Owned(if self.frames == 1 {
-            self.scene(0, WIDTH)
+            self.scene(0, if self.is_arc { ARC_WIDTH } else { WIDTH })
         } else {
             self.lone_scene(index, FILM_WIDTH)
         }))

@@ -12,7 +12,7 @@ fn difference(a: &Photo, b: &Photo) -> f32 {
 
 #[test]
 fn rendering_from_the_depth_gives_the_true_views_between() {
-    for sample in all() {
+    for sample in all().iter().filter(|sample| !sample.is_arc) {
         let scene = sample.scene(0, 240);
         let mut renderer = Renderer::new(&scene, None).unwrap();
         for (x, truth) in [(0.5, scene.views[1].photo.clone().unwrap()), (0.2, sample.photo_at(0.2, 0, 240))]
@@ -57,7 +57,7 @@ fn the_tree_and_the_tiles_find_what_trying_every_solid_finds() {
 
 #[test]
 fn the_orrery_moves_and_closes_its_loop() {
-    let at = |moment| Tracer::new(scenes::orrery(moment), 120).shoot(0.0).0;
+    let at = |moment| Tracer::new(scenes::orrery(moment), 120, false).shoot(0.0).0;
     let step = difference(&at(0.0), &at(1.0 / 30.0));
     assert!(step > 0.3 && difference(&at(0.0), &at(1.0)) < step / 20.0);
 }

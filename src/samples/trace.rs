@@ -9,6 +9,7 @@ use super::stage::{Setting, Stage};
 use super::tiles::Tiles;
 use super::{Vector, lanes};
 use crate::depth::{Photo, Plane, larger};
+use crate::geometry::{CameraPose, Lens, Pinhole};
 
 /// The focal length, as a share of the width.
 pub(super) const FOCAL: f32 = 1.1;
@@ -25,6 +26,9 @@ const SHADOW_BIAS: f32 = 4e-4;
 /// A point at less depth than this counts as behind the camera, since rounding would blur where it is seen.
 const NEAREST_OUTLINE: f32 = 0.1;
 
+/// The angle from position 0 to 1 on an arc, in radians.
+const ARC: f32 = 0.6;
+
 /// What one ray found.
 struct Sight {
     colour: Colour,
@@ -39,13 +43,17 @@ pub(super) struct Tracer {
     occlusion: Occlusion,
     size: (usize, usize),
     forward: Vector,
+    /// Whether the cameras circle what they look at.
+    is_arc: bool,
     /// Half way between the sun and the middle camera. Highlights keep to it, and so look the same in all views.
     highlight: Vector,
 }
 
 impl Tracer {
-    pub fn new(stage: Stage, width: usize) -> Self {
+    pub fn new(stage: Stage, width: usize, is_arc: bool) -> Self {
         let Stage { mut setting, solids, .. } = stage;
+        // From the side, things at the edge of the picture are nearer.
+        setting.nearest *= if is_arc { 0.75 } else { 1.0 };
         setting.to_sun.normalize_mut();
         let forward = (setting.target - setting.eye).normalize();
         Self {
@@ -53,6 +61,7 @@ impl Tracer {
             tree: Bvh::new(solids),
             size: (width, (2 * width).div_ceil(3)),
             forward,
+            is_arc,
             highlight: (setting.to_sun - forward).normalize(),
             setting,
         }
@@ -62,21 +71,45 @@ impl Tracer {
         LEVEL * self.size.0 as f32
     }
 
-    /// The photo and the disparity from `position` on the baseline.
+    /// The length for which the maps give disparity.
+    pub fn baseline(&self) -> f32 {
+        255.0 * LEVEL * self.setting.nearest / FOCAL
+    }
+
+    /// Where the camera at `position` stands, and its axes to the right and forward.
+    fn stand(&self, position: f32) -> [Vector; 3] {
+        let Setting { eye, target, .. } = self.setting;
+        if !self.is_arc {
+            return [eye + Vector::x() * ((position - 0.5) * self.baseline()), Vector::x(), self.forward];
+        }
+        let (sin, cos) = libm::sincosf((position - 0.5) * ARC);
+        let turned = |way: Vector| Vector::new(cos * way.x - sin * way.z, way.y, sin * way.x + cos * way.z);
+        [target + turned(eye - target), turned(Vector::x()), turned(self.forward)]
+    }
+
+    /// That camera, in a world whose y is down.
+    pub fn pinhole(&self, position: f32) -> Pinhole {
+        let [eye, _, forward] = self.stand(position).map(|way| Vector::new(way.x, -way.y, way.z));
+        Pinhole::new(
+            Lens::centred(self.size, FOCAL * self.size.0 as f32),
+            CameraPose::looking(eye, forward, Vector::y()),
+        )
+    }
+
+    /// The photo and the disparity from `position`.
     pub fn shoot(&self, position: f32) -> (Photo, Plane<u8>) {
         let (width, height) = self.size;
-        let baseline = 255.0 * LEVEL * self.setting.nearest / FOCAL;
-        let eye = self.setting.eye + Vector::x() * ((position - 0.5) * baseline);
-        let (up, pitch) = (self.forward.cross(&Vector::x()), 1.0 / (FOCAL * width as f32));
+        let [eye, across, forward] = self.stand(position);
+        let (up, pitch) = (forward.cross(&across), 1.0 / (FOCAL * width as f32));
         let tiles = Tiles::new(&self.tree, self.size, |point| {
             let (way, middle) = (point - eye, |side: usize| (side - 1) as f32 / 2.0);
-            let pixel = way.dot(&self.forward) * pitch;
+            let pixel = way.dot(&forward) * pitch;
             (pixel > NEAREST_OUTLINE * pitch)
-                .then(|| [middle(width) + way.x / pixel, middle(height) - way.dot(&up) / pixel])
+                .then(|| [middle(width) + way.dot(&across) / pixel, middle(height) - way.dot(&up) / pixel])
         });
         let look = |boxes: &[Node], x: f32, y: f32| {
             let (right, down) = (x + 0.5 - width as f32 / 2.0, y + 0.5 - height as f32 / 2.0);
-            self.see(boxes, eye, self.forward + Vector::x() * (right * pitch) - up * (down * pitch), pitch)
+            self.see(boxes, eye, forward + across * (right * pitch) - up * (down * pitch), pitch)
         };
         let mut disparity = Plane::filled(width, height, 0);
         let rough = Plane::from_fn(width, height, |x, y| {

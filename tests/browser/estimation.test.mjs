@@ -28,12 +28,18 @@ test("two photos become a scene that the camera slides through", async (t) => {
   await visitor.page.getByText("estimated from the photos").waitFor();
   await visitor.settled();
   const [estimate] = await visitor.renderedDepth();
-  assert.ok(correlation(estimate.split(",").map(Number), [...left.depth.samples]) > 0.7);
+  assert.ok(correlation(estimate.split(",").map(Number), [...left.depth.samples]) > 0.85);
 
   const before = await visitor.picture("Rendered view");
   await visitor.slider.press("End");
   await visitor.settled();
   assert.notEqual(await visitor.picture("Rendered view"), before);
+
+  assert.equal(await visitor.codec.inputValue(), "contour");
+  await visitor.codec.selectOption("wavelet");
+  await visitor.settled();
+  const [joint] = await visitor.renderedDepth();
+  assert.ok(joint !== estimate && correlation(joint.split(",").map(Number), [...left.depth.samples]) > 0.5);
 });
 
 test("two grey pictures can be marked as photos", async (t) => {

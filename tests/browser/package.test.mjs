@@ -36,6 +36,28 @@ test("the Node example encodes, decodes and renders", () => {
   assert.ok(new Set(readFileSync(inFolder("a.dlab.ppm"))).size > 50);
 });
 
+test("a rig is rendered by a camera's name, or its description", async () => {
+  const { encode, render } = await installed();
+  const camera = (x) => {
+    const transform_matrix = [
+      [1, 0, 0, x],
+      [0, 1, 0, 0],
+      [0, 0, 1, 0],
+    ];
+    return { w: 40, h: 30, fl_x: 50, fl_y: 50, cx: 20, cy: 15, transform_matrix };
+  };
+  const frames = [0, 0.2].map((x, at) => ({ ...camera(x), depth_file_path: `depth${at}.pgm` }));
+  const { bytes } = await encode({
+    "transforms.json": Buffer.from(JSON.stringify({ frames })),
+    "depth0.pgm": pgm(40, 30, (x, y) => (Math.hypot(x - 20, y - 15) < 8 ? 1000 : 2000), 65535),
+  });
+  const named = await render(bytes, { camera: "depth1" });
+  assert.deepEqual(named, await render(bytes, { camera: camera(0.2) }));
+  assert.notDeepEqual(named, await render(bytes, { camera: "depth0" }));
+  assert.equal((await render(bytes, { camera: { ...camera(0), w: 7 } })).rgba.length, 4 * 7 * 30);
+  await assert.rejects(render(bytes, { camera: "other" }), /depth0, depth1/);
+});
+
 test("the recording example plays back what it recorded", () => {
   assert.match(run(process.execPath, "record.mjs", "b.dlab"), /^30 of 30 frames came back exactly/);
 });

@@ -19,7 +19,7 @@ pub fn file(name: &str, bytes: impl Into<Vec<u8>>) -> File {
 
 /// Every frame's map.
 pub fn frames(files: &[File], hints: &Hints) -> depthlab::Result<Vec<DepthMap>> {
-    let places = internals::assign(&files, hints.limits);
+    let places = internals::assign(&files, hints.to_owned());
     let sequence = Sequence::new(&files, &places, hints)?;
     let maps = (0..sequence.count())
         .map(|index| Ok(sequence.frame(index)?.depth_views().next().map(|(_, map)| map.clone())));

@@ -152,8 +152,9 @@ fn the_distance_of_a_sky_changes_neither_views_nor_points_nor_a_smaller_copy() {
         let map = metres(under_sky(&room(1.0), 40, sky, true), NoData::None);
         let photo = Photo::from_fn(96, 120, |x, y| [(x * 9) as u8, (y * 7) as u8, 0, 255]);
         let view = View { camera: Camera::at(0.0), photo: Some(photo), depth: Some(map.clone()) };
-        let last_point = internals::write_ply(&view, &map).last_chunk::<15>().copied();
-        let mut renderer = Renderer::new(&Scene { views: vec![view] }, None).unwrap();
+        let scene = Scene { views: vec![view] };
+        let last_point = internals::write_ply(&scene).last_chunk::<15>().copied();
+        let mut renderer = Renderer::new(&scene, None).unwrap();
         let frame = renderer.render(&Pose { focus: Some(0.5), z: 0.3, ..Pose::at(0.7) }).clone();
         (frame, last_point, map.resized(48, 60).value(22, 40).unwrap())
     };

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use depthlab::internals::{self, link};
-use depthlab::{Camera, CodedFile, DepthMap, Frames, Meaning, Near, Scene};
+use depthlab::{Camera, CodedFile, DepthMap, Frames, Meaning, Near, Pinhole, Rig, Scene};
 
 use crate::support::*;
 
@@ -40,6 +40,19 @@ impl Contents {
                 view.photo.iter().flat_map(|photo| [photo.width() as u32, crc32fast::hash(photo.bytes())]),
             );
             view.depth.iter().for_each(|map| self.add_map(map, with_samples));
+        }
+        let rig = Rig::from(scene.clone());
+        for view in rig.views.iter().filter(|view| !view.name.is_empty()) {
+            let Pinhole { lens, pose, .. } = view.camera;
+            self.add(view.name.bytes().chain([view.is_world_depth.into()]));
+            self.add(
+                [lens.size.0 as f32, lens.size.1 as f32]
+                    .into_iter()
+                    .chain(lens.focal)
+                    .chain(lens.centre)
+                    .chain(rig.baseline),
+            );
+            self.add(pose.rotation().into_iter().flatten().chain(pose.centre()));
         }
     }
 

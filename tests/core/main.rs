@@ -2,6 +2,7 @@
 
 #[cfg(feature = "more-formats")]
 mod arrays;
+mod calibrations;
 mod codecs;
 mod command_line;
 mod comparing;
@@ -24,6 +25,7 @@ mod reading;
 mod released_api;
 #[path = "../released/command_line.rs"]
 mod released_command_line;
+mod rigs;
 mod sequences;
 mod sharing;
 mod soft_and_moving;

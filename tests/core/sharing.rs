@@ -29,8 +29,7 @@ fn views_and_frames_are_given_up_only_where_bytes_are_short() {
 
 #[test]
 fn metric_points_are_in_metres_and_missing_ones_are_left_out() {
-    let view = view(0.0);
-    let file = write_ply(&view, view.depth.as_ref().unwrap());
+    let file = write_ply(&depthlab::Scene { views: vec![view(0.0)] });
     assert!(String::from_utf8_lossy(&file).contains(&format!("element vertex {}\n", 88 * 64)));
     // The last pixel is 2.63 m away, and 47.5 across and 31.5 down at a focal length of 48.
     let last = file[file.len() - 15..].as_chunks().0.iter().copied().map(f32::from_le_bytes);

@@ -108,6 +108,15 @@ fn yuv_with_colour_is_a_photo() {
     let bytes: Vec<u8> = b"YUV4MPEG2 W2 H4\nFRAME\n".iter().copied().chain(planes).collect();
     let photo = internals::read_photo(&bytes).unwrap();
     assert_eq!((photo[(1, 1)], photo[(0, 2)]), ([254, 0, 0, 255], [0, 0, 255, 255]));
+    // Without a header, levels past that range say that it is the full one.
+    for (levels, grey) in [([235, 200], 214), ([255, 200], 200)] {
+        let planes = [levels, levels, levels, levels, [128, 90], [128, 90]].concat();
+        let files = [file("left_2x4.yuv", planes), file("left_depth.pgm", b"P5 2 4 255 abcdefgh".to_vec())];
+        assert_eq!(
+            open(&files).unwrap().scene.views[0].photo.as_ref().unwrap()[(1, 0)],
+            [grey, grey, grey, 255]
+        );
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ import { runPipeline } from "./state/pipeline";
 import { defaultSettings } from "./state/settings";
 import { Sources } from "./state/sources";
 import { Store } from "./state/store";
+import { mountCalibration } from "./ui/calibration";
 import { mountCamera } from "./ui/camera";
 import { mountCoding } from "./ui/coding";
 import { askToFetch } from "./ui/consent";
@@ -14,6 +15,7 @@ import { mountFiles } from "./ui/files";
 import { mountIntake } from "./ui/intake";
 import { mountMaps } from "./ui/maps";
 import { mountMeaning } from "./ui/meaning";
+import { mountPlan } from "./ui/plan";
 import { mountResults } from "./ui/results";
 import { mountBareViewer, mountShare } from "./ui/share";
 import { mountStage } from "./ui/stage";
@@ -32,13 +34,14 @@ async function main(): Promise<void> {
   mountStatus(store, sources);
   mountStage(store, catalogue);
   mountResults(store, catalogue);
-  for (const mount of [mountViewpoint, mountTimeline, mountMaps, mountCamera, mountShare]) {
+  for (const mount of [mountViewpoint, mountPlan, mountTimeline, mountMaps, mountCamera, mountShare]) {
     mount(store);
   }
   mountCoding(store, catalogue);
   mountCompare(store, catalogue);
   mountFiles(store, sources);
   mountMeaning(store, sources);
+  mountCalibration(store, sources);
   mountIntake(store, catalogue, sources);
 
   const openAddress = async () => {

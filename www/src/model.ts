@@ -103,6 +103,8 @@ export interface Hints {
   fit?: "stretch" | "crop";
   part?: string;
   maxPixels?: number;
+  depthRange?: readonly [near: number, far: number];
+  poses?: boolean;
   /** Of a `.dlab` recording that was cut off, take the whole frames. */
   recover?: boolean;
 }
@@ -114,6 +116,8 @@ export interface SceneData {
     photo?: { width: number; height: number };
     depth?: { info: MapInfo; samples: Uint16Array; missing: Uint8Array; exact: Float64Array };
   }[];
+  /** Its calibration, as a file holds it. */
+  cameras?: Uint8Array;
 }
 
 /** A still scene is one frame. */
@@ -156,6 +160,20 @@ export interface Reach {
   near: number;
 }
 
+/** A camera in a plan. It has a position if it lies on the path. */
+export interface Mark {
+  name: string;
+  position?: number;
+  at: [number, number];
+  heading: [number, number];
+}
+
+/** See `render::Plan`. */
+export interface Plan {
+  cameras: Mark[];
+  path: Mark[];
+}
+
 /** See `render::Legend`. */
 export interface Legend {
   ends: [number, number];
@@ -176,6 +194,7 @@ export interface Shown {
   pictures: ImageData[];
   /** Each frame's. */
   reaches?: Reach[];
+  plan?: Plan;
   legends?: Record<"depth" | "depthError" | "viewError", Legend>;
   notices: string[];
 }

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, builder::PossibleValue};
+use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 use depthlab::{Fit, Hints, Kind, Label, Near, NoData, Options, Target, Tune, internals};
+
+use crate::values::*;
 
 /// Compress depth maps and render new viewpoints from them.
 #[derive(Parser)]
@@ -20,7 +22,7 @@ pub struct Arguments {
 pub enum Command {
     /// Compress a depth map, or a whole scene
     Encode(Encode),
-    /// Find depth from two or more rectified photos, and compress it with one of them
+    /// Find depth from photos taken side by side, and compress it with one of them
     Estimate(Estimate),
     /// Write the depth of a .dlab file as PNG, NPY, PFM or TIFF
     Decode(Decode),
@@ -92,7 +94,10 @@ pub struct Estimate {
     pub output: PathBuf,
     #[command(flatten)]
     pub size: Size,
-    /// Set one of the wavelet codec's parameters, such as model=quadtree
+    /// Use the wavelet paper's estimator, as more than two photos do, and not the matcher
+    #[arg(long)]
+    pub wavelet: bool,
+    /// Set one of the wavelet codec's parameters, such as model=quadtree, which implies --wavelet
     #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
     pub set: Vec<(String, String)>,
 }
@@ -139,6 +144,12 @@ pub struct Reading {
     /// Scale maps and photos down to at most this many megapixels
     #[arg(long, value_name = "M", value_parser = positive)]
     megapixels: Option<f32>,
+    /// The nearest and farthest depth of a rig whose maps run between the two
+    #[arg(long, value_name = "NEAR,FAR", value_parser = near_and_far)]
+    depth_range: Option<(f32, f32)>,
+    /// Whether to use a calibration's poses [default: yes, but for a recording of over 16 frames]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub poses: Option<bool>,
     /// Of a .dlab recording that was cut off, take the whole frames
     #[arg(long)]
     pub recover: bool,
@@ -213,7 +224,10 @@ pub struct Render {
     /// The PNG file to write
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
-    /// The camera's place on the baseline: 0 is the left or only camera, 1 the right
+    /// A camera of the scene's calibration, or one frame of nerfstudio's transforms.json, at its own size
+    #[arg(long, value_name = "NAME|FILE.json", conflicts_with_all = ["at", "up", "forward", "strength", "focus"])]
+    pub camera: Option<PathBuf>,
+    /// The camera's place on the baseline, or on the path through a rig: 0 is the left or only camera, 1 the right
     #[arg(long, default_value_t = 0.5, value_name = "T", value_parser = finite)]
     pub at: f32,
     /// Raise the camera by this many baselines
@@ -293,6 +307,8 @@ impl Reading {
             focal,
             fit,
             max_pixels,
+            depth_range: self.depth_range,
+            poses: self.poses,
             ..self.storage.hints()
         }
     }
@@ -302,52 +318,4 @@ impl Storage {
     pub fn hints(&self) -> Hints {
         Hints { part: self.part, size: self.size, pixel_format: self.pixel_format, ..Hints::default() }
     }
-}
-
-pub fn codec_names() -> Vec<PossibleValue> {
-    depthlab::codecs().map(|about| PossibleValue::new(about.name).help(about.summary)).collect()
-}
-
-/// One of an enum's variants, spelt as in JSON.
-pub fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
-    serde_json::from_value(text.into()).map_err(|fault| fault.to_string().replace("variant", "word"))
-}
-
-fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
-    let value = match text.split_once('=').ok_or("write it as KEY=VALUE")? {
-        ("seed", "random") => {
-            ("seed", getrandom::u32().or(Err("no random seed is to be had. Give a number"))?.to_string())
-        }
-        (key, value) => (key.trim(), value.into()),
-    };
-    Ok((value.0.into(), value.1))
-}
-
-fn bound(text: &str) -> Result<Target, &'static str> {
-    let target = match text.strip_suffix('%') {
-        Some(percent) => percent.trim().parse().map(|percent: f64| Target::MaxRelativeError(percent / 100.0)),
-        None => text.parse().map(Target::MaxError),
-    };
-    target.or(Err("give a number, such as 5, or a percentage, such as 1%"))
-}
-
-fn no_data(text: &str) -> Result<Option<NoData>, &'static str> {
-    match text {
-        "auto" => Ok(None),
-        "none" => Ok(Some(NoData::None)),
-        _ => text.parse().map(|value| Some(NoData::Value(value))).map_err(|_| "give auto, none or a number"),
-    }
-}
-
-fn width_and_height(text: &str) -> Result<(usize, usize), &'static str> {
-    let sides = text.split_once(['x', 'X', '×']).and_then(|(w, h)| w.parse().ok().zip(h.parse().ok()));
-    sides.ok_or("give the width and height, such as 640x480")
-}
-
-fn finite(text: &str) -> Result<f32, &'static str> {
-    text.parse().ok().filter(|number: &f32| number.is_finite()).ok_or("give a number, such as 0.5")
-}
-
-fn positive(text: &str) -> Result<f32, &'static str> {
-    finite(text).ok().filter(|&number| number > 0.0).ok_or("give a number above 0")
 }

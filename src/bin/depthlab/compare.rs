@@ -10,10 +10,11 @@ use depthlab::{About, Options, Scene, Tune};
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::arguments::{Reading, codec_names, word};
+use crate::arguments::Reading;
 use crate::disk;
 use crate::output::{Failure, Outcome, Output, with_progress};
 use crate::scenes::Origin;
+use crate::values::{codec_names, word};
 
 /// The strongest standard codec here.
 const USUAL_ANCHOR: &str = "jpeg2000";
@@ -95,7 +96,8 @@ pub fn run(job: &Compare, output: Output) -> Outcome {
 }
 
 fn load(job: &Compare) -> Outcome<Vec<Scene>> {
-    let (origin, hints) = (Origin::of(&job.paths, job.reading.recover)?, job.reading.hints());
+    let (origin, hints) =
+        (Origin::of(&job.paths, job.reading.recover, job.reading.hints())?, job.reading.hints());
     if let Some(frame) = job.frame {
         return Ok(vec![origin.scene(&hints, frame)?]);
     }

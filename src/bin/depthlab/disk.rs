@@ -149,7 +149,8 @@ pub struct Listing {
 
 impl Listing {
     /// The files among `paths`, and those of the folders among them. A folder without pictures of its own, such
-    /// as one of `rgb/` and `depth/`, gives those of the folders in it.
+    /// as one of `rgb/` and `depth/`, gives those of the folders in it, and one with a rig's calibration
+    /// also those of the folders in them.
     pub fn of(paths: &[PathBuf]) -> depthlab::Result<Self> {
         let mut found = Vec::new();
         for path in paths {
@@ -158,9 +159,15 @@ impl Listing {
                 continue;
             }
             let (folders, files) = entries(path)?;
-            if !files.iter().any(|file| is_picture(file)) {
+            let is_rig =
+                files.iter().any(|file| internals::is_rig_file(&name(file))) || path.join("sparse").is_dir();
+            if !files.iter().any(|file| is_picture(file)) || path.join("transforms.json").is_file() {
                 for folder in folders {
-                    found.extend(entries(&folder)?.1);
+                    let (deeper, own) = entries(&folder)?;
+                    found.extend(own);
+                    for folder in deeper.iter().filter(|_| is_rig) {
+                        found.extend(entries(folder)?.1);
+                    }
                 }
             }
             found.extend(files);

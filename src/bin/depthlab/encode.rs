@@ -34,7 +34,7 @@ pub fn run(job: &Encode, output: Output) -> Outcome {
             one_view(&scene, index)?
         }
         (inputs, _) => {
-            let origin = Origin::of(inputs, job.reading.recover)?;
+            let origin = Origin::of(inputs, job.reading.recover, hints)?;
             let is_list = inputs.len() > 1 && inputs.iter().all(|path| !path.is_dir());
             (if is_list { origin.list_of_frames() } else { origin }).with_frames(&hints, |frames| {
                 let first = frames.frame(0)?;

@@ -1,6 +1,6 @@
 //! `depthlab estimate`.
 
-use depthlab::Options;
+use depthlab::{Hints, Options};
 use serde_json::json;
 
 use crate::arguments::Estimate;
@@ -9,8 +9,11 @@ use crate::output::{Outcome, Output, notify, with_progress};
 use crate::scenes::Origin;
 
 pub fn run(job: &Estimate, output: Output) -> Outcome {
-    let scene = Origin::of(&job.paths, false)?.photos()?;
-    let options = Options { target: job.size.target(), settings: job.set.clone(), ..Options::default() };
+    let scene = Origin::of(&job.paths, false, Hints { poses: Some(false), ..Hints::default() })?.photos()?;
+    let mut options = Options { target: job.size.target(), settings: job.set.clone(), ..Options::default() };
+    if job.wavelet || !job.set.is_empty() {
+        options.codec = "wavelet".into();
+    }
     let estimated = with_progress(|progress| depthlab::estimate(&scene, &options, progress))?;
     disk::write(&job.output, &estimated.bytes)?;
     notify(&estimated.notices);

@@ -12,7 +12,7 @@ use crate::output::{Outcome, Output};
 use crate::scenes::Origin;
 
 pub fn info(job: &Info, output: Output) -> Outcome {
-    let origin = Origin::of(&job.scene.paths, job.scene.reading.recover)?;
+    let origin = Origin::of(&job.scene.paths, job.scene.reading.recover, job.scene.reading.hints())?;
     if let Origin::Coded(file, path) = &origin {
         let bytes = path.metadata().map_or(0, |found| found.len());
         return coded(file, &disk::name(path), bytes, job.scene.frame, output);
@@ -35,8 +35,16 @@ pub fn info(job: &Info, output: Output) -> Outcome {
     }
     let maps: Vec<_> =
         scene.depth_views().map(|(view, map)| describe(map, view.camera.position, &mut words)).collect();
-    output.result(&words, &json!({ "files": files, "maps": maps }));
+    let cameras = scene.camera_names();
+    list_cameras(&cameras.join(", "), &mut words);
+    output.result(&words, &json!({ "files": files, "maps": maps, "cameras": cameras }));
     Ok(())
+}
+
+fn list_cameras(names: &str, words: &mut String) {
+    if !names.is_empty() {
+        _ = writeln!(words, "cameras: {names}");
+    }
 }
 
 fn describe(map: &DepthMap, position: f32, words: &mut String) -> serde_json::Value {
@@ -86,10 +94,9 @@ fn coded(file: &CodedFile, name: &str, bytes: u64, frame: usize, output: Output)
             .iter()
             .for_each(|(label, value)| _ = writeln!(words, "  {label}: {}", (value * 1e4).round() / 1e4));
     }
-    output.result(
-        &words,
-        &json!({ "file": name, "bytes": bytes, "frames": file.count(), "time": time, "maps": maps }),
-    );
+    let cameras = file.camera_names(frame)?;
+    list_cameras(&cameras.join(", "), &mut words);
+    output.result(&words, &json!({ "file": name, "bytes": bytes, "frames": file.count(), "time": time, "maps": maps, "cameras": cameras }));
     Ok(())
 }
 

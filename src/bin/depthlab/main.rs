@@ -10,6 +10,7 @@ mod inspect;
 mod output;
 mod pictures;
 mod scenes;
+mod values;
 
 use std::process::ExitCode;
 

@@ -83,20 +83,32 @@ pub fn convert(job: &Convert, output: Output) -> Outcome {
 
 pub fn render(job: &Render, output: Output) -> Outcome {
     expect_png(&job.output)?;
-    let scene = job.scene.open()?;
+    let scene = job.scene.open(job.camera.is_some())?;
     let pose = Pose { x: job.at, y: job.up, z: job.forward, strength: job.strength, focus: job.focus };
+    let viewpoint = match job.camera.as_ref().map(|path| (path, disk::name(path))) {
+        Some((path, name)) if name.to_lowercase().ends_with(".json") => {
+            depthlab::read_camera(&disk::read(path)?).map_err(|fault| fault.in_file(&name))?.into()
+        }
+        Some((_, name)) => scene.camera(&name)?.into(),
+        None => pose.into(),
+    };
     let mut renderer = Renderer::new(&scene, None)?;
-    let view = renderer.render(&pose);
+    let view = renderer.render_from(&viewpoint)?;
     save(&job.output, &depthlab::write_png(view)?, view.size(), output)
 }
 
 /// Writes the views under Middlebury's names, where the cameras at 0 and 1 are numbers 2 and 6.
 pub fn export(job: &Export, output: Output) -> Outcome {
-    let scene = job.scene.open()?;
+    let scene = job.scene.open(false)?;
+    let is_rig = !scene.camera_names().is_empty();
+    if is_rig {
+        notify(&["The cameras are not written. A .dlab file keeps them".into()]);
+    }
     disk::make_folder(&job.output)?;
     let mut written = Vec::new();
-    for view in &scene.views {
-        let number = 2.0 + 4.0 * view.camera.position;
+    for (index, view) in scene.views.iter().enumerate() {
+        let number =
+            if is_rig { format!("_cam{index}") } else { format!("{}", 2.0 + 4.0 * view.camera.position) };
         let photo = view.photo.as_ref().map(|photo| (format!("im{number}.png"), depthlab::write_png(photo)));
         let depth = view.depth.as_ref().map(|map| {
             let extension = if map.info().quantisation.is_some() { "tif" } else { "png" };

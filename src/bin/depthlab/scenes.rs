@@ -17,7 +17,7 @@ pub enum Origin {
 }
 
 impl Origin {
-    pub fn of(paths: &[PathBuf], recover: bool) -> Outcome<Self> {
+    pub fn of(paths: &[PathBuf], recover: bool, hints: Hints) -> Outcome<Self> {
         if let [path] = paths {
             if !path.exists() {
                 return internals::samples()
@@ -39,7 +39,7 @@ impl Origin {
             }
         }
         let listing = Listing::of(paths)?;
-        let places = internals::assign(&listing, Default::default());
+        let places = internals::assign(&listing, hints);
         Ok(Self::Files(listing, places))
     }
 
@@ -110,8 +110,11 @@ impl Origin {
 }
 
 impl SceneSource {
-    pub fn open(&self) -> Outcome<Scene> {
-        Origin::of(&self.paths, self.reading.recover)?.scene(&self.reading.hints(), self.frame)
+    /// With `needs_poses`, even a long recording is a rig.
+    pub fn open(&self, needs_poses: bool) -> Outcome<Scene> {
+        let hints =
+            Hints { poses: self.reading.poses.or(needs_poses.then_some(true)), ..self.reading.hints() };
+        Origin::of(&self.paths, self.reading.recover, hints)?.scene(&hints, self.frame)
     }
 }
 

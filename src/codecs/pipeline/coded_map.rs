@@ -64,6 +64,9 @@ pub struct CodedMap {
     pub data: Vec<u8>,
 }
 
+/// A mask, and the model that the next frame takes over.
+type ReadMask = (Option<Plane<bool>>, Option<Arc<MaskModel>>);
+
 impl CodedMap {
     /// A map of `input` whose data is still empty, to measure headers by.
     pub fn empty(input: Input, companding: Option<Companding>) -> Self {
@@ -246,11 +249,7 @@ impl CodedMap {
         MaskModel::new((self.info.width, self.info.height), before, self.tracks_mask)
     }
 
-    /// Its mask, and the model that the next frame takes over.
-    fn read_mask(
-        &self,
-        previous: Option<&Reference>,
-    ) -> Result<(Option<Plane<bool>>, Option<Arc<MaskModel>>)> {
+    fn read_mask(&self, previous: Option<&Reference>) -> Result<ReadMask> {
         let Some(stream) = self.split()?.mask else { return Ok((None, None)) };
         let mut model = self.mask_model(previous);
         Ok((Some(model.decode(stream)), self.tracks_mask.then(|| model.into())))

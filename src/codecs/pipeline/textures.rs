@@ -19,8 +19,10 @@ impl Textures {
     pub fn of(scene: &Scene, index: usize) -> Option<Self> {
         let view = &scene.views[index];
         let (photo, info) = (view.photo.as_ref()?, view.depth.as_ref()?.info());
-        let neighbour = scene.neighbour(view);
-        let baselines = neighbour.map_or(1.0, |(_, baselines)| baselines);
+        // The photos of a rig do not match along rows, so only the way to the nearest one counts.
+        let neighbour = scene.neighbour(view).filter(|_| scene.cameras().is_none());
+        let baselines =
+            neighbour.map_or_else(|| scene.baselines_to_neighbour(view), |(_, baselines)| baselines);
         Some(Self {
             own: photo.resized(info.width, info.height).luma(),
             other: neighbour.map(|(photo, _)| photo.resized(info.width, info.height).luma()),

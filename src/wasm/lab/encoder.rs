@@ -27,7 +27,7 @@ pub fn encode_files(
 ) -> JsResult<Encoded> {
     require_whole()?;
     let (options, hints, photo_quality) = settings(options, hints, photo_quality)?;
-    let places = import::assign(files, hints.limits);
+    let places = import::assign(files, hints);
     let sequence = Sequence::new(files, &places, &hints)?;
     let written = lab::encode_into(&sequence, &options, (photo_quality, 1), &|| Ok(Vec::new()), &|_| {})?;
     Ok(Encoded { file: written.output, notices: [sequence.notices(), &written.notices].concat() })
@@ -55,7 +55,7 @@ impl StreamEncoder {
     pub fn write(&mut self, files: &Files, time: Option<f64>) -> JsResult<Vec<u8>> {
         require_whole()?;
         let time = time.map(|seconds| Duration::from_micros((seconds * 1e6).round() as u64));
-        let places = import::assign(files, self.hints.limits);
+        let places = import::assign(files, self.hints);
         if places.iter().any(|place| place.role == Role::Depth && place.frame > 0) {
             return Err(Fault::new("these files hold several frames. Write one at a time"));
         }

@@ -15,9 +15,9 @@ impl Scene {
     pub fn depth_file(&self, extension: &str) -> JsResult<Vec<u8>> {
         require_whole()?;
         let first = self.frame(0)?.depth_views().next();
-        let (view, map) = first.ok_or_else(|| Fault::new("there is no depth map to write. Add one"))?;
+        let (_, map) = first.ok_or_else(|| Fault::new("there is no depth map to write. Add one"))?;
         if extension == "ply" {
-            return Ok(formats::write_ply(view, map));
+            return Ok(formats::write_ply(self.frame(0)?));
         }
         Ok(formats::write_depth(map, DepthFormat::of(extension)?)?)
     }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use js_sys::{Function, Uint8Array};
 use wasm_bindgen::prelude::*;
 
-use super::{JsResult, to_js};
+use super::{JsResult, from_js, to_js};
 use crate::edition::require_whole;
 use crate::{Error, Result, import};
 
@@ -24,10 +24,10 @@ impl Files {
         Self { names, read }
     }
 
-    /// Guesses each file's role and camera.
-    pub fn assign(&self) -> JsResult<JsValue> {
+    /// Guesses each file's role and camera, with any `hints`.
+    pub fn assign(&self, hints: JsValue) -> JsResult<JsValue> {
         require_whole()?;
-        to_js(&import::assign(self, Default::default()))
+        to_js(&import::assign(self, from_js::<Option<_>>(hints)?.unwrap_or_default()))
     }
 
     /// The names of the arrays, channels or bands in the file at `index` that the hint `part` may choose.

@@ -170,6 +170,14 @@ impl Scene {
         Ok(Encoded { file: estimated.bytes, notices: estimated.notices })
     }
 
+    /// The left one of its two photos, with the depth that the matcher finds. Of more, it takes the outer two.
+    pub fn matched(&self, progress: Option<Function>) -> JsResult<Scene> {
+        require_whole()?;
+        let mut matched = lab::matched(self.frame(0)?, &reporter(progress))?;
+        matched.notices.insert(0, "The depth was estimated from the photos".into());
+        Ok(Self { frames: vec![matched.scene], notices: matched.notices })
+    }
+
     /// Whether it has several photos and no depth, so that depth is to be estimated.
     #[wasm_bindgen(js_name = wantsEstimate)]
     pub fn wants_estimate(&self) -> bool {

@@ -5,7 +5,9 @@
 use js_sys::{Float64Array, Uint8Array, Uint16Array};
 use serde::{Deserialize, Serialize};
 use serde_wasm_bindgen::preserve;
+use wasm_bindgen::{JsCast, JsValue};
 
+use crate::container::cameras;
 use crate::depth::{Camera, DepthMap, MapInfo, Photo, Plane, Raster, Scene, View, limits};
 use crate::wasm::decode::PhotoData;
 use crate::{Error, Result};
@@ -13,6 +15,9 @@ use crate::{Error, Result};
 #[derive(Serialize, Deserialize)]
 pub struct SceneData {
     views: Vec<ViewData>,
+    /// Its calibration as a file holds it, if it has one.
+    #[serde(default, with = "preserve")]
+    cameras: JsValue,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -42,7 +47,10 @@ impl SceneData {
             photo: view.photo.as_ref().map(PhotoData::new),
             depth: view.depth.as_ref().map(DepthData::new),
         };
-        Self { views: scene.views.iter().map(view).collect() }
+        let cameras = scene
+            .cameras()
+            .map_or(JsValue::UNDEFINED, |_| Uint8Array::from(&cameras::write(scene)[..]).into());
+        Self { views: scene.views.iter().map(view).collect(), cameras }
     }
 
     pub fn read(&self) -> Result<Scene> {
@@ -51,7 +59,8 @@ impl SceneData {
             let depth = view.depth.as_ref().map(DepthData::read).transpose()?;
             Ok(View { camera: view.camera, photo, depth })
         };
-        Ok(Scene { views: self.views.iter().map(view).collect::<Result<_>>()? })
+        let cameras = cameras::read(&self.cameras.dyn_ref().map(Uint8Array::to_vec).unwrap_or_default())?;
+        Ok(Scene { views: self.views.iter().map(view).collect::<Result<_>>()? }.with_cameras(cameras))
     }
 }
 

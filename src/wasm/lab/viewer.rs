@@ -7,7 +7,7 @@ use web_sys::ImageData;
 use super::scene::Scene;
 use super::{Fault, JsResult, from_js, to_image, to_js};
 use crate::depth::{Photo, limits};
-use crate::render::{self, Cloud, Legend, Pose, Reach, Renderer};
+use crate::render::{self, Cloud, Legend, Plan, Pose, Reach, Renderer};
 
 /// How far each eye is from the camera, in baselines. A whole baseline between them is too much to fuse.
 const HALF_EYE_DISTANCE: f32 = 0.15;
@@ -58,8 +58,9 @@ impl Subject {
 
     fn stereo(&mut self, pose: &Pose, join: fn(&Photo, &Photo) -> Photo) -> JsResult<Photo> {
         let renderer = self.renderer()?;
-        let left = renderer.render(&Pose { x: pose.x - HALF_EYE_DISTANCE, ..*pose }).clone();
-        Ok(join(&left, renderer.render(&Pose { x: pose.x + HALF_EYE_DISTANCE, ..*pose })))
+        let half = HALF_EYE_DISTANCE * renderer.baseline_step();
+        let left = renderer.render(&Pose { x: pose.x - half, ..*pose }).clone();
+        Ok(join(&left, renderer.render(&Pose { x: pose.x + half, ..*pose })))
     }
 }
 
@@ -135,6 +136,11 @@ impl Scene {
     /// How far and how near `frame` goes, for `Viewer.draw`.
     pub fn reach(&self, frame: usize) -> JsResult<JsValue> {
         to_js(&Reach::of(self.frame(frame)?))
+    }
+
+    /// Its cameras from above, if they are calibrated.
+    pub fn plan(&self) -> JsResult<JsValue> {
+        to_js(&Plan::of(self.frame(0)?))
     }
 
     /// What the colours stand for in pictures that have this scene as their original.

@@ -18,7 +18,7 @@ export interface Failure {
 
 /** A scene before coding. */
 export interface Opened extends Shown {
-  /** For a scene that came coded or was estimated: the result that it began as. */
+  /** For a scene that came coded: the result that it began as. */
   sent?: Coded;
   /** The photos that its depth was estimated from. */
   photos?: Frames;

@@ -7,6 +7,8 @@ import { followsCamera } from "./sides";
 /** How far the slider goes past the outer cameras of a row, and to each side of a lone one, in baselines. */
 const PAST_A_ROW = 0.5;
 const PAST_ONE = 1;
+/** The same for a rig, as a share of its path. */
+const PAST_A_RIG = 0.2;
 
 /** The positions of the cameras that are rendered from, left to right. */
 export function cameraPositions(scene: SceneData | undefined): number[] {
@@ -15,7 +17,7 @@ export function cameraPositions(scene: SceneData | undefined): number[] {
 
 export function travel(scene: SceneData | undefined): Range {
   const positions = cameraPositions(scene);
-  const past = positions.length > 1 ? PAST_A_ROW : PAST_ONE;
+  const past = positions.length === 1 ? PAST_ONE : scene?.cameras ? PAST_A_RIG : PAST_A_ROW;
   return { min: Math.min(...positions) - past, max: Math.max(...positions) + past };
 }
 

@@ -6,7 +6,7 @@ import { Latest, runJob } from "../workers/pool";
 import { transferCopy } from "../workers/transfer";
 import type { AppStore, Failure, Opened, State } from "./app";
 import { failure } from "./failure";
-import { ESTIMATING, findCodec } from "./settings";
+import { ESTIMATOR, findCodec } from "./settings";
 import { leftCoding } from "./sides";
 
 /** A slider that is being dragged changes faster than this, so no worker is started for the stops it passes. */
@@ -19,7 +19,7 @@ async function code(
   signal: AbortSignal,
 ): Promise<Coded> {
   const onProgress = proxy((progress: number) => report({ progress }));
-  if (photos && coding.codec === ESTIMATING.codec) {
+  if (photos && coding.codec === ESTIMATOR) {
     return runJob(async (lab) => lab.estimate(await transferCopy(photos), coding, onProgress), signal);
   }
   const onDraft = proxy((draft: ImageData) => report({ draft }));

@@ -55,8 +55,8 @@ export interface Settings {
 
 export const MAX_ERROR: Range = { min: 0, max: 65535 };
 const DEFAULT_BPP = 0.1;
-/** How depth is first estimated from photos. With this codec chosen, the size covers the photo too. */
-export const ESTIMATING: Coding = { codec: "wavelet", bpp: 1, tune: "depth", parameters: {} };
+/** With this codec chosen for photos, it estimates their depth itself, and the size covers the photo too. */
+export const ESTIMATOR = "wavelet";
 
 export const POSE_RANGES: Record<keyof Pose, Range> = {
   x: { min: -16, max: 16 },

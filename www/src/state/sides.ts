@@ -45,7 +45,7 @@ export function isSplit({ opened, coded, left, mode, stereo }: SideState): boole
 }
 
 export function originalName({ opened }: Pick<State, "opened">): string {
-  return opened?.photos ? "First estimate" : opened?.sent ? "As received" : "Original";
+  return opened?.photos ? "As matched" : opened?.sent ? "As received" : "Original";
 }
 
 /** An original has no errors, so it shows what the other side's errors are errors of. */

@@ -2,20 +2,20 @@
 import { proxy } from "comlink";
 import { merged, type NamedFile } from "../files/gather";
 import { type Consent, fetchHosted } from "../files/hosted";
-import { type Catalogue, type Coded, clamp, type Place, type Shown } from "../model";
+import { type Catalogue, type Coded, clamp, type Hints, type Place, type Shown } from "../model";
 import { Latest, runJob } from "../workers/pool";
 import type { AppStore, Opened, State, Upload } from "./app";
 import { restingPose, travel } from "./camera";
 import { failure } from "./failure";
-import { ESTIMATING, fromText, NO_ZOOM } from "./settings";
+import { fromText, NO_ZOOM } from "./settings";
 
 type Loaded = Partial<State> & { asRead: Opened };
 
 const TRACING = "Ray-tracing the scene…";
 
 function startingFrom(sent: Coded): Opened {
-  const { frames, pictures, reaches, legends } = sent;
-  return { frames, pictures, reaches, legends, notices: [], sent };
+  const { frames, pictures, reaches, plan, legends } = sent;
+  return { frames, pictures, reaches, plan, legends, notices: [], sent };
 }
 
 export class Sources {
@@ -58,6 +58,13 @@ export class Sources {
   /** Opens files in the places and with the hints that the user chose. */
   openUpload(upload: Upload): Promise<void> {
     return this.#open("Reading your files…", (signal) => this.#read(upload, signal));
+  }
+
+  /** Opens files in the places that their hints lead to. */
+  assignAgain({ files, hints }: Upload): Promise<void> {
+    return this.#open("Reading your files…", async (signal) =>
+      this.#read(await this.#assign(files, signal, hints), signal),
+    );
   }
 
   openLink(fragment: string): Promise<void> {
@@ -108,8 +115,8 @@ export class Sources {
     return shown;
   }
 
-  async #assign(files: NamedFile[], signal: AbortSignal): Promise<Upload> {
-    return { files, places: await runJob((lab) => lab.assign(files), signal), hints: {} };
+  async #assign(files: NamedFile[], signal: AbortSignal, hints: Hints = {}): Promise<Upload> {
+    return { files, places: await runJob((lab) => lab.assign(files, hints), signal), hints };
   }
 
   async #read(upload: Upload, signal: AbortSignal): Promise<Loaded> {
@@ -122,13 +129,9 @@ export class Sources {
     if (!("photos" in read)) return { sample: undefined, asRead: { ...read, upload } };
     const report = this.#reporter("Estimating depth from the photos…", signal);
     report(0);
-    const coded = await runJob((lab) => lab.estimate(read.photos, ESTIMATING, report), signal);
-    return {
-      sample: undefined,
-      coding: ESTIMATING,
-      overlay: undefined,
-      asRead: { ...startingFrom(coded), ...read, upload },
-    };
+    const matched = await runJob((lab) => lab.match(read.photos, report), signal);
+    const notices = [...matched.notices, ...read.notices];
+    return { sample: undefined, asRead: { ...matched, notices, photos: read.photos, upload } };
   }
 
   async #open(opening: string, load: (signal: AbortSignal) => Promise<Loaded>): Promise<void> {

@@ -31,7 +31,7 @@ export function mountMaps(store: AppStore): void {
   store.watch(["opened", "frame"], ({ opened, frame }) => {
     paint(original, opened?.pictures[frame]);
     byId("original-caption").textContent = opened?.photos
-      ? "First estimate"
+      ? "As matched"
       : opened?.sent
         ? "Depth as received"
         : "Original depth";

@@ -80,7 +80,7 @@ export function mountMeaning(store: AppStore, sources: Sources): void {
 
   store.watch(["opened", "upload"], ({ opened, upload }) => {
     const info = opened?.frames[0].views.find((view) => view.depth)?.depth?.info;
-    const isOwn = upload && opened?.upload?.files === upload.files && !opened.sent;
+    const isOwn = upload && opened?.upload?.files === upload.files && !opened.sent && !opened.photos;
     byId("meaning").hidden = !isOwn;
     // While the files are read again, the choice that was just made stays.
     if (!isOwn || !info || opened.upload !== upload) return;

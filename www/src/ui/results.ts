@@ -102,12 +102,8 @@ function notes({ opened, coded, leftCoded }: Pick<State, "opened" | "coded" | "l
     ...(coded?.notices ?? []),
   ].map((notice) => sentence(capitalised(notice)));
   if (!opened?.sent || !coded) return notices;
-  if (coded.score) {
-    const what = opened.photos ? "estimated" : "received";
-    return [`This is the ${what} depth coded once more, and measured against it.`, ...notices];
-  }
-  return opened.photos
-    ? notices
+  return coded.score
+    ? ["This is the received depth coded once more, and measured against it.", ...notices]
     : [...notices, "This depth came coded, without the original to measure it against."];
 }
 
@@ -115,7 +111,7 @@ function viewReference(score: Coded["score"]): string {
   if (score?.viewPsnr === undefined) return "";
   return score.realPsnr === undefined
     ? "The view is scored against the original depth's."
-    : "The view is scored against the real middle photo.";
+    : "The view is scored against a real photo.";
 }
 
 export function mountResults(store: AppStore, catalogue: Catalogue): void {

@@ -17,7 +17,11 @@ function mountSlider(store: AppStore): void {
     const cameras = cameraPositions(opened?.frames[0]);
     const marks = cameras.map((position, index) => {
       const side = index === 0 ? "Left camera" : index === cameras.length - 1 ? "Right camera" : "";
-      const mark = make("span", {}, cameras.length === 1 ? "Camera" : side);
+      const name = opened?.plan?.cameras.find((camera) => camera.position === position)?.name ?? "";
+      // There is room for the ends of a few names.
+      const short = name.length > 7 ? `…${name.slice(-6)}` : name;
+      const label = name && (side || cameras.length <= 4) ? short : cameras.length === 1 ? "Camera" : side;
+      const mark = make("span", { title: name }, label);
       mark.style.left = `${(100 * (position - min)) / (max - min)}%`;
       return mark;
     });

@@ -58,7 +58,14 @@ function show(scene: Scene, reference = scene): Shown {
   const frames: Frames = scene.toData();
   const pictures = frames.map((_, frame) => scene.depthPicture(frame, reference, PICTURE_SIDE));
   const reaches = frames.map((_, frame) => scene.reach(frame));
-  return { frames, pictures, reaches, legends: reference.legends(), notices: scene.notices() };
+  return {
+    frames,
+    pictures,
+    reaches,
+    plan: scene.plan(),
+    legends: reference.legends(),
+    notices: scene.notices(),
+  };
 }
 
 function toOptions({ codec, bpp, exact, tune, parameters }: Coding) {
@@ -144,8 +151,8 @@ const lab = {
     );
   },
 
-  assign(files: NamedFile[]): Place[] {
-    const places: Place[] = withFreed(readLazily(files), (named) => named.assign());
+  assign(files: NamedFile[], hints: Hints): Place[] {
+    const places: Place[] = withFreed(readLazily(files), (named) => named.assign(hints));
     // A `.dlab` file is a whole scene, so it only opens alone.
     return places.map((place, index) =>
       files.length > 1 && isCoded(files[index] as NamedFile) ? { ...place, role: "unused" } : place,
@@ -171,6 +178,16 @@ const lab = {
     );
   },
 
+  match(photos: Frames, progress: Listener<number>): Shown {
+    return madeFrom(photos, (scene) =>
+      withFreed(
+        withListener(progress, (report) => scene.matched(report)),
+        show,
+      ),
+    );
+  },
+
+  /** The wavelet paper's way: depth and photo in one size. */
   estimate(photos: Frames, coding: Coding, progress: Listener<number>): Coded {
     const { file, notices } = withFreed(core.Scene.fromData(photos), (scene) =>
       fileAndNotices(withListener(progress, (report) => scene.estimate(toOptions(coding), report))),

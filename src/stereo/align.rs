@@ -1,4 +1,4 @@
-//! Making two photos what parallel cameras of one make would have taken, which is what the estimator expects.
+//! Making two photos what parallel cameras of one make would have taken.
 
 use nalgebra::Vector3;
 
@@ -12,8 +12,8 @@ const SAME_COLOUR: f32 = 3.0;
 const TINT_GRID: usize = 24;
 const TINT_REACH: f32 = 0.15;
 
-/// The photos with each point in one row and of one colour, and none beyond infinity. `left` is only ever cut.
-pub fn aligned(left: Photo, mut right: Photo, matches: &Matches, notices: &mut Vec<String>) -> [Photo; 2] {
+/// The `right` photo with each point in the row, and of the colour, that it has in the left.
+pub fn aligned(mut right: Photo, matches: &Matches, notices: &mut Vec<String>) -> Photo {
     let drop = matches.drop.abs().sum();
     if drop >= SAME_ROW {
         right = levelled(&right, matches);
@@ -25,14 +25,7 @@ pub fn aligned(left: Photo, mut right: Photo, matches: &Matches, notices: &mut V
         expose(&mut right, matches);
         notices.push("The right photo's exposure was matched to the left's".into());
     }
-    let behind = -quantile(matches.found.iter().map(|one| one.disparity), 0.03).unwrap_or(0.0);
-    if behind < 0.5 {
-        return [left, right];
-    }
-    let (width, height) = left.size();
-    let cut = ((behind * matches.scale) as usize).min(width / 2);
-    notices.push(format!("{cut} columns were cut from each photo, so that what is farthest lines up"));
-    [left.window(0, 0, width - cut, height), right.window(cut, 0, width - cut, height)]
+    right
 }
 
 fn levelled(right: &Photo, matches: &Matches) -> Photo {

@@ -1,6 +1,7 @@
 //! Finding patches of one photo in another that is not quite rectified.
 
 use nalgebra::{Matrix3, Vector3};
+use wide::f32x4;
 
 use crate::depth::{Photo, Plane};
 
@@ -9,6 +10,8 @@ const WORKING_SIZE: (usize, usize) = (256, 384);
 /// The side of a patch, and about how many are tried.
 const PATCH: usize = 9;
 const PROBES: usize = 500;
+/// The columns that are tried at once. The narrowest photo has as many.
+const RUN: usize = 28;
 /// A patch is looked for this many rows up and down, since cameras and mounts are not true.
 const ROWS: usize = 7;
 /// A patch whose brightness deviates by less than this is too plain to match.
@@ -104,9 +107,19 @@ impl Patches {
         let mut scores = Plane::filled(columns, other.norms.height().min(y + ROWS + 1) - top, 0.0);
         for row in 0..scores.height() {
             let scores = scores.row_mut(row);
-            for (at, level) in patch.data().iter().enumerate() {
-                let line = &other.luma.row(top + row + at / PATCH)[at % PATCH..];
-                scores.iter_mut().zip(line).for_each(|(score, other)| *score += (level - mean) * other);
+            // The sums of one run of columns stay in registers. The last run overlaps the one before.
+            for start in (0..columns).step_by(RUN).map(|start| start.min(columns - RUN)) {
+                let mut sums = [f32x4::ZERO; RUN / 4];
+                for (down, levels) in patch.data().as_chunks::<PATCH>().0.iter().enumerate() {
+                    let line = &other.luma.row(top + row + down)[start..][..RUN + PATCH - 1];
+                    for (across, level) in levels.iter().enumerate() {
+                        let fours = line[across..].as_chunks::<4>().0;
+                        sums.iter_mut()
+                            .zip(fours)
+                            .for_each(|(sum, &four)| *sum += f32x4::from(four) * (level - mean));
+                    }
+                }
+                scores[start..][..RUN].copy_from_slice(bytemuck::cast_slice(&sums));
             }
             let norms = other.norms.row(top + row);
             scores.iter_mut().zip(norms).for_each(|(score, norm)| *score /= norm * self.norms[(x, y)]);
@@ -150,4 +163,16 @@ pub fn quantile(values: impl Iterator<Item = f32>, share: f32) -> Option<f32> {
     let mut sorted: Vec<_> = values.collect();
     sorted.sort_by(f32::total_cmp);
     sorted.get((share * sorted.len() as f32) as usize).copied()
+}
+
+/// How disparity correlates with the places that tend to be near: the bottom, and with half the weight the middle.
+/// Its sign tells nothing, since makers shift the halves at will.
+pub fn nearness_of_foreground(matches: &Matches) -> f32 {
+    let prior = |one: &Match| one.place.z - one.place.y.abs().max(one.place.z.abs()) / 2.0;
+    let pairs = matches.found.iter().flat_map(|a| matches.found.iter().map(move |b| (a, b)));
+    let (agreeing, all) = pairs.fold((0.0, f32::MIN_POSITIVE), |(agreeing, all), (a, b)| {
+        let vote = (a.disparity - b.disparity).clamp(-1.0, 1.0) * (prior(a) - prior(b));
+        (agreeing + vote, all + vote.abs())
+    });
+    agreeing / all
 }

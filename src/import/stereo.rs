@@ -1,15 +1,13 @@
 //! Two photos from one file: a stereo camera's, or a picture whose halves match as two views of a scene do.
 
-mod align;
-mod matches;
-
-use matches::{Match, Matches, plane, quantile};
 use nalgebra::Vector3;
 
 use super::names::Looks;
 use super::{Hints, Opened, Role, content};
-use crate::depth::{Camera, Scene, View, limits};
+use crate::depth::{Camera, Photo, Scene, View, limits};
 use crate::formats::Picture;
+use crate::stereo::aligned;
+use crate::stereo::matches::{Match, Matches, nearness_of_foreground, plane, quantile};
 use crate::{Error, Result};
 
 /// How many working pixels disparities must stray from a plane. A picture shown twice, or a wall or floor of tiles,
@@ -59,7 +57,7 @@ pub(super) fn open(picture: &Picture, role: Role, hints: &Hints) -> Result<Optio
     };
     let mut notices = vec![notice.into()];
     let photos = match matches {
-        Some(matches) => align::aligned(left, right, &matches, &mut notices),
+        Some(matches) => converged([left, aligned(right, &matches, &mut notices)], &matches, &mut notices),
         None => [left, right],
     };
     let focal = hints.focal.or(focal).map(|focal| focal / photos[0].width() as f32);
@@ -96,14 +94,14 @@ fn has_relief(matches: &Matches) -> bool {
     quantile(relief, 0.85) >= Some(LEAST_RELIEF.max(SLANT_ERROR * fitted.yz().norm()))
 }
 
-/// How disparity correlates with the places that tend to be near: the bottom, and with half the weight the middle.
-/// Its sign tells nothing, since makers shift the halves at will.
-fn nearness_of_foreground(matches: &Matches) -> f32 {
-    let prior = |one: &Match| one.place.z - one.place.y.abs().max(one.place.z.abs()) / 2.0;
-    let pairs = matches.found.iter().flat_map(|a| matches.found.iter().map(move |b| (a, b)));
-    let (agreeing, all) = pairs.fold((0.0, f32::MIN_POSITIVE), |(agreeing, all), (a, b)| {
-        let vote = (a.disparity - b.disparity).clamp(-1.0, 1.0) * (prior(a) - prior(b));
-        (agreeing + vote, all + vote.abs())
-    });
-    agreeing / all
+/// The photos, cut so that no point is beyond infinity.
+fn converged([left, right]: [Photo; 2], matches: &Matches, notices: &mut Vec<String>) -> [Photo; 2] {
+    let behind = -quantile(matches.found.iter().map(|one| one.disparity), 0.03).unwrap_or(0.0);
+    if behind < 0.5 {
+        return [left, right];
+    }
+    let (width, height) = left.size();
+    let cut = ((behind * matches.scale) as usize).min(width / 2);
+    notices.push(format!("{cut} columns were cut from each photo, so that what is farthest lines up"));
+    [left.window(0, 0, width - cut, height), right.window(cut, 0, width - cut, height)]
 }
