@@ -52,8 +52,13 @@ async function measure(page, url, folder) {
     .locator('input[type="file"]')
     .first()
     .setInputFiles(listing(folder).names.map((name) => join(root, folder, name)));
+  const opened = performance.now();
+  await page.locator('#view[data-depth="preview"]').waitFor();
+  const preview = performance.now() - opened;
   await page.locator('#original-depth[width="2048"]').waitFor();
   await settled();
+  rows["12 MP: seconds until the first picture"] = rounded(preview / 1000);
+  rows["12 MP: that over the time until it is coded"] = rounded(preview / (performance.now() - opened));
   await sharpened();
   rows["12 MP, opening and coding: tasks over 50 ms"] = await longTasks();
 

@@ -15,6 +15,7 @@ const PARTS = {
   codecs: "Every codec, natively and in wasm",
   scaling: "From 0.4 to 4 megapixels",
   video: "contour on 640×480 video, in wasm",
+  links: "Links that are fitted to a length",
   page: "The page",
 };
 /** Where the scene is put for both builds to read. */

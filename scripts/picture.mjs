@@ -1,4 +1,4 @@
-// npm run picture: photographs the page in dist/ for the README.
+// npm run picture: photographs the page in dist/ for the README, and its first scene for link previews.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { ensureChromium } from "./lib/install.mjs";
@@ -20,7 +20,14 @@ try {
   // The left side's picture follows its figures, and nothing marks its arrival.
   await page.waitForTimeout(3000);
   await page.screenshot({ path: join(root, "docs/page.jpg"), quality: 88 });
-  say("Wrote docs/page.jpg");
+  await page.setViewportSize({ width: 1200, height: 800 });
+  await page.goto(`${server.url}#alone=1&bpp=0.4`);
+  await page.locator('.alone #results[aria-busy="false"]').waitFor({ state: "attached" });
+  await page.locator(".controls").evaluate((controls) => controls.remove());
+  await page.waitForTimeout(3000);
+  const clip = { x: 0, y: 60, width: 1200, height: 630 };
+  await page.screenshot({ path: join(root, "www/public/preview.jpg"), quality: 80, clip });
+  say("Wrote docs/page.jpg and www/public/preview.jpg");
 } finally {
   await browser.close();
   server.close();

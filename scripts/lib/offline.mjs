@@ -4,8 +4,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { root } from "./shell.mjs";
 
-/** The rival codecs are megabytes that most visits never need, so they are kept when first used. */
-const ON_DEMAND = /avif|jxl/i;
+/** The rival codecs and the video libraries are megabytes that most visits never need, so they are kept when first used. */
+const ON_DEMAND = /avif|jxl|\/(track|muxer|src|gif)-/i;
 
 export function offline() {
   return {

@@ -18,6 +18,7 @@ mod platelet;
 mod sparse_jpeg;
 mod wavelet;
 
+pub(crate) use contour::{photo_from_blocks, photo_to_blocks};
 #[cfg(feature = "training")]
 pub use contour::{train as train_contour, train_blocks};
 pub(crate) use description::Settings;

@@ -8,8 +8,8 @@ use crate::depth::{Camera, Limits, limits};
 use crate::entropy::bytes::{Cursor, Put};
 use crate::{Error, Result};
 
-/// The most bytes that decoding a photo takes for each pixel: three planes of floats and their transform.
-const PHOTO_BYTES: u64 = 32;
+/// The most bytes that decoding a photo takes for each pixel: three planes of floats and their transform, or blocks.
+const PHOTO_BYTES: [u64; 3] = [32, 32, 96];
 
 const HAS_DEPTH: u8 = 1;
 const HAS_PHOTO: u8 = 2;
@@ -22,10 +22,11 @@ const HAS_CAMERAS: u8 = 8;
 pub(crate) enum PhotoFormat {
     Jpeg,
     Jpeg2000,
+    Blocks,
 }
 
 impl PhotoFormat {
-    const ALL: [Self; 2] = [Self::Jpeg, Self::Jpeg2000];
+    const ALL: [Self; 3] = [Self::Jpeg, Self::Jpeg2000, Self::Blocks];
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -97,7 +98,8 @@ impl CodedFrame {
         }
         let maps = views.iter().flat_map(|view| &view.depth).map(CodedMap::decoding_bytes);
         let photos = views.iter().flat_map(|view| &view.photo);
-        let photos = photos.map(|photo| PHOTO_BYTES * (photo.size.0 * photo.size.1) as u64);
+        let photos =
+            photos.map(|photo| PHOTO_BYTES[photo.format as usize] * (photo.size.0 * photo.size.1) as u64);
         limits.check_memory("decoding a frame", maps.chain(photos).sum())?;
         Ok(Self { views, ..Self::default() })
     }

@@ -3,10 +3,25 @@
 use bytemuck::cast;
 use wide::{f32x4, i32x4};
 
-use super::{DepthMap, Meaning, Photo, Plane};
+use super::{DepthMap, Meaning, Photo, Plane, View, limits};
 
 /// Neighbours that differ by more than this share of the span lie on different surfaces.
 const SAME_SURFACE: f32 = 0.03;
+
+impl View {
+    /// The view with its photo and its map scaled down to at most so many `pixels` each.
+    pub(crate) fn reduced(&self, pixels: usize) -> Self {
+        let within = |size| limits::fit_within(size, Some(pixels));
+        Self {
+            camera: self.camera,
+            photo: self
+                .photo
+                .as_ref()
+                .map(|photo| photo.resized(within(photo.size()).0, within(photo.size()).1)),
+            depth: self.depth.as_ref().map(|map| map.resized(within(map.size()).0, within(map.size()).1)),
+        }
+    }
+}
 
 impl DepthMap {
     /// The map at another size. Each pixel belongs to the surface of the nearest source pixel and is

@@ -9,7 +9,19 @@ struct Foreign {
     message: &'static str,
 }
 
-const FOREIGN: [Foreign; 6] = [
+const FOREIGN: [Foreign; 7] = [
+    Foreign {
+        extensions: &["mp4", "m4v", "mov", "webm", "mkv"],
+        begins: |file| {
+            let brand = file.get(4..11).unwrap_or_default();
+            file.starts_with(b"\x1a\x45\xdf\xa3")
+                || [b"ftypiso", b"ftypmp4", b"ftypavc", b"ftypqt ", b"ftypM4V"]
+                    .iter()
+                    .any(|own| *own == brand)
+        },
+        message: "a video, which the page opens. On the command line, pipe it in: \
+                  `ffmpeg -i FILE -strict -1 -f yuv4mpegpipe - | depthlab encode - -o OUT.dlab`",
+    },
     Foreign {
         extensions: &["bag"],
         begins: |file| file.starts_with(b"#ROSBAG"),

@@ -7,6 +7,7 @@ mod dumps;
 #[cfg(feature = "more-formats")]
 mod exr;
 pub(crate) mod foreign;
+mod glb;
 #[cfg(feature = "more-formats")]
 mod images;
 mod npy;
@@ -27,11 +28,11 @@ mod tiff;
 mod write;
 
 pub(crate) use calibration::{Calibration, Snapshot, read_dmin};
+pub use glb::write_glb;
 pub(crate) use orientation::Orientation;
 pub(crate) use picture::{Part, PartKind, Picture, Pixels, Quantity, Stated};
 pub use ply::write_ply;
 pub use rigs::json::read_camera;
-pub(crate) use write::write_apng;
 pub use write::{DepthFormat, write_depth, write_numbers, write_png};
 
 use crate::depth::Limits;

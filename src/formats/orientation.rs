@@ -1,5 +1,6 @@
 //! EXIF orientation: how stored pixels are turned to stand upright.
 
+use super::Pixels;
 use crate::depth::{DepthMap, Photo};
 
 /// The EXIF number, from 1 to 8.
@@ -15,7 +16,6 @@ impl Orientation {
     }
 
     /// From the number in a TIFF tag.
-    #[cfg(feature = "more-formats")]
     pub fn numbered(number: usize) -> Self {
         if (1..=8).contains(&number) { Self(number as u8) } else { Self::UPRIGHT }
     }
@@ -26,6 +26,17 @@ impl Orientation {
         }
         let ((width, height), source) = self.mapping(photo.size());
         Photo::from_fn(width, height, |x, y| photo[source(x, y)])
+    }
+
+    pub fn turn_pixels(self, pixels: Pixels) -> Pixels {
+        match pixels {
+            Pixels::Grey(numbers) if self != Self::UPRIGHT => {
+                let (size, source) = self.mapping(numbers.size());
+                Pixels::Grey(numbers.rearranged(size, &source))
+            }
+            Pixels::Colour(photo) => Pixels::Colour(self.turn(photo)),
+            upright => upright,
+        }
     }
 
     pub fn turn_map(self, map: DepthMap) -> DepthMap {

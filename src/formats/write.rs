@@ -82,27 +82,6 @@ pub fn write_png(photo: &Photo) -> Result<Vec<u8>> {
     png(&opaque(photo), photo.size(), png::ColorType::Rgb, png::BitDepth::Eight)
 }
 
-/// Writes `count` pictures of one `size` as an animated PNG that loops for ever.
-pub(crate) fn write_apng(
-    size: (usize, usize),
-    count: usize,
-    per_second: u16,
-    mut picture: impl FnMut(usize) -> Result<Photo>,
-) -> Result<Vec<u8>> {
-    let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, size.0 as u32, size.1 as u32);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_compression(png::Compression::Fast);
-    encoder.set_animated(count as u32, 0).map_err(unwritable)?;
-    encoder.set_frame_delay(1, per_second).map_err(unwritable)?;
-    let mut writer = encoder.write_header().map_err(unwritable)?;
-    for index in 0..count {
-        writer.write_image_data(&opaque(&picture(index)?)).map_err(unwritable)?;
-    }
-    writer.finish().map_err(unwritable)?;
-    Ok(file)
-}
-
 fn opaque(photo: &Photo) -> Vec<u8> {
     photo.data().iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()
 }

@@ -38,6 +38,7 @@ type Table = [[f32x4; 3]; 64];
 pub type Area = [usize; 4];
 
 /// How colours stand for depth.
+#[derive(Debug, Clone)]
 pub enum Tint {
     /// Grey, but for the noise of JPEG's chroma.
     Grey,

@@ -20,7 +20,7 @@ pub(super) fn read(file: &[u8], limits: Limits) -> Result<Picture> {
 /// The numbers of a depth file as stored, or those that its false colours stand for, with what the user should know.
 pub fn read_numbers(file: &[u8]) -> Result<(Raster, Vec<String>)> {
     let limits = Limits::default();
-    read(file, limits)?.into_depth(limits).map(|found| (found.numbers, found.notices))
+    read(file, limits)?.into_depth(limits, None).map(|found| (found.numbers, found.notices))
 }
 
 /// A picture file as a photo, the right way up.
@@ -36,6 +36,8 @@ pub(super) struct Found {
     pub photo: Option<Photo>,
     pub orientation: Orientation,
     pub notices: Vec<String>,
+    /// Where and in what colours it was, and the size of that picture.
+    pub layout: Option<(Layout, (usize, usize))>,
 }
 
 impl Picture {
@@ -48,27 +50,46 @@ impl Picture {
         }
     }
 
-    pub(super) fn into_depth(self, limits: Limits) -> Result<Found> {
+    /// A sequence's later frames are read as its first was, with the `known` layout.
+    pub(super) fn into_depth(
+        self,
+        limits: Limits,
+        known: Option<&(Layout, (usize, usize))>,
+    ) -> Result<Found> {
+        let size = self.size();
+        let known = known.filter(|known| known.1 == size).map(|known| known.0.clone());
         let Self { pixels, transparent, mut notices, orientation, embedded, stated, .. } = self;
         if let Some(embedded) = embedded {
             let (depth, unblurred) = embedded.read(request(limits))?;
-            let found = depth.into_depth(limits)?;
+            let found = depth.into_depth(limits, None)?;
             notices.extend(found.notices);
             let photo = Some(Self::new(unblurred.unwrap_or(pixels)).into_photo());
             return Ok(Found { photo, orientation, notices, ..found });
         }
         let (layout, picture) = match pixels {
             Pixels::Grey(numbers) => {
-                match Layout::of_grey(&numbers).filter(|_| stated == Stated::default()) {
+                match known
+                    .filter(|known| known.photo.is_some())
+                    .or_else(|| Layout::of_grey(&numbers))
+                    .filter(|_| stated == Stated::default())
+                {
                     Some(layout) => (Some(layout), Self::new(Pixels::Grey(numbers)).into_photo()),
                     None => {
-                        return Ok(Found { numbers, transparent, stated, photo: None, orientation, notices });
+                        return Ok(Found {
+                            numbers,
+                            transparent,
+                            stated,
+                            photo: None,
+                            orientation,
+                            notices,
+                            layout: None,
+                        });
                     }
                 }
             }
-            Pixels::Colour(picture) => (Layout::of(&picture), picture),
+            Pixels::Colour(picture) => (known.or_else(|| Layout::of(&picture)), picture),
         };
-        let Layout { tint, depth, photo } = layout.ok_or_else(|| {
+        let Layout { tint, depth, photo } = layout.clone().ok_or_else(|| {
             Error::Mismatch("this is a colour photo, not a depth map. Add its depth map, or a second photo from beside it".into())
         })?;
         notices.extend(photo.map(|_| "The picture holds a photo and its depth, one in each half".into()));
@@ -90,7 +111,15 @@ impl Picture {
             ..Stated::default()
         };
         let photo = photo.map(|[left, top, width, height]| picture.window(left, top, width, height));
-        Ok(Found { numbers: numbers.into(), transparent, stated, photo, orientation, notices })
+        Ok(Found {
+            numbers: numbers.into(),
+            transparent,
+            stated,
+            photo,
+            orientation,
+            notices,
+            layout: layout.map(|layout| (layout, size)),
+        })
     }
 
     /// The picture as a photo, the right way up. Grey of more than 8 bits is scaled so that its highest value is white.

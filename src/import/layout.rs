@@ -10,6 +10,7 @@ use crate::depth::{NumberType, Photo, Raster};
 const GAPS: [usize; 2] = [50, 0];
 
 /// Where a picture has its depth and perhaps its photo.
+#[derive(Debug, Clone)]
 pub struct Layout {
     pub tint: Tint,
     pub depth: Area,

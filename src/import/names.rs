@@ -74,7 +74,13 @@ pub fn assign(paths: &[&str], mut looks: impl FnMut(usize, bool) -> Looks) -> Ve
     let mut textures = vec![Texture::default(); paths.len()];
     for name in &names {
         let named = name.role().or((name.is_photo_of_row() && paths.len() > 1).then_some(Role::Photo));
-        let looks = looks(name.index, named.is_none());
+        let has_twin =
+            photos.iter().any(|photo: &&Name| photo.stem == name.stem && photo.folder == name.folder);
+        // Beside named depth a picture is a photo whatever it shows, and a large one is slow to look at.
+        let is_photo = depth_is_named
+            && !has_twin
+            && ["jpg", "jpeg", "png"].contains(&&*super::headerless::split_extension(paths[name.index]).1);
+        let looks = looks(name.index, named.is_none() && !is_photo);
         if let Looks::Grey(texture) = looks {
             textures[name.index] = texture;
         }
@@ -82,14 +88,7 @@ pub fn assign(paths: &[&str], mut looks: impl FnMut(usize, bool) -> Looks) -> Ve
             (_, Looks::Other) if name.stem == "calib" => places[name.index].role = Role::Calibration,
             (_, Looks::Other) | (Some(Role::Unused), _) => {}
             (Some(Role::Depth), _) => depths.push(name),
-            (None, Looks::Depth | Looks::Grey(_))
-                if !depth_is_named
-                    || photos
-                        .iter()
-                        .any(|photo: &&Name| photo.stem == name.stem && photo.folder == name.folder) =>
-            {
-                depths.push(name)
-            }
+            (None, Looks::Depth | Looks::Grey(_)) if !depth_is_named || has_twin => depths.push(name),
             _ => photos.push(name),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::layout::Layout;
 use super::load::load;
 use super::rig::{Calibrated, is_rig_file};
 use super::stack::Stack;
@@ -51,6 +52,8 @@ pub struct Opened {
     pub notices: Vec<String>,
     /// The values taken for no data, first the one that they all become.
     pub(super) markers: Vec<f64>,
+    /// That of its last picture of depth, and the size of that.
+    pub(super) layout: Option<(Layout, (usize, usize))>,
 }
 
 /// Makes a scene of depth maps, photos and perhaps their calibration. Names and content tell which is which.
@@ -126,7 +129,8 @@ pub(super) fn open_layer(
         });
     let calibration = calibration.transpose()?;
     let hints = Hints { disparity_scale: hints.disparity_scale.or(calibration.map(|_| 1.0)), ..*hints };
-    let mut opened = Opened { scene: Scene::default(), notices: Vec::new(), markers: Vec::new() };
+    let mut opened =
+        Opened { scene: Scene::default(), notices: Vec::new(), markers: Vec::new(), layout: None };
     let is_alone = places.iter().filter(|place| matches!(place.role, Role::Depth | Role::Photo)).count() == 1;
     let mut stacks = Vec::new();
     for (index, place) in with_role(Role::Depth).chain(with_role(Role::Photo)) {
@@ -136,6 +140,7 @@ pub(super) fn open_layer(
         let added = load(files, index, layer, want, &hints).and_then(|(picture, photo)| {
             if is_alone
                 && rig.is_none()
+                && first.is_none()
                 && picture.frames == 1
                 && let Some(pair) = stereo::open(&picture, place.role, &hints)?
             {
@@ -175,12 +180,8 @@ pub(super) fn open_layer(
             .and_then(|bytes| opened.add_dmin(&bytes))
             .map_err(|fault| fault.in_file(names[index]))?;
     }
-    for View { photo, depth, .. } in opened.scene.views.iter_mut().filter(|_| hints.max_pixels.is_some()) {
-        let within = |size| limits::fit_within(size, hints.max_pixels);
-        photo
-            .iter_mut()
-            .for_each(|photo| *photo = photo.resized(within(photo.size()).0, within(photo.size()).1));
-        depth.iter_mut().for_each(|map| *map = map.resized(within(map.size()).0, within(map.size()).1));
+    if let Some(pixels) = hints.max_pixels {
+        opened.scene.views.iter_mut().for_each(|view| *view = view.reduced(pixels));
     }
     opened.notices.extend((frame == 0).then(|| roles::left_out(&names, places)).flatten());
     opened.notices.dedup();
@@ -213,7 +214,13 @@ impl Opened {
         }
         match (place.role, &mut views[at]) {
             (Role::Depth, View { depth: depth @ None, photo, camera }) => {
-                let mut found = picture.into_depth(hints.limits)?;
+                let mut found = picture.into_depth(
+                    hints.limits,
+                    first
+                        .filter(|first| first.scene.views.len() == 1)
+                        .and_then(|first| first.layout.as_ref()),
+                )?;
+                self.layout = found.layout.take();
                 // A focal length is a share of the width, which turning may change.
                 let (stored, upright) = (found.numbers.size().0, orientation.size(found.numbers.size()).0);
                 camera.focal =

@@ -57,9 +57,10 @@ pub fn read_stack<'a>(
 ) -> Result<(impl ExactSizeIterator<Item = Result<Raster>> + 'a, Vec<String>)> {
     let want = Want::Depth;
     let first = load(files, 0, 0, want, hints)?.0;
-    let (frames, found) = (first.frames, first.into_depth(hints.limits)?);
+    let (frames, found) = (first.frames, first.into_depth(hints.limits, None)?);
     let held = Held::new(files, (frames > 1).then_some(Stack { index: 0, frames, want }).as_slice(), hints)?;
     let mut first = Some(found.numbers);
-    let later = move |frame| Ok(load(&held, 0, frame, want, hints)?.0.into_depth(hints.limits)?.numbers);
+    let later =
+        move |frame| Ok(load(&held, 0, frame, want, hints)?.0.into_depth(hints.limits, None)?.numbers);
     Ok(((0..frames).map(move |frame| first.take().map_or_else(|| later(frame), Ok)), found.notices))
 }

@@ -71,7 +71,7 @@ pub(super) fn open(picture: &Picture, role: Role, hints: &Hints) -> Result<Optio
         return Err(Error::Setting("the focal length is out of range. Check it".into()));
     }
     limits::check_views(&scene)?;
-    Ok(Some(Opened { scene, notices, markers: Vec::new() }))
+    Ok(Some(Opened { scene, notices, markers: Vec::new(), layout: None }))
 }
 
 fn has_relief(matches: &Matches) -> bool {

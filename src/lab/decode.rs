@@ -237,6 +237,7 @@ pub(super) fn assemble(frame: &CodedFrame, maps: Vec<Reference>) -> Result<Scene
             Some(photo) if !IS_DECODER => Some(match photo.format {
                 PhotoFormat::Jpeg => codecs::photo_from_jpeg(&photo.data, photo.size)?,
                 PhotoFormat::Jpeg2000 => codecs::photo_from_jpeg2000(&photo.data, photo.size)?,
+                PhotoFormat::Blocks => codecs::photo_from_blocks(&photo.data, photo.size)?,
             }),
             _ => None,
         };

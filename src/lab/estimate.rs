@@ -1,7 +1,7 @@
 //! From photos without depth to a `.dlab` scene: one photo and its disparity.
 
 use super::{Options, Target, encode, fit, joint, with_photos};
-use crate::container::Document;
+use crate::container::{Document, PhotoFormat};
 use crate::depth::{Camera, DepthMap, Meaning, NoData, Photo, Raster, Scene, View, limits};
 use crate::{Error, Result, codecs, stereo};
 
@@ -108,7 +108,12 @@ fn coded(
     let quality = if let Target::Quality(quality) = options.target { quality.min(95.0) } else { 95.0 };
     let depth = encode(&scene, &Options { target, ..options }, progress)?.bytes;
     let bytes = match budget {
-        Some(budget) => fit::add_photos(&depth, std::slice::from_ref(&scene), budget, MOST_PIXELS)?,
+        Some(budget) => fit::add_photos(
+            &depth,
+            std::slice::from_ref(&scene),
+            (budget, MOST_PIXELS, PhotoFormat::Jpeg2000),
+            &|_| {},
+        )?,
         None => with_photos(&depth, &scene, 25.0 + 0.7 * quality, MOST_PIXELS)?,
     };
     let view = Document::from_bytes(&bytes)?.frames.remove(0).views.remove(0);

@@ -35,6 +35,27 @@ pub fn colourise(depth: &DepthMap, reference: &DepthMap) -> Photo {
     })
 }
 
+/// The first photo and to its right its depth in grey, where near is white, as 3D displays take them.
+pub fn beside_depth(scene: &crate::Scene) -> crate::Result<Photo> {
+    let first = scene.depth_views().find_map(|(view, map)| Some((view.camera, view.photo.as_ref()?, map)));
+    let (camera, photo, map) = first
+        .ok_or_else(|| crate::Error::Mismatch("the picture needs a photo with its depth. Add one".into()))?;
+    let ((width, height), map) = (photo.size(), map.perceptual());
+    crate::depth::limits::check_size("the photo beside its depth", 2 * width, height)?;
+    let (table, (low, high)) = (map.info().parallax_table(&camera), robust_span(&map));
+    let [a, b] = [low, high].map(|sample| table[usize::from(sample)]);
+    let depth = map.resized(width, height).filled_from_background().map(|sample| {
+        let grey = (255.0 * (table[usize::from(sample).min(table.len() - 1)] - a.min(b)) / (a - b).abs()
+            + 0.5) as u8;
+        [grey, grey, grey, 255]
+    });
+    Ok(Photo::from_fn(
+        2 * width,
+        height,
+        |x, y| if x < width { photo[(x, y)] } else { depth[(x - width, y)] },
+    ))
+}
+
 pub(super) fn false_colour(nearness: f64) -> [u8; 4] {
     // The map's black end would hide the far detail.
     opaque(colorous::MAGMA.eval_continuous(0.08 + 0.92 * nearness.clamp(0.0, 1.0)))

@@ -13,6 +13,7 @@ mod edges;
 mod fill;
 mod inspect;
 mod lanes;
+mod mesh;
 mod pose;
 mod reach;
 mod soften;
@@ -28,8 +29,9 @@ mod unknown;
 mod warp;
 
 pub use cloud::Cloud;
-pub use display::colourise;
+pub use display::{beside_depth, colourise};
 pub use inspect::{Legend, anaglyph, depth_difference, mark_holes, side_by_side, view_difference};
+pub use mesh::Mesh;
 pub use pose::{Pose, Viewpoint};
 pub use reach::Reach;
 #[cfg(test)]

@@ -37,7 +37,7 @@ for (const [width, height] of [
     await page.keyboard.press("Escape");
     await press(page, "Share");
     await page.getByText("Link to a file that you host").click();
-    await offeredLink(page);
+    const link = await offeredLink(page);
     await check("share");
     await page.keyboard.press("Escape");
     await press(page, "Compare all");
@@ -50,6 +50,10 @@ for (const [width, height] of [
     await page.keyboard.press("Escape");
     await visitor.alert.getByText("not fetched").waitFor();
     await check("error");
+    await page.goto(link);
+    await page.locator("#open-lab").waitFor();
+    await visitor.settled();
+    await check("recipient");
     assert.deepEqual(found, []);
   });
 }

@@ -44,20 +44,6 @@ function pngBytes(file, step) {
   return bytes;
 }
 
-/** Runs in the page: what the browser's own decoder makes of an animation. */
-async function decodeAnimation(base64) {
-  const data = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-  const decoder = new ImageDecoder({ type: "image/png", data });
-  await decoder.tracks.ready;
-  const { frameCount, repetitionCount } = decoder.tracks.selectedTrack;
-  const [canvas, seen] = [document.createElement("canvas"), new Set()];
-  for (let frameIndex = 0; frameIndex < frameCount; frameIndex++) {
-    canvas.getContext("2d").drawImage((await decoder.decode({ frameIndex })).image, 0, 0);
-    seen.add(canvas.toDataURL());
-  }
-  return { different: seen.size, repetitionCount };
-}
-
 test("each download holds what the page shows", async (t) => {
   const visitor = await withOwnScene(await visit(t));
   const { page } = visitor;
@@ -85,11 +71,9 @@ test("each download holds what the page shows", async (t) => {
   const colours = view.filter((_, at) => at % 4 < 3);
   assert.equal(meanDifference(pngBytes((await download(page, "Picture")).bytes, 3), colours), 0);
 
-  const animation = (await download(page, "Animation")).bytes.toString("base64");
-  assert.deepEqual(await page.evaluate(decodeAnimation, animation), {
-    different: 30,
-    repetitionCount: Infinity,
-  });
+  const pair = (await download(page, "RGB-D")).bytes;
+  const header = pair.indexOf(Buffer.from([0xff, 0xc0, 0, 17]));
+  assert.deepEqual([pair.readUInt16BE(header + 7), pair.readUInt16BE(header + 5)], [2 * WIDTH, HEIGHT]);
 
   const ply = (await download(page, "PLY")).bytes;
   const body = ply.subarray(ply.indexOf("end_header\n") + 11);

@@ -20,6 +20,7 @@ for (const [, checksum, name] of golden("checksums.txt").matchAll(/(\w+) (.*\.li
     const [samples] = await visitor.renderedDepth();
     assert.equal(crc32(Uint8Array.from(samples.split(","))), Number.parseInt(checksum, 16));
     assert.equal(await visitor.slider.inputValue(), "0.7");
+    assert.ok(await visitor.codec.isVisible());
   });
 }
 
@@ -36,7 +37,8 @@ for (const name of ["built-in.link", "overlay.link", "comparison.link", "sequenc
     const visitor = await visit(t, `#${golden(name)}`, { reducedMotion: "no-preference" });
     await visitor.page.locator('#results[aria-busy="false"]').waitFor();
     const again = new URL(await visitor.copyLink()).hash;
-    assert.deepEqual(entries(settingsOf(again)), entries(settingsOf(golden(name))));
+    const { alone, ...settings } = entries(settingsOf(again));
+    assert.deepEqual(settings, entries(settingsOf(golden(name))));
   });
 }
 

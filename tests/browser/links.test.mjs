@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { createServer } from "node:http";
 import { test } from "node:test";
+import { discOnSlope, pgm, upload } from "./harness.mjs";
 import { download, meanDifference, offeredLink, pixelsOf, press, WIDTH, withOwnScene } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
 
@@ -59,6 +60,35 @@ test("a link is fitted to a length, and the preview is what arrives", async (t) 
   assert.ok(await frame.getByRole("slider", { name: "Viewpoint" }).isVisible());
   assert.ok(!(await frame.getByLabel("Codec", { exact: true }).first().isVisible()));
   assert.equal(await frame.locator("html").evaluate((html) => html.scrollHeight), 480);
+});
+
+const noise = (x, y) => Math.imul(x * 7919 + y, x + 104729 * y) >>> 9;
+
+test("one click gives at most 32,000 characters, and says where that fits and what was reduced", async (t) => {
+  const visitor = await visit(t);
+  const photo = pgm(1080, 240, (x, y) => 80 * (x % 3) + (noise(Math.floor(x / 9), y >> 1) & 63));
+  photo.write("P6\n360  240");
+  await visitor.open([upload("photo.ppm", photo), upload("depth.pgm", pgm(360, 240, discOnSlope))]);
+  await visitor.opened(360);
+  const { length } = await visitor.copyLink();
+  assert.ok(length <= 32_000 && length > 30_000, `${length} characters`);
+  await visitor.page.getByText(/It fits WhatsApp.*the photo is compressed at 360×240/).waitFor();
+});
+
+test("no link is too long for Firefox", async (t) => {
+  const visitor = await visit(t, "#codec=contour&error=none");
+  const { page } = visitor;
+  await visitor.settled();
+  await visitor.open([
+    upload(
+      "depth.pgm",
+      pgm(1000, 560, (x, y) => 60 * x + (noise(x, y) & 4095), 65535),
+    ),
+  ]);
+  await visitor.opened(1000);
+  await press(page, "Share");
+  await page.getByRole("radio", { name: "Full" }).check();
+  await page.getByText("which Firefox cannot open").waitFor();
 });
 
 test("a hosted file is fetched only once the user agrees, and without credentials", async (t) => {

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { root } from "../../scripts/lib/shell.mjs";
 import { depthlab } from "./harness.mjs";
-import { scratch } from "./sharing.mjs";
+import { offeredLink, press, scratch } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
 
 const visit = site();
@@ -66,9 +66,16 @@ test("a stereo set is coded, looked around and shared", async (t) => {
   assert.equal(await sender.slider.inputValue(), "0.81");
   assert.notEqual(await sender.picture("Rendered view"), middle);
 
+  await press(sender.page, "Share");
+  await offeredLink(sender.page);
+  await sender.choice("Fit to", "Full").check();
+  await assertSameDepthAndViewpoint(sender, await visit(t, await offeredLink(sender.page)));
+  await sender.page.keyboard.press("Escape");
+
   const link = await sender.copyLink();
+  assert.ok(link.length <= 32_000, `${link.length} characters`);
   const recipient = await visit(t, link);
-  await assertSameDepthAndViewpoint(sender, recipient);
+  await recipient.settled();
   assert.equal(await recipient.copyLink(), link, "passing a link on changes nothing");
 
   const unlucky = await visit(t, link.slice(0, 2000));

@@ -65,3 +65,27 @@ export function meanDifference(one, other) {
   if (one.length !== other.length) return Number.POSITIVE_INFINITY;
   return one.reduce((sum, value, at) => sum + Math.abs(value - other[at]), 0) / one.length;
 }
+
+/** Runs in a page. The browser's own player counts a video's frames, and gives four of them at a size. */
+export async function framesOfVideo([base64, width, height]) {
+  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+  const video = Object.assign(document.createElement("video"), { muted: true });
+  const next = (type) =>
+    new Promise((resolve, reject) => Object.assign(video, { [`on${type}`]: resolve, onerror: reject }));
+  document.body.append(video);
+  video.src = URL.createObjectURL(new Blob([bytes]));
+  await Promise.all([video.play(), next("ended")]);
+  const count = video.getVideoPlaybackQuality().totalVideoFrames;
+  const [context, frames] = [
+    new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true }),
+    [],
+  ];
+  context.imageSmoothingQuality = "high";
+  for (const frame of [0, 1, Math.floor(count / 4), count - 1]) {
+    video.currentTime = ((frame + 0.5) / count) * video.duration;
+    await next("seeked");
+    context.drawImage(video, 0, 0, width, height);
+    frames.push([...context.getImageData(0, 0, width, height).data]);
+  }
+  return { count, size: [video.videoWidth, video.videoHeight], frames };
+}

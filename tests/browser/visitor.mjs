@@ -79,15 +79,15 @@ class Visitor {
 
   /** Waits until nothing is being coded, and the picture shows the decoded depth from the slider's place. */
   async settled() {
-    await this.page.locator('#results[aria-busy="false"]').waitFor();
+    await this.page.locator('#results[aria-busy="false"]').waitFor({ state: "attached" });
     const viewpoint = Number(await this.slider.inputValue());
-    const current = `#view[data-depth="decoded"][data-viewpoint="${viewpoint}"]`;
+    const current = `#view[aria-busy="false"][data-depth="decoded"][data-viewpoint="${viewpoint}"]`;
     await this.page.locator(current).waitFor({ state: "attached" });
   }
 
   /** Waits for a scene whose depth is `width` pixels wide to be opened and coded. */
   async opened(width) {
-    await this.page.locator(`#original-depth[width="${width}"]`).waitFor();
+    await this.page.locator(`#original-depth[width="${width}"]`).waitFor({ state: "attached" });
     await this.settled();
   }
 
@@ -118,6 +118,7 @@ class Visitor {
   }
 
   async copyLink() {
+    if (await this.page.locator("#open-lab").isVisible()) await this.page.locator("#open-lab").click();
     await this.page.getByRole("button", { name: "Copy link" }).click();
     await this.page.getByText("Link copied").waitFor();
     return this.page.evaluate(() => navigator.clipboard.readText());

@@ -2,6 +2,7 @@
 
 use std::io::Cursor;
 
+use depthlab::internals::{self, Fitting};
 use depthlab::{
     CodedFile, DepthFormat, Error, Hints, Limits, NoData, Plane, ReadOptions, Result, Scene, Target,
 };
@@ -57,7 +58,7 @@ fn decoding_keeps_within_them() {
     };
     check(
         "a photo",
-        |side| depthlab::internals::fit(&with_photo(side), 0, None, 2000).unwrap().bytes,
+        |side| internals::fit((&with_photo(side), 0), None, (2000, Fitting::ForView), &|_| {}).unwrap().bytes,
         decode,
     );
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use depthlab::internals::{self, Sample};
+use depthlab::internals::{self, Fitting, Sample};
 use depthlab::{
     CameraPose, DepthMap, Lens, Meaning, NoData, Options, Photo, Pinhole, Plane, Pose, Renderer, Rig,
     RigView, Scene, Target, Tune,
@@ -92,7 +92,11 @@ fn cameras_and_their_names_survive_files_and_links() {
     };
     let coded = depthlab::encode(&scene, &Options::default(), &|_| {}).unwrap().bytes;
     let with_photos = depthlab::with_photos(&coded, &scene, 50.0, 10_000).unwrap();
-    let fitted = |bytes| internals::fit(std::slice::from_ref(&scene), 0, None, bytes).unwrap().bytes;
+    let fitted = |bytes| {
+        internals::fit((std::slice::from_ref(&scene), 0), None, (bytes, Fitting::ForView), &|_| {})
+            .unwrap()
+            .bytes
+    };
     for file in [coded, with_photos, fitted(24_000)] {
         assert_eq!(cameras(depthlab::decode(&file).unwrap()), cameras(scene.clone()));
     }

@@ -7,6 +7,7 @@ import { runPipeline } from "./state/pipeline";
 import { defaultSettings } from "./state/settings";
 import { Sources } from "./state/sources";
 import { Store } from "./state/store";
+import { mountAlone, prepareForLink } from "./ui/alone";
 import { mountCalibration } from "./ui/calibration";
 import { mountCamera } from "./ui/camera";
 import { mountCoding } from "./ui/coding";
@@ -17,7 +18,7 @@ import { mountMaps } from "./ui/maps";
 import { mountMeaning } from "./ui/meaning";
 import { mountPlan } from "./ui/plan";
 import { mountResults } from "./ui/results";
-import { mountBareViewer, mountShare } from "./ui/share";
+import { mountShare } from "./ui/share";
 import { mountStage } from "./ui/stage";
 import { mountStatus, showError } from "./ui/status";
 import { mountTimeline } from "./ui/timeline";
@@ -25,16 +26,24 @@ import { mountViewpoint } from "./ui/viewpoint";
 import { runJob } from "./workers/pool";
 
 async function main(): Promise<void> {
-  mountBareViewer();
+  const alone = prepareForLink();
   const catalogue = await runJob((lab) => lab.catalogue());
-  const store = new Store<State>(defaultSettings(catalogue));
+  const store = new Store<State>({ ...defaultSettings(catalogue), alone });
   const sources = new Sources(store, catalogue, askToFetch);
   // First, so that no control sees a new scene beside the old one's result.
   runPipeline(store, catalogue);
   mountStatus(store, sources);
   mountStage(store, catalogue);
   mountResults(store, catalogue);
-  for (const mount of [mountViewpoint, mountPlan, mountTimeline, mountMaps, mountCamera, mountShare]) {
+  for (const mount of [
+    mountAlone,
+    mountViewpoint,
+    mountPlan,
+    mountTimeline,
+    mountMaps,
+    mountCamera,
+    mountShare,
+  ]) {
     mount(store);
   }
   mountCoding(store, catalogue);

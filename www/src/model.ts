@@ -199,6 +199,19 @@ export interface Shown {
   notices: string[];
 }
 
+/** Videos of depth and colour, which are read a frame at a time. */
+export interface Film {
+  files: { name: string; file: File }[];
+  places: Place[];
+  hints: Hints;
+  /** Whether near and far are the other way round from how they are read. */
+  swapped?: boolean;
+  count: number;
+  perSecond: number;
+  /** How many frames are coded together, as one reel. */
+  reelFrames: number;
+}
+
 /** PSNRs are in dB, and infinite where nothing differs. */
 export interface Score {
   bpp: number;
@@ -221,6 +234,8 @@ export interface Coded extends Shown {
   whole?: Uint8Array;
   /** Unknown for depth that came coded or was estimated, since there is no original. */
   score?: Score;
+  /** Of a film: how many frames the file has. Only one is at hand. */
+  count?: number;
   /** In milliseconds, if it was coded here. */
   times?: { encode: number; decode: number };
 }

@@ -32,7 +32,7 @@ pub enum Command {
     Render(Render),
     /// Sweep codecs over several sizes, and rank them by BD-rate
     Compare(crate::compare::Compare),
-    /// Write a scene's photos and depth maps to a folder
+    /// Write a scene's photos and depth maps to a folder, or as a mesh, points or an RGB-D picture
     Export(Export),
     /// Describe a .dlab file, a depth file or a folder
     Info(Info),
@@ -248,8 +248,8 @@ pub struct Render {
 
 #[derive(Args)]
 pub struct Export {
-    /// The folder to write
-    #[arg(short, long, value_name = "DIR")]
+    /// The folder to write, or a mesh (.glb), points (.ply), or the photo beside its depth (.png, .jpg)
+    #[arg(short, long, value_name = "DIR|FILE")]
     pub output: PathBuf,
     #[command(flatten)]
     pub scene: SceneSource,

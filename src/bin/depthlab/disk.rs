@@ -10,6 +10,7 @@ use depthlab::{CodedFile, Error, ReadOptions, StreamFrame, StreamReader};
 use tempfile::SpooledTempFile;
 
 use crate::output::{Failure, Outcome, notify};
+use crate::pipe::Pipe;
 
 pub fn name(path: &Path) -> String {
     path.display().to_string()
@@ -145,6 +146,8 @@ pub fn unwritable(path: &Path, cause: io::ErrorKind) -> Failure {
 pub struct Listing {
     pub paths: Vec<PathBuf>,
     names: Vec<String>,
+    /// If there is one, the files are its frames.
+    pipe: Option<Pipe>,
 }
 
 impl Listing {
@@ -172,11 +175,16 @@ impl Listing {
             }
             found.extend(files);
         }
-        Ok(Self { names: found.iter().map(|path| name(path)).collect(), paths: found })
+        Ok(Self { names: found.iter().map(|path| name(path)).collect(), paths: found, pipe: None })
     }
 
     pub fn one(path: &Path) -> Self {
-        Self { names: vec![name(path)], paths: vec![path.into()] }
+        Self { names: vec![name(path)], paths: vec![path.into()], pipe: None }
+    }
+
+    pub fn piped(pipe: Pipe) -> Self {
+        let names = (0..pipe.frames).map(|frame| format!("piped frame {frame}")).collect();
+        Self { names, paths: Vec::new(), pipe: Some(pipe) }
     }
 
     /// For each file, whether it only comes with another, as a raw file's metadata does.
@@ -207,7 +215,8 @@ impl Files for Listing {
     }
 
     fn read(&self, index: usize) -> depthlab::Result<Cow<'_, [u8]>> {
-        read(&self.paths[index]).map(Cow::Owned)
+        let piped = |pipe: &Pipe| pipe.frame(index).map_err(|cause| unreadable(Path::new("-"), &cause));
+        self.pipe.as_ref().map_or_else(|| read(&self.paths[index]), piped).map(Cow::Owned)
     }
 
     fn named(&self, name: &str) -> Option<depthlab::Result<Cow<'_, [u8]>>> {

@@ -9,6 +9,7 @@ mod estimate;
 mod inspect;
 mod output;
 mod pictures;
+mod pipe;
 mod scenes;
 mod values;
 

@@ -97,9 +97,19 @@ pub fn render(job: &Render, output: Output) -> Outcome {
     save(&job.output, &depthlab::write_png(view)?, view.size(), output)
 }
 
-/// Writes the views under Middlebury's names, where the cameras at 0 and 1 are numbers 2 and 6.
+/// Writes one file for another program, or the views under Middlebury's names, where the cameras at 0 and 1 are numbers 2 and 6.
 pub fn export(job: &Export, output: Output) -> Outcome {
     let scene = job.scene.open(false)?;
+    let part = |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().into_owned();
+    let extension =
+        if job.output.is_dir() { String::new() } else { part(job.output.extension()).to_lowercase() };
+    if let Some(file) = internals::export(&scene, &extension, &part(job.output.file_stem())).transpose()? {
+        disk::write(&job.output, &file)?;
+        let name = disk::name(&job.output);
+        output
+            .result(&format!("{name}: {} bytes", file.len()), &json!({ "file": name, "bytes": file.len() }));
+        return Ok(());
+    }
     let is_rig = !scene.camera_names().is_empty();
     if is_rig {
         notify(&["The cameras are not written. A .dlab file keeps them".into()]);

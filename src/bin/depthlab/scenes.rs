@@ -8,6 +8,7 @@ use depthlab::{CodedFile, Frames, Hints, Scene};
 use crate::arguments::SceneSource;
 use crate::disk::{self, Listing};
 use crate::output::{Failure, Outcome, notify};
+use crate::pipe::Pipe;
 
 /// Where a scene comes from.
 pub enum Origin {
@@ -19,6 +20,13 @@ pub enum Origin {
 impl Origin {
     pub fn of(paths: &[PathBuf], recover: bool, hints: Hints) -> Outcome<Self> {
         if let [path] = paths {
+            if path == Path::new("-") {
+                let pipe = Pipe::read()?;
+                let places = (0..pipe.frames)
+                    .map(|frame| Assignment { role: Role::Depth, position: 0.0, frame })
+                    .collect();
+                return Ok(Self::Files(Listing::piped(pipe), places));
+            }
             if !path.exists() {
                 return internals::samples()
                     .iter()

@@ -6,11 +6,14 @@ mod blocks;
 mod control;
 mod edges;
 mod overlays;
+mod photo;
 mod predictive;
 mod surface;
 
 #[cfg(feature = "training")]
 pub use {blocks::training::train as train_blocks, surface::training::train};
+
+pub use photo::{photo_from_blocks, photo_to_blocks};
 
 use super::{About, Codec, Encoder, Goal, Overlay, OverlayKind, Parameter, Query, Shape, Source, Values};
 use crate::depth::{Photo, Plane};

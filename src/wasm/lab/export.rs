@@ -2,7 +2,7 @@
 
 use wasm_bindgen::prelude::*;
 
-use super::scene::{Encoded, Scene};
+use super::scene::{Encoded, Scene, reporter};
 use super::{Fault, JsResult, from_js};
 use crate::edition::require_whole;
 use crate::formats::{self, DepthFormat};
@@ -10,15 +10,12 @@ use crate::{lab, render};
 
 #[wasm_bindgen]
 impl Scene {
-    /// The first depth map as a file with this `extension`: `png`, `pfm`, `npy`, `tif`, or `ply` for a point cloud.
+    /// The first depth map as a file with this `extension`: `png`, `pfm`, `npy` or `tif`.
     #[wasm_bindgen(js_name = depthFile)]
     pub fn depth_file(&self, extension: &str) -> JsResult<Vec<u8>> {
         require_whole()?;
         let first = self.frame(0)?.depth_views().next();
         let (_, map) = first.ok_or_else(|| Fault::new("there is no depth map to write. Add one"))?;
-        if extension == "ply" {
-            return Ok(formats::write_ply(self.frame(0)?));
-        }
         Ok(formats::write_depth(map, DepthFormat::of(extension)?)?)
     }
 
@@ -30,18 +27,31 @@ impl Scene {
         Ok(formats::write_png(renderer.render(&from_js(pose)?))?)
     }
 
-    /// A looping PNG file of at most `max_pixels`, in which the camera circles `pose`.
-    #[wasm_bindgen(js_name = animationFile)]
-    pub fn animation_file(&self, pose: JsValue, max_pixels: usize) -> JsResult<Vec<u8>> {
+    /// The first frame for other programs: as a `glb` mesh of this `name`, `ply` points, or a `png` or `jpg` of the photo
+    /// beside its depth.
+    #[wasm_bindgen(js_name = exportFile)]
+    pub fn export_file(&self, extension: &str, name: &str) -> JsResult<Vec<u8>> {
         require_whole()?;
-        Ok(lab::animate(&self.frames, &from_js(pose)?, max_pixels)?)
+        Ok(lab::export(self.frame(0)?, extension, name)
+            .ok_or_else(|| Fault::new("there is no such kind of file"))??)
     }
 
     /// Photos and depth in at most `bytes`. `coded` is the `.dlab` file of the depth, if there is one. If only one
     /// frame fits, it is the one `shown`.
-    pub fn fit(&self, shown: usize, coded: Option<Vec<u8>>, bytes: usize) -> JsResult<Encoded> {
+    pub fn fit(
+        &self,
+        shown: usize,
+        coded: Option<Vec<u8>>,
+        bytes: usize,
+        progress: Option<js_sys::Function>,
+    ) -> JsResult<Encoded> {
         require_whole()?;
-        let fitted = lab::fit(&self.frames, shown, coded.as_deref(), bytes)?;
+        let fitted = lab::fit(
+            (&self.frames, shown),
+            coded.as_deref(),
+            (bytes, lab::Fitting::ForView),
+            &reporter(progress),
+        )?;
         Ok(Encoded { file: fitted.bytes, notices: fitted.notices })
     }
 }

@@ -4,6 +4,7 @@ mod compare;
 mod encoder;
 mod export;
 mod files;
+mod film;
 mod renderer;
 mod scene;
 mod transfer;

@@ -23,7 +23,7 @@ const LEAST_FRAME_PIXELS: usize = 1000;
 #[wasm_bindgen]
 pub struct Scene {
     pub(super) frames: Vec<depth::Scene>,
-    notices: Vec<String>,
+    pub(super) notices: Vec<String>,
 }
 
 /// A `.dlab` file, and what the user should know about it. Call `free` when done with it.
@@ -139,6 +139,14 @@ impl Scene {
     #[wasm_bindgen(js_name = toData)]
     pub fn to_data(&self) -> JsResult<JsValue> {
         to_js(&self.frames.iter().map(SceneData::new).collect::<Vec<_>>())
+    }
+
+    /// Its first frame with pictures of at most `pixels`, unless it has fewer than `least` in all.
+    pub fn reduced(&self, pixels: usize, least: usize) -> JsResult<Option<Scene>> {
+        require_whole()?;
+        let first = self.frame(0)?;
+        let small = || depth::Scene { views: first.views.iter().map(|view| view.reduced(pixels)).collect() };
+        Ok((first.pixels() >= least).then(|| Self { frames: vec![small()], notices: Vec::new() }))
     }
 
     /// What was guessed or changed in reading it.

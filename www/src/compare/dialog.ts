@@ -154,7 +154,7 @@ export function mountCompare(store: AppStore, catalogue: Catalogue): void {
   store.watch(["opened"], ({ opened }) => {
     // Files can be dropped or pasted while it is open.
     dialog?.close();
-    sweep = opened && new Sweep(opened.frames);
+    sweep = opened && !opened.film ? new Sweep(opened.frames) : undefined;
     opener.disabled = !sweep;
   });
   opener.addEventListener("click", () => {

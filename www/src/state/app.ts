@@ -1,6 +1,6 @@
 // All that the page knows: the settings that a link restores, and what follows from them.
 import type { NamedFile } from "../files/gather";
-import type { Coded, Frames, Hints, Overlay, Place, Shown } from "../model";
+import type { Coded, Film, Frames, Hints, Overlay, Place, Shown } from "../model";
 import type { Settings } from "./settings";
 import type { Store } from "./store";
 
@@ -22,6 +22,8 @@ export interface Opened extends Shown {
   sent?: Coded;
   /** The photos that its depth was estimated from. */
   photos?: Frames;
+  /** The videos whose first frame it is. */
+  film?: Film;
   /** The files that it was read from. */
   upload?: Upload;
   /** The address that it was fetched from. */
@@ -40,6 +42,12 @@ export interface State extends Settings {
   leftCoded?: Coded;
   /** Whether `leftCoded` lags behind the settings. */
   leftBusy?: boolean;
+  /** A small copy of the large scene that is being opened. */
+  preview?: Shown;
+  /** Of a film: the frame that is wanted, the reels that are coded so far, and the frame at hand. */
+  moment?: number;
+  reels?: Uint8Array[];
+  live?: { at: number; original: Shown; decoded?: Shown };
   /** Where swaying has taken the camera for the moment. */
   swayed?: Pick<Settings, "pose" | "orbit">;
   drawnOverlay?: { kind: Overlay["kind"]; picture: ImageData };

@@ -2,10 +2,12 @@
 // Each step cancels its own earlier run, so only the newest result is ever shown.
 import { proxy } from "comlink";
 import type { Catalogue, Coded, Coding } from "../model";
+import { RIVALS } from "../rivals/catalogue";
 import { Latest, runJob } from "../workers/pool";
 import { transferCopy } from "../workers/transfer";
 import type { AppStore, Failure, Opened, State } from "./app";
 import { failure } from "./failure";
+import { codeFilm, followFilm, reelAt } from "./film";
 import { ESTIMATOR, findCodec } from "./settings";
 import { leftCoding } from "./sides";
 
@@ -13,11 +15,16 @@ import { leftCoding } from "./sides";
 const DEBOUNCE_MS = 120;
 
 async function code(
-  { frames, photos }: Opened,
+  { frames, photos, film }: Opened,
   coding: Coding,
   report: (change: Partial<State>) => void,
   signal: AbortSignal,
 ): Promise<Coded> {
+  if (film) {
+    if (RIVALS.some(({ name }) => name === coding.codec))
+      throw new Error("This codec makes no .dlab file, from which a video plays. Choose another");
+    return codeFilm(film, coding, report, signal);
+  }
   const onProgress = proxy((progress: number) => report({ progress }));
   if (photos && coding.codec === ESTIMATOR) {
     return runJob(async (lab) => lab.estimate(await transferCopy(photos), coding, onProgress), signal);
@@ -57,7 +64,12 @@ function followSwap(store: AppStore): void {
       return;
     }
     const work = runJob(async (lab) => lab.swap(await transferCopy(asRead.frames)), signal).then((shown) => ({
-      opened: { ...shown, notices: asRead.notices, upload: asRead.upload },
+      opened: {
+        ...shown,
+        notices: asRead.notices,
+        upload: asRead.upload,
+        film: asRead.film && { ...asRead.film, swapped },
+      },
       coded: undefined,
     }));
     applyResult(store, signal, work, { swapped: false });
@@ -81,7 +93,7 @@ function followCoding(store: AppStore): void {
       if (!signal.aborted && store.state.progress !== undefined) store.set(change);
     };
     const isChange = store.state.coded !== undefined || store.state.progress !== undefined;
-    store.set({ progress: 0, draft: undefined });
+    store.set({ progress: 0, draft: undefined, reels: undefined, ...(opened.film && { coded: undefined }) });
     void new Promise((resume) => setTimeout(resume, isChange ? DEBOUNCE_MS : 0))
       .then(() => code(opened, coding, report, signal))
       .then((coded): Partial<State> => ({ coded }))
@@ -129,17 +141,18 @@ function followLeft(store: AppStore): void {
 function followOverlay(store: AppStore, catalogue: Catalogue): void {
   const latest = new Latest();
   store.watch(
-    ["opened", "coded", "overlay", "point", "frame", "playing"],
-    ({ opened, coded, overlay, point, frame, playing }) => {
+    ["opened", "coded", "overlay", "point", "frame", "playing", "live"],
+    ({ opened, coded, overlay, point, frame, playing, live }) => {
       const signal = latest.begin();
       store.set({ drawnOverlay: undefined });
-      const original = opened?.frames[frame];
+      const original = (live?.original ?? opened)?.frames[frame];
       if (!original || !coded || playing) return;
       const about = findCodec(catalogue, coded.coding.codec).overlays.find(({ name }) => name === overlay);
-      if (!about) return;
-      const { file, coding } = coded;
+      const file = live ? reelAt(store.state, live.at) : coded.file;
+      if (!about || !file) return;
+      const [{ coding }, at] = [coded, live && opened?.film ? live.at % opened.film.reelFrames : frame];
       const drawing = runJob(
-        async (lab) => lab.overlay(await transferCopy(original), { file, coding }, frame, about.name, point),
+        async (lab) => lab.overlay(await transferCopy(original), { file, coding }, at, about.name, point),
         signal,
       );
       const work = drawing.then((picture) => ({ drawnOverlay: { kind: about.kind, picture } }));
@@ -150,6 +163,7 @@ function followOverlay(store: AppStore, catalogue: Catalogue): void {
 
 export function runPipeline(store: AppStore, catalogue: Catalogue): void {
   followSwap(store);
+  followFilm(store);
   followLeft(store);
   followCoding(store);
   followOverlay(store, catalogue);

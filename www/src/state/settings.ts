@@ -51,10 +51,16 @@ export interface Settings {
   point: Point;
   /** Which frame of a sequence is shown, from 0. */
   frame: number;
+  /** Whether the picture is shown without the lab. */
+  alone: boolean;
+  /** What the sender calls the picture. */
+  title: string;
 }
 
+export const LONGEST_TITLE = 80;
+
 export const MAX_ERROR: Range = { min: 0, max: 65535 };
-const DEFAULT_BPP = 0.1;
+export const DEFAULT_BPP = 0.1;
 /** With this codec chosen for photos, it estimates their depth itself, and the size covers the photo too. */
 export const ESTIMATOR = "wavelet";
 
@@ -106,6 +112,8 @@ export function defaultSettings({ codecs, samples }: Catalogue): Settings {
     overlay: undefined,
     point: { across: 0.5, down: 0.5 },
     frame: 0,
+    alone: false,
+    title: "",
   };
 }
 
@@ -162,6 +170,8 @@ export function toText(settings: Settings): string {
   if (overlay) text.set("overlay", overlay);
   if (overlay) text.set("point", `${point.across.toFixed(4)},${point.down.toFixed(4)}`);
   if (frame > 0) text.set("frame", `${frame}`);
+  if (settings.alone) text.set("alone", "1");
+  if (settings.title) text.set("title", settings.title);
   return text.toString();
 }
 
@@ -228,6 +238,7 @@ export function fromText(source: string, catalogue: Catalogue): Settings {
   const left = known("left.codec", catalogue.codecs);
   const listed = (key: string, at: number, range: Range, otherwise: number) =>
     readNumber(text.get(key)?.split(",")[at] ?? null, range, otherwise);
+  const alone = text.get("alone") === "1";
   const fraction = (key: string, at: number) => listed(key, at, FRACTION, 0.5);
   return {
     point: { across: fraction("point", 0), down: fraction("point", 1) },
@@ -249,7 +260,9 @@ export function fromText(source: string, catalogue: Catalogue): Settings {
       pitch: listed("orbit", 1, ORBIT_RANGES.pitch, DEFAULT_ORBIT.pitch),
     },
     stereo: STEREOS.find((stereo) => stereo === text.get("stereo")),
-    sway: text.get("sway") === "1" && allowsMotion(),
+    sway: (text.get("sway") === "1" || alone) && allowsMotion(),
+    alone,
+    title: text.get("title")?.slice(0, LONGEST_TITLE) ?? "",
     pose,
     mode: MODES.find((mode) => mode === text.get("show")) ?? "view",
     overlay: codec.overlays.find(({ name }) => name === text.get("overlay"))?.name,

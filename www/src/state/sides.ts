@@ -16,7 +16,18 @@ export const SIDES = ["left", "right"] as const;
 export type Side = (typeof SIDES)[number];
 
 /** The parts of the state that say what the sides hold. */
-export const SIDE_KEYS = ["opened", "coded", "leftCoded", "left", "rightOriginal", "mode", "stereo"] as const;
+export const SIDE_KEYS = [
+  "opened",
+  "coded",
+  "leftCoded",
+  "left",
+  "rightOriginal",
+  "mode",
+  "stereo",
+  "alone",
+  "preview",
+  "live",
+] as const;
 type SideState = Pick<State, (typeof SIDE_KEYS)[number]>;
 
 /** Whether the camera's position changes the picture. */
@@ -33,18 +44,33 @@ export function resultOn(state: SideState, side: Side): Coded | undefined {
   return side === "left" ? state.leftCoded : state.coded;
 }
 
+/** What a side shows of its result. A film's frame may have none yet. */
+export function decodedOn(state: SideState, side: Side): Shown | undefined {
+  if (state.preview || isOriginal(state, side)) return undefined;
+  return state.opened?.film ? state.live?.decoded : resultOn(state, side);
+}
+
+export function originalOf({
+  preview,
+  live,
+  opened,
+}: Pick<State, "preview" | "live" | "opened">): Shown | undefined {
+  return preview ?? live?.original ?? opened;
+}
+
 /** The original stands in until a side has been coded once. */
 export function shownOn(state: SideState, side: Side): Shown | undefined {
-  return resultOn(state, side) ?? state.opened;
+  return decodedOn(state, side) ?? originalOf(state);
 }
 
 /** Whether there is a left side. A stereo pair has no room for it, and depth that came coded no original. */
-export function isSplit({ opened, coded, left, mode, stereo }: SideState): boolean {
-  if (!opened || (mode === "view" && stereo === "pair")) return false;
+export function isSplit({ opened, coded, left, mode, stereo, alone, preview }: SideState): boolean {
+  if (!opened || alone || preview || (mode === "view" && stereo === "pair")) return false;
   return left !== undefined || !opened.sent || (coded ?? opened.sent) !== opened.sent;
 }
 
-export function originalName({ opened }: Pick<State, "opened">): string {
+export function originalName({ opened, preview }: Pick<State, "opened" | "preview">): string {
+  if (preview) return "Preview";
   return opened?.photos ? "As matched" : opened?.sent ? "As received" : "Original";
 }
 
@@ -58,7 +84,10 @@ type ViewState = SideState & Pick<State, "pose" | "orbit" | "swayed" | "frame">;
 
 /** What a render worker is to draw for `side`. Pictures of depth come with the scene, and need none. */
 export function renderJobOn(state: ViewState, side: Side): RenderJob | undefined {
-  const [scene, original] = [shownOn(state, side)?.frames[state.frame], state.opened?.frames[state.frame]];
+  const [scene, original] = [
+    shownOn(state, side)?.frames[state.frame],
+    originalOf(state)?.frames[state.frame],
+  ];
   const mode = modeOn(state, side);
   if (!scene || mode === "depth" || (side === "left" && !isSplit(state))) return undefined;
   const { pose, orbit } = state.swayed ?? state;

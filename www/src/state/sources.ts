@@ -7,10 +7,12 @@ import { Latest, runJob } from "../workers/pool";
 import type { AppStore, Opened, State, Upload } from "./app";
 import { restingPose, travel } from "./camera";
 import { failure } from "./failure";
-import { fromText, NO_ZOOM } from "./settings";
+import { DEFAULT_BPP, fromText, NO_ZOOM } from "./settings";
 
 type Loaded = Partial<State> & { asRead: Opened };
 
+/** Frames predict each other, so a video needs far less than a still. */
+const FILM_BPP = 0.02;
 const TRACING = "Ray-tracing the scene…";
 
 function startingFrom(sent: Coded): Opened {
@@ -94,6 +96,7 @@ export class Sources {
         ...settings,
         pose,
         frame: Math.min(settings.frame, asRead.frames.length - 1),
+        playing: settings.alone && settings.sway && asRead.frames.length > 1,
         asRead,
         upload: undefined,
       };
@@ -121,7 +124,26 @@ export class Sources {
 
   async #read(upload: Upload, signal: AbortSignal): Promise<Loaded> {
     this.store.set({ upload });
-    const read = await runJob(async (lab) => lab.open(upload.files, upload.places, upload.hints), signal);
+    const show = (preview: Shown) => {
+      if (signal.aborted || !this.store.state.opening) return;
+      this.store.set({
+        preview,
+        pose: restingPose(preview.frames[0]),
+        frame: 0,
+        playing: false,
+        zoom: NO_ZOOM,
+      });
+    };
+    const read = await runJob(
+      async (lab) => lab.open(upload.files, upload.places, upload.hints, proxy(show)),
+      signal,
+    );
+    if ("film" in read) {
+      const own = this.store.state.coding;
+      const coding = own.bpp === DEFAULT_BPP ? { ...own, bpp: FILM_BPP } : own;
+      // A film has no frames for a second codec to take.
+      return { sample: undefined, coding, left: undefined, asRead: { ...(read as Opened), upload } };
+    }
     if ("coding" in read) {
       const asRead = { ...startingFrom(read), upload };
       return { sample: undefined, coding: read.coding, overlay: undefined, asRead };
@@ -136,21 +158,29 @@ export class Sources {
 
   async #open(opening: string, load: (signal: AbortSignal) => Promise<Loaded>): Promise<void> {
     const signal = this.#latest.begin();
-    this.store.set({ opening, error: undefined });
+    this.store.set({ opening, error: undefined, preview: undefined });
     try {
       const loaded = await load(signal);
       if (signal.aborted) return;
       const fresh = {
-        pose: restingPose(loaded.asRead.frames[0]),
+        pose: this.store.state.preview ? this.store.state.pose : restingPose(loaded.asRead.frames[0]),
         swapped: false,
         frame: 0,
+        moment: 0,
+        alone: false,
+        title: "",
         playing: false,
         zoom: NO_ZOOM,
       };
-      this.store.set({ ...fresh, ...loaded, opening: undefined });
+      this.store.set({ ...fresh, ...loaded, opening: undefined, preview: undefined });
     } catch (error) {
       if (!signal.aborted)
-        this.store.set({ opening: undefined, error: failure(error, this.store.state.upload) });
+        this.store.set({
+          opening: undefined,
+          preview: undefined,
+          alone: false,
+          error: failure(error, this.store.state.upload),
+        });
     }
   }
 }

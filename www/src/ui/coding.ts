@@ -135,6 +135,9 @@ function mountLeft(store: AppStore, catalogue: Catalogue): void {
     store.set({ locked, left: left && { ...left, bpp: coding.bpp, exact: undefined } });
   });
   byId("left-size-control").before(lock.element);
+  store.watch(["opened"], ({ opened }) => {
+    select.disabled = opened?.film !== undefined;
+  });
   store.watch(["left", "locked"], ({ left, locked }) => {
     select.value = left?.codec ?? "";
     lock.show(locked);

@@ -6,9 +6,9 @@ import type { AppStore, State } from "../state/app";
 /** The decoded depth with the chosen overlay on it, or in its place. */
 export function paintDecoded(
   canvas: HTMLCanvasElement,
-  { coded, frame, draft, drawnOverlay }: Pick<State, "coded" | "frame" | "draft" | "drawnOverlay">,
+  decoded: ImageData,
+  { draft, drawnOverlay }: Pick<State, "draft" | "drawnOverlay">,
 ): void {
-  const decoded = coded?.pictures[frame];
   if (draft || drawnOverlay?.kind !== "layer") {
     paint(canvas, draft ?? (drawnOverlay?.kind === "picture" ? drawnOverlay.picture : decoded));
     return;
@@ -28,8 +28,8 @@ export function mountMaps(store: AppStore): void {
   const original = byId("original-depth", HTMLCanvasElement);
   const decoded = byId("decoded-depth", HTMLCanvasElement);
   for (const map of [original, decoded]) map.addEventListener("click", () => store.set({ mode: "depth" }));
-  store.watch(["opened", "frame"], ({ opened, frame }) => {
-    paint(original, opened?.pictures[frame]);
+  store.watch(["opened", "frame", "live"], ({ opened, frame, live }) => {
+    paint(original, (live?.original ?? opened)?.pictures[frame]);
     byId("original-caption").textContent = opened?.photos
       ? "As matched"
       : opened?.sent
@@ -39,7 +39,7 @@ export function mountMaps(store: AppStore): void {
     if (opened) Object.assign(decoded, { width: original.width, height: original.height });
   });
   // An overlay's thin lines would break up at this size, so it is only shown on the stage.
-  store.watch(["opened", "coded", "frame", "draft"], ({ coded, frame, draft }) =>
-    paint(decoded, draft ?? coded?.pictures[frame]),
+  store.watch(["opened", "coded", "frame", "draft", "live"], ({ opened, coded, frame, draft, live }) =>
+    paint(decoded, draft ?? (opened?.film ? live?.decoded : coded)?.pictures[frame]),
   );
 }

@@ -4,7 +4,16 @@ import { byId, paint } from "../dom";
 import type { Point, Spot } from "../model";
 import type { AppStore, Failure, Opened } from "../state/app";
 import { failure } from "../state/failure";
-import { modeOn, renderJobOn, resultOn, SIDE_KEYS, SIDES, type Side, shownOn } from "../state/sides";
+import {
+  decodedOn,
+  modeOn,
+  renderJobOn,
+  resultOn,
+  SIDE_KEYS,
+  SIDES,
+  type Side,
+  shownOn,
+} from "../state/sides";
 import { INTERACTIVE_PIXELS, newestOnly, RenderClient, type RenderJob } from "../workers/render-client";
 import { paintDecoded } from "./maps";
 import { DynamicResolution } from "./resolution";
@@ -84,7 +93,7 @@ function mountStills(store: AppStore): void {
       const picture = shownOn(state, side)?.pictures[state.frame];
       if (still.hidden || !picture) continue;
       if (side === "right") shape(picture);
-      if (side === "right" && resultOn(state, side)) paintDecoded(still, state);
+      if (side === "right" && decodedOn(state, side)) paintDecoded(still, picture, state);
       else paint(still, picture);
     }
   });
@@ -118,6 +127,7 @@ export function mountPictures(store: AppStore): Locator {
       ownError = failure(error);
       return store.set({ error: ownError });
     }
+    if (request === newest) byId("view").ariaBusy = "false";
     if (ownError && ownError === store.state.error) store.set({ error: undefined });
     if (!large) return;
     resolution.record(performance.now() - begun);
@@ -131,13 +141,14 @@ export function mountPictures(store: AppStore): Locator {
     clearTimeout(resting);
     const jobs = { left: renderJobOn(state, "left"), right: renderJobOn(state, "right") };
     const dataset = {
-      depth: resultOn(state, "right") ? "decoded" : "original",
+      depth: decodedOn(state, "right") ? "decoded" : state.preview ? "preview" : "original",
       left: resultOn(state, "left")?.coding.codec ?? "original",
       look: jobs.right?.look?.kind ?? "",
-      frame: `${state.frame}`,
+      frame: `${state.live?.at ?? state.frame}`,
       viewpoint: `${(state.swayed ?? state).pose.x}`,
     };
     newest = { opened: state.opened, jobs, dataset };
+    byId("view").ariaBusy = "true";
     show(newest);
   });
   return async (side, point) => {

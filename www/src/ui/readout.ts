@@ -37,7 +37,15 @@ async function read(state: State, at: Point, locate: Locator): Promise<string> {
   const [map] = mapsOf(state.opened?.frames.slice(0, 1) ?? []);
   const point = inPicture(state.zoom, at);
   const isInside = [point.across, point.down].every((fraction) => fraction >= 0 && fraction < 1);
-  if (!map || !isInside || state.mode === "cloud" || (state.mode === "view" && state.stereo)) return "";
+  if (
+    !map ||
+    !isInside ||
+    state.preview ||
+    state.alone ||
+    state.mode === "cloud" ||
+    (state.mode === "view" && state.stereo)
+  )
+    return "";
   if (!followsCamera(state.mode)) {
     const [x, y] = [Math.floor(point.across * map.width), Math.floor(point.down * map.height)];
     return describe(state, { map: 0, x, y });

@@ -15,9 +15,9 @@ interface Figure {
   text(result: Coded): string | undefined;
 }
 
-function ratio({ frames, file }: Coded): number {
+function ratio({ frames, file, count = 1 }: Coded): number {
   const rawBits = mapsOf(frames).reduce((sum, { width, height, bits }) => sum + width * height * bits, 0);
-  return rawBits / (8 * file.length);
+  return (count * rawBits) / (8 * file.length);
 }
 
 function duration(ms: number | undefined): string | undefined {
@@ -36,7 +36,7 @@ const FIGURES: Figure[] = [
     id: "bpp",
     label: "Bits per pixel",
     help: "Bits of the file for each pixel of depth.",
-    text: ({ file, frames }) => formatNumber((8 * file.length) / depthPixels(frames)),
+    text: ({ file, frames, count = 1 }) => formatNumber((8 * file.length) / count / depthPixels(frames)),
   },
   {
     id: "ratio",

@@ -2,13 +2,24 @@
 
 import { make, paint } from "../dom";
 import { hostedAddress } from "../files/hosted";
-import { capitalised, explain, formatCount } from "../format";
+import { explain, formatCount } from "../format";
 import { clamp, type SceneData } from "../model";
 import { saveFile, sceneName } from "../share/save";
 import { standalonePage } from "../share/standalone";
 import type { AppStore, State } from "../state/app";
 import { travel } from "../state/camera";
-import { codedIn, linkTo, namingFile, type Payload, payloadWithin, whenCoded } from "../state/share";
+import { LONGEST_TITLE } from "../state/settings";
+import {
+  codedIn,
+  isComparison,
+  linkTo,
+  namingFile,
+  namingScene,
+  type Payload,
+  payloadWithin,
+  USUAL_CHARACTERS,
+  whenCoded,
+} from "../state/share";
 import { Latest, runJob } from "../workers/pool";
 import { button, openDialog } from "./dialog";
 import { segments } from "./fields";
@@ -16,8 +27,20 @@ import { segments } from "./fields";
 const LIMITS = [
   { label: "Discord", place: "Discord", characters: 2000 },
   { label: "Telegram", place: "Telegram", characters: 4096 },
-  { label: "Browser", place: "a handy browser link", characters: 32_000 },
+  { label: "Usual", place: "WhatsApp and browsers", characters: USUAL_CHARACTERS },
 ];
+
+export function whereItFits(length: number): string {
+  const places = (fits: boolean) =>
+    LIMITS.filter(({ characters }) => length <= characters === fits).map(({ place }) => place);
+  const others =
+    places(false).length > 0 ? ` Share has shorter ones for ${places(false).join(" and ")}.` : "";
+  return `It fits ${places(true).join(", ")}.${others}`;
+}
+
+export function reductions(notices: string[]): string {
+  return notices.length > 0 ? `To fit, ${new Intl.ListFormat("en-GB").format(notices)}.` : "";
+}
 
 /** The first picture that the recipient of `link` sees, from the link's own bytes where it has any. */
 async function previewOf(link: string, state: State, signal: AbortSignal): Promise<ImageData> {
@@ -34,7 +57,7 @@ function describe({ file, notices, depthBytes }: Payload): string {
   const warning = "The link contains the picture: anyone who has the link can see it. Nothing is uploaded.";
   if (depthBytes === undefined) return warning;
   const split = `${formatCount(file.length - depthBytes)} bytes are photo and ${formatCount(depthBytes)} depth.`;
-  return [warning, split, ...notices.map((notice) => `${capitalised(notice)}.`)].join(" ");
+  return [warning, split, reductions(notices)].join(" ");
 }
 
 function limitRows(length: number): HTMLElement[] {
@@ -59,21 +82,40 @@ class ShareDialog {
   readonly #fit = make("fieldset", { id: "fit", className: "segments", ariaLabel: "Fit to" });
   readonly #fitting = make("div", { className: "fitting", hidden: true }, "Fit to", this.#fit);
   readonly #text = make("input", { type: "text", readOnly: true, ariaLabel: "Link" });
+  readonly #title = make("input", { type: "text", maxLength: LONGEST_TITLE, placeholder: "None" });
+  readonly #opens = make("fieldset", { id: "opens", className: "segments", ariaLabel: "Opens on" });
   readonly #hosted = make("input", { type: "url", placeholder: "https://example.org/scene.dlab" });
   readonly #status = make("p", { className: "help outcome", role: "status" });
   readonly #copiers = [
     button("Copy", () => this.#copy(this.#text.value, "The link"), "primary"),
     button("Copy embed code", () => this.#copy(embedding(this.#text.value), "The embed code")),
+    button("Send…", () => this.#send()),
   ] as const;
   readonly #dialog: HTMLDialogElement;
-  #characters = Number.POSITIVE_INFINITY;
+  #characters = USUAL_CHARACTERS;
+  #alone: boolean;
 
   constructor(private readonly store: AppStore) {
     const choices = LIMITS.map(({ label, characters }) => ({ label, value: `${characters}` })).reverse();
     segments(this.#fit, [{ label: "Full", value: "Infinity" }, ...choices], (value) => {
       this.#characters = Number(value);
       void this.#refresh();
-    }).show("Infinity");
+    }).show(`${USUAL_CHARACTERS}`);
+    this.#alone = !isComparison(store.state);
+    const places = [
+      { label: "The picture", value: "true" },
+      { label: "The lab", value: "false" },
+    ];
+    segments(this.#opens, places, (value) => {
+      this.#alone = value === "true";
+      void this.#refresh();
+    }).show(`${this.#alone}`);
+    this.#title.value = store.state.title;
+    this.#title.addEventListener("change", () => {
+      store.set({ title: this.#title.value.trim() });
+      void this.#refresh();
+    });
+    this.#copiers[2].hidden = !navigator.share;
     this.#text.addEventListener("focus", () => this.#text.select());
     this.#hosted.addEventListener("change", () => this.#refresh());
     const row = (...children: Node[]) => make("div", { className: "buttons" }, ...children);
@@ -91,7 +133,8 @@ class ShareDialog {
         make("div", {}, this.#length, this.#limits, this.#contents),
       ),
       this.#fitting,
-      row(this.#text, this.#copiers[0]),
+      make("div", { className: "fitting" }, "Opens on", this.#opens, make("label", {}, "Title", this.#title)),
+      row(this.#text, this.#copiers[0], this.#copiers[2]),
       row(
         button("Save as HTML file", () => this.#savePage()),
         this.#copiers[1],
@@ -115,7 +158,11 @@ class ShareDialog {
   }
 
   async #payload(state: State, signal: AbortSignal): Promise<Payload> {
-    if (!this.#hosted.value) return payloadWithin(state, this.#characters, signal);
+    const progress = (share: number) => {
+      if (this.#dialog.ariaBusy === "true")
+        this.#length.textContent = `Making the link… ${Math.round(100 * share)} %`;
+    };
+    if (!this.#hosted.value) return payloadWithin(state, this.#characters, { signal, progress });
     const file = hostedAddress(this.#hosted.value).href;
     return { settings: namingFile({ ...state, swapped: false }, file, true), notices: [] };
   }
@@ -127,10 +174,9 @@ class ShareDialog {
     this.#length.textContent = "Making the link…";
     for (const copier of this.#copiers) copier.disabled = true;
     try {
-      const state = await whenCoded(this.store);
+      const state = { ...(await whenCoded(this.store)), alone: this.#alone };
+      this.#fitting.hidden = Boolean(this.#hosted.value || namingScene(state));
       const payload = await this.#payload(state, signal);
-      // Before the link is made, since one that is too long is fixed by fitting it.
-      this.#fitting.hidden = !payload.file;
       const link = await linkTo(payload, signal);
       paint(this.#preview, await previewOf(link, state, signal));
       this.#text.value = link;
@@ -157,6 +203,13 @@ class ShareDialog {
       this.#status.replaceChildren("The browser did not allow copying, so copy it from here.", box);
       box.select();
     }
+  }
+
+  async #send(): Promise<void> {
+    await navigator.share({ url: this.#text.value, title: document.title }).catch(({ name }) => {
+      if (name !== "AbortError")
+        this.#status.textContent = "The system did not take the link. Copy it instead.";
+    });
   }
 
   async #savePage(): Promise<void> {

@@ -5,7 +5,7 @@ import { formatCount, formatNumber } from "../format";
 import { type Catalogue, type Legend, type MapInfo, mapsOf } from "../model";
 import type { AppStore, State } from "../state/app";
 import { findCodec, MODES, type Mode, STEREOS } from "../state/settings";
-import { isOriginal, originalName, resultOn, SIDE_KEYS, SIDES } from "../state/sides";
+import { decodedOn, originalName, originalOf, resultOn, SIDE_KEYS, SIDES } from "../state/sides";
 import { mountDivider } from "./divider";
 import { segments } from "./fields";
 import { mountGestures } from "./gestures";
@@ -25,18 +25,16 @@ const MODE_LABELS: Record<Mode, string> = {
 };
 
 function mountLabels(store: AppStore, catalogue: Catalogue): void {
-  store.watch([...SIDE_KEYS, "coding"], (state) => {
+  store.watch(SIDE_KEYS, (state) => {
     for (const side of SIDES) {
-      const result = resultOn(state, side);
-      const coding = result?.coding ?? (side === "left" ? state.left : state.coding);
-      const isPlain = isOriginal(state, side) || !coding;
-      byId(`${side}-name`).textContent = isPlain
-        ? originalName(state)
-        : findCodec(catalogue, coding.codec).title;
+      const result = decodedOn(state, side) && resultOn(state, side);
+      byId(`${side}-name`).textContent = result
+        ? findCodec(catalogue, result.coding.codec).title
+        : originalName(state);
       byId(`${side}-bytes`).textContent = result
         ? `${formatCount(countedFile(state, result).length)} bytes`
         : "";
-      byId(`${side}-label`).hidden = !state.opened;
+      byId(`${side}-label`).hidden = !originalOf(state);
     }
   });
 }

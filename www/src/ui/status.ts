@@ -5,13 +5,17 @@ import type { AppStore } from "../state/app";
 import type { Sources } from "../state/sources";
 import { button } from "./dialog";
 
-const TOAST_MS = 5000;
+/** How long a toast stays, and how much longer for each character. */
+const TOAST_MS = { least: 5000, each: 40 };
 let toastTimer: number | undefined;
 
 export function toast(text: string): void {
-  byId("toast").textContent = text;
+  if (byId("toast").textContent !== text) byId("toast").textContent = text;
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => byId("toast").replaceChildren(), TOAST_MS);
+  toastTimer = setTimeout(
+    () => byId("toast").replaceChildren(),
+    TOAST_MS.least + TOAST_MS.each * text.length,
+  );
 }
 
 export function showError(text: string | undefined): void {

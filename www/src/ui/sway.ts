@@ -5,15 +5,20 @@ import { clamp } from "../model";
 import type { AppStore } from "../state/app";
 import { travel } from "../state/camera";
 import { followsCamera } from "../state/sides";
+import { SWING } from "../video/motion";
+import { isWorking } from "../workers/pool";
+import { mountLean } from "./lean";
 
 const PERIOD_MS = 5000;
-/** To each side: in baselines for the camera, in degrees for the points. */
-const AMPLITUDE = { x: 0.45, yaw: 18 };
-/** Slow motion is smooth at 30 frames a second, which leaves time for coding. */
+/** How many degrees the points turn to each side. */
+const YAW = 18;
+/** Slow motion is smooth at 30 frames a second. Following a hand takes all that the display has. */
 const STEP_MS = 30;
+/** While the viewer leans, this share of the swing stays, and the camera takes about so long to follow. */
+const LEANING = { swing: 0.2, ms: 90 };
 
 export function mountSway(store: AppStore): void {
-  const button = byId("sway");
+  const [button, leaning] = [byId("sway"), mountLean(store)];
   button.addEventListener("click", () => {
     const { sway, mode } = store.state;
     store.set({ sway: !sway, mode: sway || followsCamera(mode) || mode === "cloud" ? mode : "view" });
@@ -25,17 +30,29 @@ export function mountSway(store: AppStore): void {
     button.ariaPressed = `${sway}`;
     store.set({ swayed: undefined });
     if (!sway || !opened || !(followsCamera(mode) || mode === "cloud")) return;
-    const start = performance.now();
-    let last = start;
+    let [last, time, across, up] = [performance.now(), 0, 0, 0];
     const step = (now: number) => {
       request = requestAnimationFrame(step);
-      if (now - last < STEP_MS) return;
+      const [passed, lean] = [now - last, leaning()];
+      if (passed < STEP_MS && !lean) return;
       last = now;
-      const swing = Math.sin((2 * Math.PI * (now - start)) / PERIOD_MS);
+      // Drawing would take a core from the work that the user is waiting for.
+      if (isWorking()) return;
+      time += passed;
+      const swing = Math.sin((2 * Math.PI * time) / PERIOD_MS) * (lean ? LEANING.swing : 1);
+      const share = 1 - Math.exp(-passed / LEANING.ms);
+      across += share * (swing + (lean?.[0] ?? 0) - across);
+      up += share * ((lean?.[1] ?? 0) - up);
       const { pose, orbit } = store.state;
-      const x = mode === "cloud" ? pose.x : clamp(pose.x + AMPLITUDE.x * swing, travel(opened.frames[0]));
+      const moved = {
+        x: clamp(pose.x + SWING.x * across, travel(opened.frames[0])),
+        y: pose.y + SWING.y * up,
+      };
       store.set({
-        swayed: { pose: { ...pose, x }, orbit: { ...orbit, yaw: orbit.yaw + AMPLITUDE.yaw * swing } },
+        swayed: {
+          pose: mode === "cloud" ? pose : { ...pose, ...moved },
+          orbit: { ...orbit, yaw: orbit.yaw + YAW * across },
+        },
       });
     };
     request = requestAnimationFrame(step);

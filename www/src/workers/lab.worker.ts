@@ -1,6 +1,6 @@
 // The jobs that take time: opening, coding, scoring, and making and reading links.
-import type { Encoded, Files, Scene } from "@core/depthlab.js";
-import { expose, type Remote, releaseProxy } from "comlink";
+import type { Scene } from "@core/depthlab.js";
+import { expose } from "comlink";
 import type { NamedFile } from "../files/gather";
 import {
   BPP,
@@ -20,24 +20,26 @@ import {
 import { RIVALS } from "../rivals/catalogue";
 import type { Coder } from "../rivals/coders";
 import { loadRival, MOST_RIVAL_PIXELS } from "../rivals/load";
+import {
+  bytesOf,
+  fileAndNotices,
+  type Listener,
+  readLazily,
+  show,
+  throughCore,
+  toOptions,
+  withListener,
+} from "./calls";
 import { compareJobs } from "./compare-jobs";
 import { exportJobs } from "./export-jobs";
+import { isVideo } from "./film";
 import { core, madeFrom, runtime, transferAll, withFreed } from "./runtime";
+import { assignVideos, openFilm, videoJobs } from "./video-jobs";
 
-// The DOM's types leave out what only workers have.
-declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
-
-/** The longest side of a depth map's false-colour picture. */
-const PICTURE_SIDE = 2048;
-/** A quarter of what wasm can address, which leaves room for the decoded pixels. */
-const MOST_FILE_BYTES = 2 ** 30;
 /** Photos in a link: a compromise between how they look on the stage and how long the link gets. */
-const LINK_PHOTO = { quality: 70, pixels: 400_000 };
-
-function bytesOf(blob: Blob): Uint8Array {
-  if (blob.size > MOST_FILE_BYTES) throw new Error("it is over the limit of 1 GB. Scale it down");
-  return new Uint8Array(new FileReaderSync().readAsArrayBuffer(blob));
-}
+const LINK_PHOTO = { quality: 80, pixels: 1_000_000 };
+/** A scene of so many pixels, of maps and photos, is first shown from a copy whose pictures have so many. */
+const PREVIEW = { from: 6_000_000, pixels: 300_000 };
 
 function isCoded({ file }: NamedFile): boolean {
   try {
@@ -46,60 +48,6 @@ function isCoded({ file }: NamedFile): boolean {
     // Opening it says why it cannot be read.
     return false;
   }
-}
-
-function readLazily(files: NamedFile[]): Files {
-  const read = (index: number) => bytesOf((files[index] as NamedFile).file);
-  const names = files.map(({ name }) => name);
-  return new core.Files(names, read);
-}
-
-function show(scene: Scene, reference = scene): Shown {
-  const frames: Frames = scene.toData();
-  const pictures = frames.map((_, frame) => scene.depthPicture(frame, reference, PICTURE_SIDE));
-  const reaches = frames.map((_, frame) => scene.reach(frame));
-  return {
-    frames,
-    pictures,
-    reaches,
-    plan: scene.plan(),
-    legends: reference.legends(),
-    notices: scene.notices(),
-  };
-}
-
-function toOptions({ codec, bpp, exact, tune, parameters }: Coding) {
-  return { codec, target: exact ?? { bpp }, tune, settings: Object.entries(parameters) };
-}
-
-type Listener<Value> = (value: Value) => void;
-
-/** Gives `use` a plain function for the page's `listener`, and lets the listener go afterwards. */
-function withListener<Value, Result>(
-  listener: Listener<Value>,
-  use: (report: Listener<Value>) => Result,
-): Result {
-  // Wasm calls a function through its `call` method, which Comlink would send as a method's name.
-  const result = use((value) => listener(value));
-  (listener as Remote<Listener<Value>>)[releaseProxy]();
-  return result;
-}
-
-function fileAndNotices(encoded: Encoded): { file: Uint8Array; notices: string[] } {
-  return withFreed(encoded, ({ file, notices }) => ({ file, notices }));
-}
-
-function throughCore(
-  original: Scene,
-  coding: Coding,
-  report?: Listener<number>,
-  watch?: Listener<ImageData>,
-) {
-  const start = performance.now();
-  const { file, notices } = fileAndNotices(original.encode(toOptions(coding), report));
-  const encoded = performance.now();
-  const decoded = watch ? original.decodeWatched(file, PICTURE_SIDE, watch) : core.Scene.decode(file);
-  return { file, notices, decoded, times: { encode: encoded - start, decode: performance.now() - encoded } };
 }
 
 function throughRival(frames: Frames, rival: Coder, bpp: number, report?: Listener<number>) {
@@ -135,6 +83,7 @@ const lab = {
   ...runtime,
   ...exportJobs,
   ...compareJobs,
+  ...videoJobs,
 
   catalogue(): Catalogue {
     const catalogue: Catalogue = core.catalogue();
@@ -151,7 +100,8 @@ const lab = {
     );
   },
 
-  assign(files: NamedFile[], hints: Hints): Place[] {
+  async assign(files: NamedFile[], hints: Hints): Promise<Place[]> {
+    if (files.some(isVideo)) return assignVideos(files, hints);
     const places: Place[] = withFreed(readLazily(files), (named) => named.assign(hints));
     // A `.dlab` file is a whole scene, so it only opens alone.
     return places.map((place, index) =>
@@ -163,16 +113,23 @@ const lab = {
     return withFreed(readLazily([file]), (named) => named.parts(0));
   },
 
-  /** The scene in `files`, or their photos if its depth has yet to be estimated. */
-  open(
+  /** The scene in `files`, or their photos if its depth has yet to be estimated. `preview` sees a large one first. */
+  async open(
     files: NamedFile[],
     places: Place[],
     hints: Hints,
-  ): Shown | Coded | { photos: Frames; notices: string[] } {
+    preview: Listener<Shown>,
+  ): Promise<Shown | Coded | { photos: Frames; notices: string[] }> {
+    if (files.some((file, at) => isVideo(file) && places[at]?.role !== "unused"))
+      return transferAll(await openFilm(files, places, hints));
     if (files.length === 1 && files[0] && isCoded(files[0]))
       return transferAll(openCoded(files[0].file, hints.recover));
-    const present = (scene: Scene) =>
-      scene.wantsEstimate() ? { photos: scene.toData(), notices: scene.notices() } : show(scene);
+    const present = (scene: Scene) => {
+      if (scene.wantsEstimate()) return { photos: scene.toData(), notices: scene.notices() };
+      const small = scene.reduced(PREVIEW.pixels, PREVIEW.from);
+      withListener(preview, (report) => small && report(withFreed(small, show)));
+      return show(scene);
+    };
     return transferAll(
       withFreed(readLazily(files), (named) => withFreed(core.Scene.open(named, places, hints), present)),
     );

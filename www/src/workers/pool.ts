@@ -11,6 +11,7 @@ const RELEASE_MS = 150;
 type Job<Result> = (lab: Remote<Lab>) => Promise<Result>;
 
 let idle: Spawned<Lab>[] = [];
+let running = 0;
 /** The whole core is three times the size, so it is only fetched when a job turns out to need it. */
 let edition: Edition = "first";
 
@@ -20,6 +21,7 @@ function spawn(wanted: Edition): Spawned<Lab> {
 
 /** Runs `job`, perhaps twice. Aborting `signal` terminates its worker, and the promise rejects. */
 export async function runJob<Result>(job: Job<Result>, signal?: AbortSignal): Promise<Result> {
+  running++;
   try {
     return await runIn(edition, job, signal);
   } catch (error) {
@@ -28,7 +30,13 @@ export async function runJob<Result>(job: Job<Result>, signal?: AbortSignal): Pr
     // Not before, so that what worked without the network still does if the whole core cannot be had.
     edition = "whole";
     return result;
+  } finally {
+    running--;
   }
+}
+
+export function isWorking(): boolean {
+  return running > 0;
 }
 
 async function runIn<Result>(wanted: Edition, job: Job<Result>, signal?: AbortSignal): Promise<Result> {

@@ -43,6 +43,7 @@ export const runtime = {
 
 function buffersIn(value: unknown): ArrayBuffer[] {
   if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
+  if (value instanceof Blob) return [];
   if (value instanceof ImageData) return [value.data.buffer];
   return typeof value === "object" && value !== null ? Object.values(value).flatMap(buffersIn) : [];
 }
