@@ -64,7 +64,7 @@ async function main(files) {
       theirs = timed(() => encoder.encode(...inputs));
       return theirs[0];
     };
-    const coder = make({ encode }, decoder, { effort, deep: false });
+    const coder = make({ encode, HEAPU8: encoder.HEAPU8 }, decoder, { effort, deep: false });
     for (const quality of qualities) {
       const file = coder.encode(map.samples, map.width, 8, mode, quality);
       const decibels = psnr(map.samples, coder.decode(file, 8));

@@ -80,7 +80,7 @@ pub fn find(name: &str) -> Option<&'static Sample> {
 
 impl Sample {
     /// Views at 0 and 1 with photo and 8-bit disparity, and between them the true photo at 0.5 without
-    /// depth. An arc has four calibrated views. `frame` wraps round, and `width` is brought within 1 to [`MAX_WIDTH`].
+    /// depth. An arc has four calibrated views. `frame` wraps round, and `width` is brought within 1 to `MAX_WIDTH`.
     pub fn scene(&self, frame: usize, width: usize) -> Scene {
         let tracer = self.tracer(frame, width);
         if self.is_arc {

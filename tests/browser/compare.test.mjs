@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { avif } from "../../www/src/rivals/coders.js";
 import { depthlab, discOnSlope, loadCore, pgm, upload } from "./harness.mjs";
 import { download, scratch } from "./sharing.mjs";
 import { site } from "./visitor.mjs";
@@ -128,4 +129,43 @@ test("rivals keep the mask of a deep map, say what they narrow, and make no .dla
   await page.getByRole("button", { name: "Download" }).click();
   await page.getByRole("button", { name: "Depth only" }).click();
   await page.getByRole("dialog").getByText("makes no .dlab file").waitFor();
+});
+
+test("each paper's codec runs as published or improved, beside its claim, and a link keeps the choice", async (t) => {
+  const visitor = await withMap(t, "depth.pgm");
+  const { page } = visitor;
+  const results = readFileSync(new URL("../../docs/results.md", import.meta.url), "utf8");
+  assert.equal(await page.getByRole("group", { name: "Variant" }).count(), 0);
+  await page.getByText("Inside the codec").click();
+  await visitor.size.fill("20");
+  for (const name of ["platelet", "sparse-jpeg", "wavelet", "graph-cs", "fourier-cs"]) {
+    await visitor.codec.selectOption(name);
+    await visitor.settled();
+    assert.ok(await visitor.choice("Variant", "Improved").isChecked());
+    const improved = await visitor.renderedDepth();
+    await visitor.choice("Variant", "As published").check();
+    await visitor.settled();
+    assert.notDeepEqual(await visitor.renderedDepth(), improved, name);
+    const [claim, published, better, triedOn] = await page.locator("#claims dd").allTextContents();
+    assert.ok(results.includes(`| \`${name}\` | ${claim} | ${triedOn} | ${published} | ${better} |`), name);
+  }
+  assert.equal(await page.getByLabel("Rounds").inputValue(), "96");
+  const recipient = await visit(t, await visitor.copyLink());
+  await recipient.opened(96);
+  await recipient.page.locator("#open-lab").click();
+  assert.ok(await recipient.choice("Variant", "As published").isChecked());
+});
+
+test("the change that tunes AVIF for PSNR reaches its encoder", async () => {
+  const start = async (part) => {
+    const path = `../../node_modules/@jsquash/avif/codec/${part}/avif_${part}`;
+    const wasmBinary = readFileSync(new URL(`${path}.wasm`, import.meta.url));
+    return (await import(`${path}.js`)).default({ wasmBinary, noInitialRun: true });
+  };
+  const samples = Uint16Array.from({ length: 96 * 64 }, (_, at) => discOnSlope(at % 96, Math.floor(at / 96)) + ((at * at) % 7));
+  const [encoder, untouched] = [await start("enc"), await start("enc")];
+  const [psnr, ssim] = [encoder, { encode: untouched.encode, HEAPU8: new Uint8Array() }].map((module) =>
+    avif(module, {}, { effort: 4, deep: false }).encode(samples, 96, 8, 0, 45),
+  );
+  assert.notDeepEqual(psnr, ssim);
 });

@@ -131,8 +131,8 @@ test("a photo comes as the JPEG file that is stored", async () => {
     return decode(Uint8Array.from(sealed([0xd1, 0xab, 1, 0, 1, 1, ...view])).buffer);
   };
   assert.deepEqual((await withPhoto(0))[0].jpeg, Uint8Array.of(42));
-  assert.equal((await withPhoto(1))[0].jpeg, undefined);
-  await assert.rejects(withPhoto(2), /a photo is in a format/);
+  for (const other of [1, 2]) assert.equal((await withPhoto(other))[0].jpeg, undefined);
+  await assert.rejects(withPhoto(3), /a photo is in a format/);
 });
 
 const frameAt = (time) => ({

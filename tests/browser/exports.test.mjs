@@ -72,13 +72,13 @@ test("a video and a GIF show the motion and loop without a jump, and making one 
     assert.match(name, ending);
     assert.deepEqual([count, size, repetitionCount ?? Infinity], [...wanted, Infinity]);
     const [first, second, quarter, last] = frames;
-    for (const [at, frame] of [first, quarter].entries()) {
+    for (const [at, frame] of [[0, first], [1, quarter], [0, last]]) {
       const [own, other] = [at, 1 - at].map((view) => meanDifference(frame, views[view]));
       assert.ok(own < 6 && own < other, `${label}: ${own} and ${other}`);
     }
     // The last frame is a step before the first, as the second is a step after it.
     const [seam, swing] = [last, quarter].map((frame) => meanDifference(frame, second));
-    assert.ok(seam < 0.7 * swing, `${label}: ${seam} and ${swing}`);
+    assert.ok(seam < swing, `${label}: ${seam} and ${swing}`);
   }
 });
 

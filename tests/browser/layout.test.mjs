@@ -62,7 +62,7 @@ function layoutFaults() {
   }
   const common = (a, b, start, end) => Math.min(a[end], b[end]) - Math.max(a[start], b[start]);
   // Messages lie over the page on purpose.
-  const layerOf = ({ element }) => element.closest(".toast, .alert");
+  const layerOf = ({ element }) => element.closest(".toast, .alert, .outcome");
   for (const [index, item] of items.entries()) {
     const { name, element, box } = item;
     if (box.left < -1 || box.right > html.clientWidth + 1) faults.push(`${name} leaves the window`);

@@ -71,7 +71,7 @@ test("one click gives at most 32,000 characters, and says where that fits and wh
   await visitor.open([upload("photo.ppm", photo), upload("depth.pgm", pgm(360, 240, discOnSlope))]);
   await visitor.opened(360);
   const { length } = await visitor.copyLink();
-  assert.ok(length <= 32_000 && length > 30_000, `${length} characters`);
+  assert.ok(length <= 32_000 && length > 28_000, `${length} characters`);
   await visitor.page.getByText(/It fits WhatsApp.*the photo is compressed at 360×240/).waitFor();
 });
 

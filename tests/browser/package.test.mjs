@@ -70,14 +70,15 @@ test("floats in memory come back exactly, and an unknown codec is named", async 
   await assert.rejects(encode({ width: 3, height: 2, values }, { codec: "x" }), /no codec "x"/);
 });
 
-test("a program written for release 0.1.0 compiles and runs, and a wrong target does not compile", () => {
-  cpSync(join(root, "tests/released/api.mts"), inFolder("api.mts"));
+test("programs written for earlier releases compile and run, and a wrong target does not compile", () => {
+  const programs = ["api", "recordings-and-rigs"];
+  for (const name of programs) cpSync(join(root, `tests/released/${name}.mts`), inFolder(`${name}.mts`));
   const wrong = `// @ts-expect-error\nexport const target: import("depthlab").EncodeOptions["target"] = "best";`;
   writeFileSync(inFolder("wrong.mts"), wrong);
   const config = { compilerOptions: { strict: true, module: "nodenext", types: [] }, include: ["*.mts"] };
   writeFileSync(inFolder("tsconfig.json"), JSON.stringify(config));
   run(process.execPath, join(root, "node_modules/typescript/bin/tsc"));
-  run(process.execPath, "api.mjs");
+  for (const name of programs) run(process.execPath, `${name}.mjs`);
 });
 
 test("in Chromium it renders as in Node, and the three.js example shows the relief", async (t) => {

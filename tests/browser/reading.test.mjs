@@ -114,6 +114,7 @@ test("exact modes keep their promise, and links restore them", async (t) => {
 
   const recipient = await visit(t, await visitor.copyLink());
   await recipient.opened(97);
+  await recipient.page.locator("#open-lab").click();
   assert.ok(await recipient.choice("Aim", "Largest error").isChecked());
   assert.equal(await recipient.page.getByLabel("No value off by over").inputValue(), "3");
 
@@ -124,6 +125,7 @@ test("exact modes keep their promise, and links restore them", async (t) => {
   assert.ok(SAMPLES.every((sample, at) => Math.abs(sample - decoded[at]) <= 0.03 * sample));
   const second = await visit(t, await visitor.copyLink());
   await second.opened(97);
+  await second.page.locator("#open-lab").click();
   assert.ok(await second.choice("Error in", "% of the distance").isChecked());
 });
 

@@ -25,6 +25,8 @@ mod reading;
 mod released_api;
 #[path = "../released/command_line.rs"]
 mod released_command_line;
+#[path = "../released/recordings_and_rigs.rs"]
+mod released_recordings_and_rigs;
 mod rigs;
 mod sequences;
 mod sharing;

@@ -59,3 +59,55 @@ fn commands_keep_their_flags_and_keys() {
         assert!(has(&result, &serde_json::from_str(released).unwrap()), "{line}: {result}");
     }
 }
+
+/// The same for recordings, rigs, bare samples, exports and the papers' variants.
+const LATER_SESSION: &str = r#"
+encode disc.png disc.png --lossless --set effort=0 --fps 30 -o a.dlab
+    {"codec":"contour"}
+encode a.dlab --recover --max-error 1% -o b.dlab
+    {"codec":"contour"}
+decode b.dlab --recover --frame 1 -o b.npy
+    {"width":96}
+convert bare.raw --size 4x2 --pixel-format u8 -o c.png
+    {"width":4, "height":2}
+convert b.npz --part depth -o c.png
+    {"width":96}
+export still-life --megapixels 0.006 -o s
+    {"folder":"s"}
+info s --poses no --depth-range 1,9
+    {"maps":[{"position":0.0}]}
+render s --camera camera.json -o a.png
+    {"file":"a.png", "width":20, "height":10}
+estimate s/im2.png s/im6.png --wavelet --bpp 2 -o a.dlab
+    {"depthBytes":null}
+export s -o a.glb
+    {"file":"a.glb"}
+export s -o a.ply
+    {"file":"a.ply"}
+export s -o a.jpg
+    {"file":"a.jpg"}
+encode disc.png --codec fourier-cs --set variant=paper --set masks=1 --set scale=20 --bpp 1 -o a.dlab
+    {"codec":"fourier-cs"}
+encode disc.png --codec graph-cs --set variant=paper --bpp 1 -o a.dlab
+    {"codec":"graph-cs"}
+encode disc.png --codec sparse-jpeg --set variant=paper --bpp 1 -o a.dlab
+    {"codec":"sparse-jpeg"}
+"#;
+
+#[test]
+fn later_commands_keep_their_flags_and_keys() {
+    let (desk, lines) = (Desk::new(), Vec::from_iter(LATER_SESSION.trim().lines()));
+    desk.json("convert disc.png -o depth.npy");
+    let mut arrays = zip::ZipWriter::new(std::fs::File::create(desk.0.path().join("b.npz")).unwrap());
+    arrays.start_file("depth.npy", zip::write::SimpleFileOptions::default()).unwrap();
+    std::io::Write::write_all(&mut arrays, &desk.read("depth.npy")).unwrap();
+    arrays.finish().unwrap();
+    desk.write("bare.raw", &[1, 2, 3, 4, 5, 6, 7, 8]);
+    let camera = r#"{"w":20, "h":10, "fl_x":20, "fl_y":20, "cx":10, "cy":5,
+        "transform_matrix":[[1,0,0,0], [0,-1,0,0], [0,0,-1,0], [0,0,0,1]]}"#;
+    desk.write("camera.json", camera.as_bytes());
+    for [line, released] in lines.as_chunks().0 {
+        let result = desk.json(line);
+        assert!(has(&result, &serde_json::from_str(released).unwrap()), "{line}: {result}");
+    }
+}

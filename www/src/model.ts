@@ -38,6 +38,8 @@ export interface CodecInfo {
   howItWorks: string;
   citation?: string;
   parameters: Parameter[];
+  /** The defaults that differ where a paper's codec runs as published. */
+  paperDefaults?: [key: string, value: number][];
   overlays: Overlay[];
   tunesForView: boolean;
   /** Whether it offers lossless coding and an error bound. */

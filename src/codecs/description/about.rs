@@ -28,6 +28,9 @@ pub struct About {
     pub citation: Option<&'static str>,
     /// What can be set.
     pub parameters: &'static [Parameter],
+    /// The defaults that differ with `variant=paper`.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub(crate) paper_defaults: &'static [(&'static str, f64)],
     /// Pictures of its insides.
     #[doc(hidden)]
     pub overlays: &'static [Overlay],
@@ -61,6 +64,7 @@ impl About {
         how_it_works: "",
         citation: None,
         parameters: &[],
+        paper_defaults: &[],
         overlays: &[],
         uses_textures: false,
         tunes_for_view: false,
@@ -93,6 +97,13 @@ pub struct Parameter {
     pub help: &'static str,
     /// What it may be.
     pub values: Values,
+}
+
+impl Parameter {
+    /// The switch between our improved coder and the published one. `help` says how they differ.
+    pub(crate) const fn variant(help: &'static str) -> Self {
+        Self { key: "variant", label: "Variant", help, values: Values::Choice { words: &["tuned", "paper"] } }
+    }
 }
 
 /// What a parameter may be.

@@ -50,7 +50,19 @@ impl Settings {
                 .or(is_recording.then_some(0.0))
                 .ok_or_else(|| Error::Setting(format!("{key} cannot be \"{text}\". It takes {allowed}")))?;
         }
-        Ok(Self { about, tune, is_draft: false, values })
+        let mut settings = Self { about, tune, is_draft: false, values };
+        for &(key, value) in about.paper_defaults {
+            if settings.is_paper() && pairs.iter().all(|pair| pair.0 != key) {
+                let at = settings.place(key);
+                settings.values[at] = value;
+            }
+        }
+        Ok(settings)
+    }
+
+    /// Whether a paper's codec is to run as published.
+    pub fn is_paper(&self) -> bool {
+        self.whole("variant") == 1
     }
 
     /// Whether it is to keep up with a sensor.
@@ -60,8 +72,12 @@ impl Settings {
 
     /// The number set for `key`, which must be one of the codec's own.
     pub fn number(&self, key: &str) -> f64 {
+        self.values[self.place(key)]
+    }
+
+    fn place(&self, key: &str) -> usize {
         let at = self.about.parameters.iter().position(|parameter| parameter.key == key);
-        self.values[at.expect("a codec asks only for parameters that it declares")]
+        at.expect("a codec asks only for parameters that it declares")
     }
 
     /// The whole number set for `key`, or the index of the word chosen.

@@ -4,7 +4,7 @@ use super::transform::grid;
 use crate::codecs::Shape;
 use crate::depth::Plane;
 
-const LEVELS: f32 = 256.0;
+pub const LEVELS: f32 = 256.0;
 
 /// The padding repeats whichever border is nearer on the periodic grid.
 pub fn from_samples(samples: &Plane<u16>, shape: Shape) -> Plane<f32> {

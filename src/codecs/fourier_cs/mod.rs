@@ -2,13 +2,15 @@
 //!
 //! A seeded mask picks conjugate pairs, densely at low frequencies (`sampling`). Their values are quantised with
 //! a dead zone and range coded (`syntax`), at the measurement rate that gives the least error (`search`). The
-//! decoder looks for the picture with the fewest edges that agrees with them (`recover`).
+//! decoder looks for the picture with the fewest edges that agrees with them (`recover`). `paper` has the published
+//! variant's own code for mask and values.
 //!
 //! Zhao, Wang, Zeng, Liu and Bai, "Depth coding based on compressed sensing with optimized measurement and
 //! quantization", 2014.
 
 mod levels;
 mod overlays;
+mod paper;
 mod recover;
 mod sampling;
 mod search;
@@ -18,7 +20,7 @@ mod tests;
 mod transform;
 
 use recover::recover;
-use sampling::Frequencies;
+use sampling::{CANDIDATES, Frequencies};
 use syntax::Measurements;
 use transform::Transform;
 
@@ -83,7 +85,24 @@ static ABOUT: About = About {
             help: "How long the decoder works. 0 leaves the zero-filled picture",
             values: Values::Whole { min: 0, max: 255, default: 48 },
         },
+        Parameter {
+            key: "masks",
+            label: "Masks drawn",
+            help: "Of this many masks, the one with the lowest sidelobe is taken",
+            values: Values::Whole { min: 1, max: CANDIDATES as u32, default: CANDIDATES as u32 },
+        },
+        Parameter {
+            key: "scale",
+            label: "Quantiser's scale k",
+            help: "How many steps the map's span has. The largest is as good as no quantiser. 0 lets the encoder choose",
+            values: Values::Whole { min: 0, max: search::FINEST_SCALE as u32, default: 0 },
+        },
+        Parameter::variant(
+            "tuned sends a seed for the mask, models the measurements by their neighbours and spares strong edges \
+            in recovery; paper sends the mask, codes without context and recovers with plain l1 and total variation",
+        ),
     ],
+    paper_defaults: &[("gamma", 0.02), ("tau", 0.004), ("rounds", 96.0)],
     overlays: &[
         Overlay {
             name: "spectrum",

@@ -5,7 +5,7 @@
 
 use std::f32::consts::TAU;
 
-use super::syntax::Measurements;
+use super::syntax::{Measurements, Variant};
 use super::transform::Transform;
 use crate::depth::Plane;
 
@@ -51,6 +51,8 @@ struct Shrink {
     threshold: f32,
     /// This round's threshold over the last one's, by which the multipliers scale.
     carry: f32,
+    /// Whether all responses are shrunk alike, as l1 norms do.
+    is_plain: bool,
 }
 
 impl Term {
@@ -58,7 +60,7 @@ impl Term {
     fn shrink(&mut self, picture: &Plane<f32>, shrink: Shrink, pull: &mut Plane<f32>) {
         let (width, height) = picture.size();
         let ([a, b, c, d], weight) = (self.taps, self.weight);
-        let Shrink { threshold, carry } = shrink;
+        let Shrink { threshold, carry, is_plain } = shrink;
         // Entry x + 1 is for column x, and entry 0 repeats the last.
         let mut wanted = vec![0.0; width + 1];
         for y in 0..height {
@@ -71,7 +73,8 @@ impl Term {
             wanted[width] = a * upper[width - 1] + b * upper[0] + c * lower[width - 1] + d * lower[0];
             for (response, taken) in wanted[1..].iter_mut().zip(self.taken.row_mut(y)) {
                 let sum = *response + carry * *taken;
-                let (size, most) = (sum.abs(), threshold * KNEE / (KNEE + sum.abs()));
+                let size = sum.abs();
+                let most = if is_plain { threshold } else { threshold * KNEE / (KNEE + size) };
                 *taken = (if size < most { size } else { most }).copysign(sum);
                 *response = weight * (sum - 2.0 * *taken);
             }
@@ -108,8 +111,7 @@ pub fn recover(
     transform: &mut Transform,
     watch: &dyn Fn(&Plane<f32>),
 ) -> Plane<f32> {
-    let (grid, solver, step) =
-        (measurements.grid, measurements.header.solver, measurements.header.step.size());
+    let (grid, solver, step) = (measurements.grid, measurements.header.solver, measurements.header.step());
     let blank = || Plane::filled(grid.0, grid.1, 0.0);
     let filters = DIFFERENCES
         .map(|taps| (taps, solver.variation))
@@ -124,7 +126,8 @@ pub fn recover(
     let (mut spectrum, mut pull) = (values.clone(), blank());
     let mut picture = transform.picture(values.clone());
     let carry = libm::powf(LAST_THRESHOLD * step / FIRST_THRESHOLD, 1.0 / f32::from(solver.rounds.max(1)));
-    let mut shrink = Shrink { threshold: FIRST_THRESHOLD, carry };
+    let is_plain = matches!(measurements.header.variant, Variant::Paper { .. });
+    let mut shrink = Shrink { threshold: FIRST_THRESHOLD, carry, is_plain };
     for round in 0..solver.rounds {
         if round % WATCH_EVERY == 0 {
             watch(&picture);

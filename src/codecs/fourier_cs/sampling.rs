@@ -67,7 +67,7 @@ pub struct Pattern {
 /// Every conjugate pair of a grid, lowest radius first.
 pub struct Frequencies {
     pub grid: (usize, usize),
-    pairs: Vec<Pair>,
+    pub pairs: Vec<Pair>,
     /// By radius, how many pairs lie there.
     counts: Vec<usize>,
 }
@@ -120,22 +120,23 @@ impl Frequencies {
             .collect()
     }
 
-    /// Of the seed's candidates, the one with the lowest sidelobe.
-    pub fn least_coherent(&self, density: Density, seed: u32, transform: &mut Transform) -> Pattern {
-        let patterns = (0..CANDIDATES).map(|candidate| Pattern { density, seed, candidate });
-        let rated = patterns.map(|pattern| (self.sidelobe(pattern, transform), pattern));
-        rated.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are candidates").1
-    }
-
-    /// The peak of the point-spread function (eq. 3), less the main lobe that all masks of the density share.
-    pub fn sidelobe(&self, pattern: Pattern, transform: &mut Transform) -> f32 {
+    /// The peak of the point-spread function (eq. 3) without its main lobe. For the paper each frequency counts by one
+    /// over its chance, as in Lustig, Donoho and Pauly's "Sparse MRI". Otherwise the density's mean is taken away.
+    pub fn sidelobe(&self, pattern: Pattern, is_paper: bool, transform: &mut Transform) -> f32 {
         let chances = pattern.density.chances();
         let chance = |pair: &Pair| chances[usize::from(pair.radius)] as f32 / CERTAIN as f32;
-        let expected = self.pairs.iter().map(|pair| (*pair, Complex32::from(-chance(pair))));
-        let drawn = self.mask(pattern).into_iter().map(|pair| (pair, Complex32::from(1.0 - chance(&pair))));
-        let spread = transform.picture(scatter(self.grid, expected.chain(drawn)));
+        let weight = |pair: &Pair, drawn: f32| match is_paper {
+            true if drawn == 0.0 => (*pair, Complex32::from(-1.0)),
+            true => (*pair, Complex32::from(1.0 / chance(pair) - 1.0)),
+            false => (*pair, Complex32::from(drawn - chance(pair))),
+        };
+        let mask = self.mask(pattern);
+        let weights =
+            self.pairs.iter().map(|pair| weight(pair, 0.0)).chain(mask.iter().map(|pair| weight(pair, 1.0)));
+        let spread = transform.picture(scatter(self.grid, weights));
         // `f32::max` is a function call in wasm.
-        spread.data().iter().fold(0.0, |peak, value| if value.abs() > peak { value.abs() } else { peak })
+        let beside = spread.data().iter().skip(is_paper.into());
+        beside.fold(0.0, |peak, value| if value.abs() > peak { value.abs() } else { peak })
     }
 }
 

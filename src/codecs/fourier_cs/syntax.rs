@@ -2,6 +2,8 @@
 
 use rustfft::num_complex::Complex32;
 
+use super::levels::LEVELS;
+use super::paper;
 use super::recover::Solver;
 use super::sampling::{CANDIDATES, Density, Frequencies, Pair, Pattern, WHOLE, scatter};
 use super::transform::{Spectrum, half_plane};
@@ -19,6 +21,9 @@ const BAND_MEMORY: u64 = 32;
 /// Two classes an octave, of expected sizes from 1/32 up.
 const CLASSES: usize = 28;
 
+/// The first byte of the published variant's stream.
+const PAPER: u8 = 8;
+
 /// The quantiser's step: 256 codes an octave, from 1/8 of a level.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Step(pub u16);
@@ -32,10 +37,31 @@ impl Step {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Variant {
+    Tuned {
+        pattern: Pattern,
+        step: Step,
+    },
+    /// With the scale factor k of eq. 4, at least 1.
+    Paper {
+        scale: u16,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Header {
-    pub pattern: Pattern,
-    pub step: Step,
+    pub variant: Variant,
     pub solver: Solver,
+}
+
+impl Header {
+    /// The quantiser's step, in levels.
+    pub fn step(self) -> f32 {
+        match self.variant {
+            Variant::Tuned { step, .. } => step.size(),
+            Variant::Paper { scale } => LEVELS / f32::from(scale),
+        }
+    }
 }
 
 /// All that a stream holds.
@@ -55,7 +81,7 @@ impl Measurements {
         spectrum: &Spectrum,
         dead_zone: f32,
     ) -> Self {
-        let (step, rounding) = (header.step.size(), 1.0 - dead_zone / 2.0);
+        let (step, rounding) = (header.step(), 1.0 - dead_zone / 2.0);
         let quantise = |value: f32| (value / step + rounding.copysign(value)) as i32;
         let indices = mask.iter().map(|&pair| {
             let value = spectrum[pair.at()];
@@ -66,7 +92,7 @@ impl Measurements {
 
     /// The measured values, and zero elsewhere.
     pub fn zero_filled(&self) -> Spectrum {
-        let step = self.header.step.size();
+        let step = self.header.step();
         let value = |[re, im]: [i32; 2]| Complex32::new(re as f32, im as f32) * step;
         scatter(self.grid, self.indices.iter().map(|&(pair, parts)| (pair, value(parts))))
     }
@@ -77,41 +103,58 @@ impl Measurements {
             .map(|one| one.re > 0.0)
     }
 
-    pub fn write(mut self) -> Vec<u8> {
-        let Header { pattern, step, solver } = self.header;
-        let mut stream = vec![pattern.density.falloff << 4 | pattern.candidate];
-        for number in [pattern.seed, pattern.density.core.into(), step.0.into()] {
-            stream.put_number(number.into());
-        }
+    pub fn write(mut self, frequencies: &Frequencies) -> Vec<u8> {
+        let Header { variant, solver } = self.header;
+        let (first, numbers) = match variant {
+            Variant::Tuned { pattern: Pattern { density, seed, candidate }, step } => {
+                (density.falloff << 4 | candidate, vec![seed, density.core.into(), step.0.into()])
+            }
+            Variant::Paper { scale } => (PAPER, vec![scale.into()]),
+        };
+        let mut stream = vec![first];
+        numbers.into_iter().for_each(|number| stream.put_number(number.into()));
         stream.extend([solver.variation, solver.sparsity, solver.rounds]);
         let mut writer = Writer::default();
-        self.code(&mut writer);
+        self.code(&mut writer, frequencies);
         stream.extend(writer.finish());
         stream
     }
 
     pub fn read(stream: &[u8], frequencies: &Frequencies) -> Result<Self> {
         let mut cursor = Cursor(stream);
-        let first = cursor.byte()?;
-        let (falloff, candidate) = (first >> 4, first & 15);
-        if candidate >= CANDIDATES {
-            return Err(Error::Newer { what: "fourier-cs's mask", number: candidate.into() });
-        }
-        let seed = cursor.number()?;
-        let density = Density { core: cursor.number()?, falloff };
-        let pattern = Pattern { density, seed, candidate };
-        let step = Step(cursor.number()?);
+        let (variant, is_in_range) = match cursor.byte()? {
+            PAPER => {
+                let scale = cursor.number()?;
+                (Variant::Paper { scale }, scale > 0)
+            }
+            first if first & 15 >= CANDIDATES => {
+                return Err(Error::Newer { what: "fourier-cs's mask", number: (first & 15).into() });
+            }
+            first => {
+                let (seed, core, step) = (cursor.number()?, cursor.number()?, Step(cursor.number()?));
+                let pattern =
+                    Pattern { density: Density { core, falloff: first >> 4 }, seed, candidate: first & 15 };
+                (Variant::Tuned { pattern, step }, core <= WHOLE && step.0 <= Step::COARSEST.0)
+            }
+        };
         let solver = Solver { variation: cursor.byte()?, sparsity: cursor.byte()?, rounds: cursor.byte()? };
-        if density.core > WHOLE || step.0 > Step::COARSEST.0 || solver.variation == 0 {
+        if !is_in_range || solver.variation == 0 {
             return Err(Error::damaged("the fourier-cs header holds a value out of its range"));
         }
-        let indices = frequencies.mask(pattern).into_iter().map(|pair| (pair, [0; 2])).collect();
-        let mut read = Self { header: Header { pattern, step, solver }, grid: frequencies.grid, indices };
-        read.code(&mut Reader::new(cursor.0));
+        let mut read =
+            Self { header: Header { variant, solver }, grid: frequencies.grid, indices: Vec::new() };
+        if let Variant::Tuned { pattern, .. } = variant {
+            read.indices = frequencies.mask(pattern).into_iter().map(|pair| (pair, [0; 2])).collect();
+        }
+        read.code(&mut Reader::new(cursor.0), frequencies);
         Ok(read)
     }
 
-    fn code(&mut self, coder: &mut impl Coder) {
+    fn code(&mut self, coder: &mut impl Coder, frequencies: &Frequencies) {
+        if let Variant::Paper { .. } = self.header.variant {
+            self.indices = paper::code(coder, frequencies, &self.indices);
+            return;
+        }
         let mut models = [Unsigned::default(); CLASSES];
         // One more than each coded pair's |re| + |im|, so that 0 stands for not coded.
         let mut sizes = half_plane(self.grid, 0u16);

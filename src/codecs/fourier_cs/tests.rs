@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
 
-use super::sampling::{CANDIDATES, Pattern};
+use super::sampling::Pattern;
+use super::syntax::Variant;
 use super::*;
 use crate::codecs::toolkit::fixtures::{newer, settings, shape_of, source};
 use crate::depth::Random;
@@ -18,12 +19,16 @@ fn largest_error(a: &Plane<u16>, b: &Plane<u16>) -> u16 {
 }
 
 /// Flat shapes, whose gradient is zero at 19 pixels in 20.
-fn phantom() -> Plane<u16> {
-    Plane::from_fn(77, 61, |x, y| match (x, y) {
+fn phantom_at(x: usize, y: usize) -> u16 {
+    match (x, y) {
         _ if x.abs_diff(48).pow(2) + y.abs_diff(34).pow(2) < 200 => 200,
         (9..40, 12..30) => 120,
         _ => 30,
-    })
+    }
+}
+
+fn phantom() -> Plane<u16> {
+    Plane::from_fn(77, 61, phantom_at)
 }
 
 #[test]
@@ -88,12 +93,37 @@ fn a_mask_is_symmetric_has_its_rate_and_follows_its_seed() {
 
 #[test]
 fn the_chosen_mask_has_the_lowest_sidelobe() {
-    let (frequencies, mut transform) = (Frequencies::new((40, 30)), Transform::new((40, 30)));
-    let chosen = frequencies.least_coherent(frequencies.density(0.2, 2), 7, &mut transform);
-    let lowest = frequencies.sidelobe(chosen, &mut transform);
-    for candidate in (0..CANDIDATES).filter(|&candidate| candidate != chosen.candidate) {
-        assert!(frequencies.sidelobe(Pattern { candidate, ..chosen }, &mut transform) > lowest);
+    let map = phantom();
+    let stream = encode(&map, &[("rate", "0.2"), ("seed", "7")], 900);
+    let Measurements { header, grid, .. } = read(&stream, shape_of(&map)).unwrap();
+    let Variant::Tuned { pattern, .. } = header.variant else { panic!("the default is tuned") };
+    let sidelobe = |candidate| {
+        Frequencies::new(grid).sidelobe(Pattern { candidate, ..pattern }, false, &mut Transform::new(grid))
+    };
+    for other in (0..CANDIDATES).filter(|&candidate| candidate != pattern.candidate) {
+        assert!(sidelobe(other) > sidelobe(pattern.candidate));
     }
+}
+
+#[test]
+fn the_published_code_takes_the_plain_entropy_of_its_mask_and_values() {
+    fn entropy(symbols: impl Iterator<Item = i32>) -> f64 {
+        let mut counts = std::collections::BTreeMap::new();
+        symbols.for_each(|symbol| *counts.entry(symbol).or_insert(0.0) += 1.0);
+        let total: f64 = counts.values().sum();
+        counts.values().map(|count| count * (total / count).log2() / 8.0).sum()
+    }
+    let map = Plane::from_fn(231, 183, |x, y| phantom_at(x / 3, y / 3));
+    let stream = encode(&map, &[("variant", "paper")], 3000);
+    let Measurements { grid, indices, .. } = read(&stream, shape_of(&map)).unwrap();
+    let pairs = Frequencies::new(grid).pairs.len();
+    let steps = indices.len() as f64 / pairs as f64 / 0.05;
+    assert!((steps - steps.round()).abs() < 0.1, "{steps} steps of 0.05");
+    let least = entropy((0..pairs).map(|at| i32::from(at < indices.len())))
+        + entropy(indices.iter().flat_map(|(_, parts)| *parts));
+    assert!((least..1.06 * least).contains(&(stream.len() as f64)), "{} bytes for {least}", stream.len());
+    let decoded = FourierCs.decode(&stream, shape_of(&map)).unwrap();
+    assert!(largest_error(&decoded, &map) < 40);
 }
 
 #[test]
@@ -135,7 +165,9 @@ fn a_header_out_of_range_is_refused() {
     let shape = shape_of(&phantom());
     assert!(FourierCs.decode(&[0x20, 1, 9, 9, 1, 0, 2], shape).is_ok());
     assert_eq!(newer(&FourierCs, &[0x28]), Some(8));
-    for stream in [&[0x20, 1, 9, 9, 0, 0, 2][..], &[0x20, 1, 9, 0x80, 0x20, 1, 0, 2], &[0x20]] {
+    for stream in
+        [&[0x20, 1, 9, 9, 0, 0, 2][..], &[0x20, 1, 9, 0x80, 0x20, 1, 0, 2], &[0x20], &[8, 0, 1, 0, 2]]
+    {
         assert!(FourierCs.decode(stream, shape).is_err(), "{stream:?}");
     }
 }

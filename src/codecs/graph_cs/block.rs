@@ -1,12 +1,12 @@
 //! The encoder's choices for one 4×4 block: its edge map, its transform and its levels.
 
-use super::System;
 use super::basis::{DCT, HADAMARD, Pixels, analyse};
 use super::graph::{EdgeCost, Edges, INNER, each};
 use super::model::{Leaf, MOST_LEVEL, Prediction, Transform};
 use super::predict::beyond;
 use super::search::{Choice, Original, Search, quantise};
 use super::sensing::MEASUREMENTS;
+use super::{System, h264};
 
 /// No residual or edge map takes fewer bits than this, so a block that costs less is left as predicted.
 const LEAST_BITS: f32 = 5.0;
@@ -27,6 +27,9 @@ impl Search<'_> {
         let mut best = plain;
         if plain.cost < LEAST_BITS * self.lambda {
             return best;
+        }
+        if self.recon.header.is_paper {
+            return self.best_as_published(original, plain);
         }
         self.try_transform(original, Leaf { transform: Transform::Dct, ..plain.leaf }, &mut best);
         if self.system == System::Dct {
@@ -55,6 +58,20 @@ impl Search<'_> {
         let edges = self.edge_cost(GROWTHS[1]).search(&self.residual(original, &plain.leaf).1);
         if edges != Edges(0) {
             self.try_graph(original, Leaf { edges, ..plain.leaf }, &mut best);
+        }
+        best
+    }
+
+    /// Each prediction's residual, by the DCT and with the poster's edge map.
+    fn best_as_published(&mut self, original: &Original, plain: Choice) -> Choice {
+        let (mut best, modes) = (plain, 0..h264::modes(original.site.around.unit));
+        let others = modes.map(Prediction::Intra).filter(|&other| other != plain.leaf.prediction);
+        for leaf in [plain.leaf.prediction].into_iter().chain(others).map(Leaf::bare) {
+            self.try_transform(original, Leaf { transform: Transform::Dct, ..leaf }, &mut best);
+            if self.system > System::Dct {
+                let edges = self.edge_cost(GROWTHS[1]).search(&self.residual(original, &leaf).1);
+                self.try_graph(original, Leaf { edges, ..leaf }, &mut best);
+            }
         }
         best
     }
@@ -103,17 +120,21 @@ impl Search<'_> {
         (predicted, std::array::from_fn(|pixel| original.samples[pixel] - predicted[pixel]))
     }
 
-    /// Tries the graph transform and, if the system has them, each number of measurements.
+    /// Tries the graph transform and each number of measurements, as far as the system has them.
     fn try_graph(&mut self, original: &Original, leaf: Leaf, best: &mut Choice) {
         // These two checks spare most eigenvector problems.
-        let mut cheapest = Leaf { transform: Transform::Graph, ..leaf };
+        let only_measures = self.recon.header.is_paper && self.recon.header.sensing;
+        let transform = if only_measures { Transform::Sensed(MEASUREMENTS[0]) } else { Transform::Graph };
+        let mut cheapest = Leaf { transform, ..leaf };
         cheapest.levels[0] = 1;
         if original.error(&self.residual(original, &leaf).0) < LEAST_BITS * self.lambda
             || self.price(original, &cheapest) > best.cost
         {
             return;
         }
-        self.try_transform(original, cheapest, best);
+        if !only_measures {
+            self.try_transform(original, cheapest, best);
+        }
         if self.system >= System::Sensing {
             for count in MEASUREMENTS {
                 self.try_transform(original, Leaf { transform: Transform::Sensed(count), ..leaf }, best);

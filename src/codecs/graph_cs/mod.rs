@@ -8,6 +8,7 @@
 mod basis;
 mod block;
 mod graph;
+mod h264;
 mod model;
 mod overlays;
 mod predict;
@@ -55,13 +56,19 @@ static ABOUT: About = About {
     citation: Some(
         "Lee and Ortega, Adaptive compressed sensing for depthmap compression using graph-based transform, 2012",
     ),
-    parameters: &[Parameter {
-        key: "system",
-        label: "System",
-        help: "dct has no edge maps; graph adds them and their transform; sensing adds Hadamard measurements \
+    parameters: &[
+        Parameter {
+            key: "system",
+            label: "System",
+            help: "dct has no edge maps; graph adds them and their transform; sensing adds Hadamard measurements \
             with sparse recovery; coherence also weighs mutual coherence in the search for edge maps",
-        values: Values::Choice { words: &["coherence", "sensing", "graph", "dct"] },
-    }],
+            values: Values::Choice { words: &["coherence", "sensing", "graph", "dct"] },
+        },
+        Parameter::variant(
+            "tuned also predicts along an edge map's links, and may code a block directly in its graph's basis; \
+        paper has H.264's block tools and the poster's measurements alone",
+        ),
+    ],
     overlays: &[
         Overlay {
             name: "edges",
@@ -136,7 +143,7 @@ fn read(stream: &[u8], shape: Shape, visit: &mut dyn FnMut(Unit, &Leaf)) -> Resu
     let mut reader = Reader::new(stream);
     let header = syntax::header(&mut reader, Header::default());
     if header.sensing && !header.graphs {
-        return Err(Error::Newer { what: "graph-cs's system", number: 0b01 });
+        return Err(Error::Newer { what: "graph-cs's system", number: 0b0101 });
     }
     let mut recon = Reconstruction::new(shape, header);
     let (mut models, mut bases) = (syntax::Models::default(), Bases::default());

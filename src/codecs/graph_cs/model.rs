@@ -3,8 +3,6 @@
 use super::graph::Edges;
 use crate::codecs::toolkit::square::Square;
 
-/// The side of the quadtrees' roots.
-pub const TILE: usize = 64;
 /// The side of the smallest unit, the only one with a residual.
 pub const BLOCK: usize = 4;
 /// Samples and steps carry this many bits of fraction, so that gentle slopes survive prediction.
@@ -92,6 +90,8 @@ pub struct Header {
     pub graphs: bool,
     /// Whether those may be measured.
     pub sensing: bool,
+    /// Whether the tools are H.264's and the poster's alone.
+    pub is_paper: bool,
     /// Five bits of exponent above three of mantissa.
     pub step_code: u8,
 }
@@ -99,6 +99,11 @@ pub struct Header {
 impl Header {
     /// The code of the largest step, which exceeds any span.
     pub const COARSEST: u8 = 18 * 8;
+
+    /// The side of the quadtrees' roots: for the paper, a macroblock's.
+    pub fn tile(self) -> usize {
+        if self.is_paper { 16 } else { 64 }
+    }
 
     /// The quantiser's step Q, from half a sample up.
     pub fn step(self) -> i32 {

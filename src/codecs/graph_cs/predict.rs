@@ -125,7 +125,7 @@ fn add_ramp(row: &mut [i32], start: i64, slope: i64, shift: u32) {
 }
 
 /// The plane through the least-squares lines of the top and the left.
-fn plane(around: &Neighbourhood, out: &mut [i32]) {
+pub fn plane(around: &Neighbourhood, out: &mut [i32]) {
     // The mean, and the slope for each half pixel, with 16 more bits of fraction.
     let line = |count: usize, sample: &dyn Fn(isize) -> i32| {
         let n = count as i64;

@@ -1,8 +1,8 @@
 //! The picture as it is rebuilt, the same in encoder and decoder, and what a unit can see of it.
 
 use super::basis::{Bases, DCT, Pixels, synthesise};
-use super::model::{BLOCK, FRACTION, Header, Leaf, Prediction, TILE, Transform, Unit, size_class};
-use super::{predict, sensing};
+use super::model::{BLOCK, FRACTION, Header, Leaf, Prediction, Transform, Unit, size_class};
+use super::{h264, predict, sensing};
 use crate::codecs::Shape;
 use crate::depth::Plane;
 
@@ -41,7 +41,8 @@ pub struct Neighbourhood {
     /// The motion to expect.
     pub motion: [i32; 2],
     /// For a block, the edges above and to the left of the pixels around it, as 8×8 bits with the block at (2, 2).
-    pub outer_edges: [u64; 2],
+    /// The published variant does without.
+    pub outer_edges: Option<[u64; 2]>,
 }
 
 impl Neighbourhood {
@@ -64,9 +65,9 @@ pub struct Reconstruction<'a> {
 }
 
 /// The place of a pixel's block in coding order.
-fn coding_order(x: usize, y: usize) -> (usize, usize, usize) {
+fn coding_order((x, y): (usize, usize), tile: usize) -> (usize, usize, usize) {
     const SPREAD: [usize; 16] = [0, 1, 4, 5, 16, 17, 20, 21, 64, 65, 68, 69, 80, 81, 84, 85];
-    (y / TILE, x / TILE, SPREAD[x % TILE / BLOCK] + 2 * SPREAD[y % TILE / BLOCK])
+    (y / tile, x / tile, SPREAD[x % tile / BLOCK] + 2 * SPREAD[y % tile / BLOCK])
 }
 
 impl<'a> Reconstruction<'a> {
@@ -77,13 +78,14 @@ impl<'a> Reconstruction<'a> {
     }
 
     pub fn tiles(&self) -> impl Iterator<Item = Unit> + use<> {
-        Unit::roots(self.samples.size(), TILE.ilog2())
+        Unit::roots(self.samples.size(), self.header.tile().ilog2())
     }
 
     /// How many pixels are decoded down the unit's left and along its top, of twice its side.
     fn decoded_reach(&self, unit: Unit) -> (usize, usize) {
         let (Unit { x, y, .. }, side) = (unit, unit.side());
-        let reach = |next_x, next_y| side << usize::from(coding_order(next_x, next_y) < coding_order(x, y));
+        let order = |x, y| coding_order((x, y), self.header.tile());
+        let reach = |next_x, next_y| side << usize::from(order(next_x, next_y) < order(x, y));
         let left = x.checked_sub(1).map_or(0, |left| reach(left, y + side).min(self.samples.height() - y));
         let top = y.checked_sub(1).map_or(0, |above| reach(x + side, above).min(self.samples.width() - x));
         (left, top)
@@ -151,7 +153,8 @@ impl<'a> Reconstruction<'a> {
             residuals: cells().filter(|cell| cell.has_residual).count(),
             inter: cells().filter(|cell| cell.inter).count(),
             motion: moving.map_or([0; 2], |cell| cell.motion.map(i32::from)),
-            outer_edges: if unit.side() == BLOCK { self.outer_edges(unit, reach, jump) } else { [0; 2] },
+            outer_edges: (unit.side() == BLOCK && !self.header.is_paper)
+                .then(|| self.outer_edges(unit, reach, jump)),
         }
     }
 
@@ -159,6 +162,7 @@ impl<'a> Reconstruction<'a> {
     pub fn predict(&self, around: &Neighbourhood, leaf: &Leaf, out: &mut [i32]) {
         let unit = around.unit;
         match (leaf.prediction, self.shape.previous) {
+            (Prediction::Intra(rule), _) if self.header.is_paper => h264::intra(around, rule, out),
             (Prediction::Intra(rule), _) => predict::intra(around, rule, out),
             (Prediction::Inter(motion), Some(previous)) => predict::inter(unit, previous, motion, out),
             _ => out.copy_from_slice(&predict::linked(around, leaf.edges)),

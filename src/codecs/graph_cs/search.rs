@@ -2,12 +2,12 @@
 
 use wide::{f32x4, i32x4};
 
-use super::System;
 use super::basis::Bases;
 use super::model::{BLOCK, FRACTION, Header, Leaf, MOST_MOTION, Prediction, Ramp, Unit};
 use super::predict::{INTRA_RULES, SMOOTH_RULES};
 use super::reconstruction::Reconstruction;
 use super::syntax::{self, Models, Node, Site};
+use super::{System, h264};
 use crate::codecs::Source;
 use crate::depth::Plane;
 use crate::entropy::{Pricer, Writer};
@@ -84,8 +84,12 @@ pub struct Search<'a> {
 /// Codes a map at `lambda`, in squared samples for each bit. Returns the stream and what it decodes to.
 pub fn encode(source: Source, system: System, lambda: f64, bases: &mut Bases) -> (Vec<u8>, Plane<u16>) {
     let lambda = (lambda * f64::from(1 << (2 * FRACTION))) as f32;
-    let header =
-        |step_code| Header { graphs: system >= System::Graph, sensing: system >= System::Sensing, step_code };
+    let header = |step_code| Header {
+        graphs: system >= System::Graph,
+        sensing: system >= System::Sensing,
+        is_paper: source.settings.is_paper(),
+        step_code,
+    };
     let fine_enough = |header: &Header| header.step() as f32 <= STEP_PER_ROOT_LAMBDA * lambda.sqrt();
     let header = (0..=Header::COARSEST).map(header).rfind(fine_enough).unwrap_or(header(0));
     let recon = Reconstruction::new(source.shape, header);
@@ -177,7 +181,14 @@ impl Search<'_> {
         let around = &original.site.around;
         let mut rebuilt = vec![0; original.samples.len()];
         let motion = self.source.shape.previous.map(|_| self.best_motion(original, hint, &mut rebuilt));
-        let rules = if around.entering == [0; 2] { SMOOTH_RULES } else { INTRA_RULES };
+        let is_paper = self.recon.header.is_paper;
+        let rules = match around.entering {
+            _ if is_paper => h264::modes(around.unit),
+            [0, 0] => SMOOTH_RULES,
+            _ => INTRA_RULES,
+        };
+        // A constant is what H.264's larger transforms mostly send.
+        let shapes = if is_paper { 1 } else { 4 };
         let mut best = Choice { cost: f32::MAX, leaf: Leaf::bare(Prediction::Intra(0)) };
         for prediction in motion.map(Prediction::Inter).into_iter().chain((0..rules).map(Prediction::Intra)) {
             let choice = self.try_bare(original, Leaf::bare(prediction), best.cost, &mut rebuilt);
@@ -185,7 +196,7 @@ impl Search<'_> {
             let promising = !slanted || choice.cost < best.cost;
             best.improve(choice);
             if around.unit.side() > BLOCK && promising {
-                for ramp in self.ramps(original, &rebuilt, best.cost).into_iter().flatten() {
+                for ramp in self.ramps(original, &rebuilt, best.cost).into_iter().take(shapes).flatten() {
                     best.improve(self.try_bare(
                         original,
                         Leaf { ramp, ..choice.leaf },

@@ -2,6 +2,7 @@
 
 use super::basis::Bases;
 use super::graph::{Edges, INNER, each};
+use super::h264;
 use super::model::{
     BLOCK, Header, Leaf, MOST_LEVEL, MOST_MOTION, Prediction, Ramp, Transform, Unit, size_class,
 };
@@ -18,12 +19,14 @@ const LEARNING_RATE: f32 = 0.015;
 /// A node of the quadtree: a leaf, or a split whose children follow.
 pub type Node = Option<Leaf>;
 
+/// Measurements without edge maps stand for the published variant, whose own two bits follow.
 pub fn header(coder: &mut impl Coder, header: Header) -> Header {
-    Header {
-        graphs: coder.raw(1, header.graphs.into()) == 1,
-        sensing: coder.raw(1, header.sensing.into()) == 1,
-        step_code: coder.raw(u8::BITS, header.step_code.into()) as u8,
-    }
+    const PAPER: u32 = 0b01;
+    let own = 2 * u32::from(header.graphs) + u32::from(header.sensing);
+    let first = coder.raw(2, if header.is_paper { PAPER } else { own });
+    let system = if first == PAPER { coder.raw(2, own) } else { first };
+    let step_code = coder.raw(u8::BITS, header.step_code.into()) as u8;
+    Header { graphs: system >= 2, sensing: system % 2 == 1, is_paper: first == PAPER, step_code }
 }
 
 /// Codes a number that is not zero: its size, then its sign raw.
@@ -76,8 +79,9 @@ impl Default for EdgeModel {
 
 impl EdgeModel {
     /// Codes the given `links`. The two of a pixel leave its top left corner, and the edges near it are context.
-    fn code(&mut self, coder: &mut impl Coder, outer: [u64; 2], links: u32, edges: Edges) -> Edges {
-        let (mut known, mut coded) = (outer, 0);
+    /// Without `outer` edges, only those that meet at the corner are.
+    fn code(&mut self, coder: &mut impl Coder, outer: Option<[u64; 2]>, links: u32, edges: Edges) -> Edges {
+        let (mut known, mut coded) = (outer.unwrap_or_default(), 0);
         for link in each(links) {
             let (kind, x, y) = (link % 2, link / 2 % 4, link / 8);
             let at = 8 * y + x + 18;
@@ -105,9 +109,12 @@ impl EdgeModel {
                 | usize::from(x == 3) << 11
                 | usize::from(y == 3) << 12;
             // The corner, the pixel's place, and whether the block and its border have no edge so far.
-            let place =
-                corner | (link / 2) << 4 | usize::from(coded == 0) << 8 | usize::from(outer == [0; 2]) << 9;
-            if self.0.code(coder, [near, place, wide, ahead], edges.cuts(link)) {
+            let place = corner
+                | (link / 2) << 4
+                | usize::from(coded == 0) << 8
+                | usize::from(outer == Some([0; 2])) << 9;
+            let contexts = if outer.is_some() { [near, place, wide, ahead] } else { [corner; 4] };
+            if self.0.code(coder, contexts, edges.cuts(link)) {
                 known[kind] |= 1 << at;
                 coded |= 1 << link;
             }
@@ -152,6 +159,8 @@ pub struct Models {
     moved: [Bit; 5],
     motion: [Signed; 2],
     rule: [[Symbol<INTRA_RULES>; 2]; 4],
+    macroblock_mode: [Symbol<4>; 4],
+    block_mode: [Symbol<9>; 4],
     has_ramp: [[Bit; 3]; 5],
     ramp_shape: [Symbol<4>; 2],
     ramp_size: [Unsigned; 2],
@@ -195,7 +204,10 @@ pub struct Site {
 impl Site {
     pub fn new(recon: &Reconstruction, unit: Unit) -> Self {
         let around = recon.neighbourhood(unit);
-        Self { contexts: contexts(&around, size_class(unit)), around }
+        let contexts = contexts(&around, size_class(unit));
+        // H.264 knows only its neighbours' modes and sizes.
+        let plain = (contexts[2] / 5 % 9 * 3 + around.finer) * 5 + size_class(unit);
+        Self { contexts: if recon.header.is_paper { [plain; 4] } else { contexts }, around }
     }
 }
 
@@ -208,7 +220,7 @@ impl Models {
         let around = &site.around;
         let mut coded = Leaf::bare(self.prediction(coder, recon, site, leaf.prediction));
         if around.unit.side() > BLOCK {
-            coded.ramp = self.ramp(coder, around, coded.prediction, leaf.ramp);
+            coded.ramp = self.ramp(coder, recon.header, around, coded.prediction, leaf.ramp);
             return coded;
         }
         let linked = coded.prediction == Prediction::Linked;
@@ -229,7 +241,7 @@ impl Models {
         }
         let groups = (0..).zip(coded.edges.groups()).filter(|(pixel, group)| pixel == group).count();
         let choice = MEASUREMENTS.iter().position(|&count| leaf.transform == Transform::Sensed(count));
-        if recon.header.sensing && coder.bit(&mut self.sensed, choice.is_some()) {
+        if recon.header.sensing && (recon.header.is_paper || coder.bit(&mut self.sensed, choice.is_some())) {
             let count = MEASUREMENTS[self.measurements.code(coder, choice.unwrap_or(0))];
             let levels = self.levels[2].code(coder, &leaf.levels[..count], 1);
             return Leaf { transform: Transform::Sensed(count), levels, ..coded };
@@ -266,17 +278,23 @@ impl Models {
         }
         if class == 0
             && recon.header.graphs
+            && !recon.header.is_paper
             && self.linked.code(coder, site.contexts, given == Prediction::Linked)
         {
             return Prediction::Linked;
         }
         let sides = usize::from(around.entering[0] > 0) + 2 * usize::from(around.entering[1] > 0);
-        Prediction::Intra(self.rule[sides][usize::from(class > 0)].code(coder, rule))
+        Prediction::Intra(match (recon.header.is_paper, h264::modes(around.unit)) {
+            (false, _) => self.rule[sides][usize::from(class > 0)].code(coder, rule),
+            (true, 4) => self.macroblock_mode[sides].code(coder, rule),
+            (true, _) => self.block_mode[sides].code(coder, rule),
+        })
     }
 
     fn ramp(
         &mut self,
         coder: &mut impl Coder,
+        header: Header,
         around: &Neighbourhood,
         prediction: Prediction,
         ramp: Ramp,
@@ -288,7 +306,7 @@ impl Models {
         if !coder.bit(&mut self.has_ramp[size_class(around.unit)][kind], ramp.amount != 0) {
             return Ramp::default();
         }
-        let shape = self.ramp_shape[kind.min(1)].code(coder, ramp.shape);
+        let shape = if header.is_paper { 0 } else { self.ramp_shape[kind.min(1)].code(coder, ramp.shape) };
         Ramp { shape, amount: nonzero(coder, &mut self.ramp_size[shape.min(1)], ramp.amount) }
     }
 

@@ -124,7 +124,11 @@ fn shape_of(previous: Option<&Plane<u16>>) -> Shape<'_> {
 }
 
 fn code(samples: &Plane<u16>, previous: Option<&Plane<u16>>, system: System) -> (Vec<u8>, Plane<u16>) {
-    let settings = fixtures::settings(&ABOUT, &[]);
+    code_as("tuned", samples, previous, system)
+}
+
+fn code_as(variant: &str, samples: &Plane<u16>, previous: Option<&Plane<u16>>, system: System) -> (Vec<u8>, Plane<u16>) {
+    let settings = fixtures::settings(&ABOUT, &[("variant", variant)]);
     let source = Source { shape: shape_of(previous), samples, textures: None, settings: &settings };
     search::encode(source, system, 150.0, &mut Bases::default())
 }
@@ -134,7 +138,7 @@ fn thirty_predicted_frames_decode_to_the_encoders_own_pictures() {
     let (key, mut previous) = code(&moving_disc(0), None, System::Coherence);
     let (mut bytes, mut transforms) = (0, Vec::new());
     for time in 1..=30 {
-        let (stream, rebuilt) = code(&moving_disc(time), Some(&previous), SYSTEMS[time % 4]);
+        let (stream, rebuilt) = code_as(["tuned", "paper"][time / 4 % 2], &moving_disc(time), Some(&previous), SYSTEMS[time % 4]);
         previous =
             read(&stream, shape_of(Some(&previous)), &mut |_, leaf| transforms.push(leaf.transform)).unwrap();
         assert_eq!(previous, rebuilt, "frame {time}");
@@ -150,6 +154,45 @@ fn each_system_keeps_to_its_tools() {
     let used = |system, name| shares(system).iter().any(|&(mode, share)| mode == name && share > 0.0);
     assert!(used(System::Dct, "dct") && !used(System::Dct, "graph transform"));
     assert!(used(System::Graph, "graph transform") && !used(System::Graph, "measured"));
+}
+
+#[test]
+fn the_published_variant_measures_and_has_none_of_our_tools() {
+    let (stream, mut leaves) = (code_as("paper", &moving_disc(0), None, System::Coherence).0, Vec::new());
+    read(&stream, shape_of(None), &mut |unit, leaf| leaves.push((unit.side(), *leaf))).unwrap();
+    assert!(leaves.iter().any(|(_, leaf)| matches!(leaf.transform, Transform::Sensed(_))));
+    for (side, leaf) in leaves {
+        assert!(side <= 16 && leaf.ramp.shape == 0 && leaf.edges.0 & !INNER == 0);
+        assert!(leaf.prediction != Prediction::Linked && leaf.transform != Transform::Graph);
+    }
+}
+
+/// Against the tables of ITU-T H.264, section 8.3.1.2, with the border's pixels named as there.
+#[test]
+fn the_published_variant_predicts_as_h264_does() {
+    let header = Header { is_paper: true, ..Header::default() };
+    let recon = Reconstruction::new(fixtures::shape((4, 4), (0, 999)), header);
+    let mut around = recon.neighbourhood(Unit::roots((4, 4), 2).next().unwrap());
+    let mut random = Random(4);
+    around.border.fill_with(|| random.below(9999) as i32);
+    let pixel = |name: char| around.border[4 + "LKJIMABCDEFGH".find(name).unwrap()];
+    let tables = [
+        (3, "ABC BCD CDE DEF BCD CDE DEF EFG CDE DEF EFG FGH DEF EFG FGH GHH"),
+        (4, "IMA MAB ABC BCD MIJ IMA MAB ABC IJK MIJ IMA MAB JKL IJK MIJ IMA"),
+        (5, "MA AB BC CD IMA MAB ABC BCD MIJ MA AB BC IJK IMA MAB ABC"),
+        (6, "MI IMA MAB ABC IJ MIJ MI IMA JK IJK IJ MIJ KL JKL JK IJK"),
+        (7, "AB BC CD DE ABC BCD CDE DEF BC CD DE EF BCD CDE DEF EFG"),
+        (8, "IJ IJK JK JKL JK JKL KL KLL KL KLL LL LL LL LL LL LL"),
+    ];
+    for (mode, table) in tables {
+        let mix = |names: &str| match names.chars().map(pixel).collect::<Vec<_>>()[..] {
+            [a, b, c] => (a + 2 * b + c + 2) >> 2,
+            ref two => (two[0] + two[1] + 1) >> 1,
+        };
+        let mut block = [0; 16];
+        h264::intra(&around, mode, &mut block);
+        assert_eq!(block.to_vec(), Vec::from_iter(table.split(' ').map(mix)), "mode {mode}");
+    }
 }
 
 /// Old files must keep their meaning. Arbitrary bytes reach far more predictions and ramps than a map's stream.
@@ -175,7 +218,7 @@ proptest! {
         let previous = moving_disc(0);
         match GraphCs.decode(&stream, shape_of(predicted.then_some(&previous))) {
             Ok(map) => prop_assert!(map.data().iter().all(|sample| (1000..=3089).contains(sample))),
-            Err(_) => prop_assert_eq!(stream[0] >> 6, 0b01),
+            Err(_) => prop_assert_eq!(stream[0] >> 4, 0b0101),
         }
     }
 
@@ -190,7 +233,7 @@ proptest! {
 #[test]
 fn free_systems_ask_for_an_update() {
     assert_eq!(
-        [0, 0x40, 0x80, 0xc0].map(|byte| fixtures::newer(&GraphCs, &[byte])),
-        [None, Some(1), None, None]
+        [0, 0x40, 0x58, 0xc0].map(|byte| fixtures::newer(&GraphCs, &[byte])),
+        [None, None, Some(5), None]
     );
 }

@@ -38,13 +38,10 @@ static ABOUT: About = About {
         The lines follow object borders, so these stay sharp however small the file.",
     citation: Some("Morvan, Farin and de With, Coding of depth-maps using piecewise linear functions, 2005"),
     parameters: &[
-        Parameter {
-            key: "variant",
-            label: "Variant",
-            help: "tuned predicts planes from their neighbours and range-codes them; \
-                paper is the published coder, with its fixed-length code",
-            values: Values::Choice { words: &["tuned", "paper"] },
-        },
+        Parameter::variant(
+            "tuned predicts planes from their neighbours and range-codes them; \
+                paper decides from the top down, and has a fixed-length code",
+        ),
         Parameter {
             key: "seed",
             label: "Seed",
@@ -68,9 +65,9 @@ impl Codec for Platelet {
     }
 
     fn encoder<'a>(&self, source: Source<'a>) -> Result<Box<dyn Encoder + 'a>> {
-        let variant = match source.settings.whole("variant") {
-            0 => Variant::Tuned(search::Analysis::new(&source)),
-            _ => Variant::Paper(paper::Analysis::new(&source, source.settings.whole("seed") as u64)),
+        let variant = match source.settings.is_paper() {
+            false => Variant::Tuned(search::Analysis::new(&source)),
+            true => Variant::Paper(paper::Analysis::new(&source, source.settings.whole("seed") as u64)),
         };
         Ok(Box::new(move |quality| {
             let (lambda, mut writer) = (rate::lambda(source.shape, quality), Writer::default());

@@ -74,7 +74,11 @@ static ABOUT: About = About {
             help: "The most solves for a block. It stops sooner once its quantised coefficients settle",
             values: Values::Whole { min: 1, max: 30, default: 6 },
         },
+        Parameter::variant(
+            "tuned lets λ follow the quantiser; paper keeps one λ at all qualities, 0.05 unless set",
+        ),
     ],
+    paper_defaults: &[("lambda", 0.05)],
     overlays: &[
         Overlay {
             name: "curvature",
@@ -157,7 +161,7 @@ impl Penalised<'_> {
         // With one λ for all tables, the finest would keep no more coefficients than a middling one.
         let fineness = block::steps(jfif::quantisation_table(0.5)).sum() / steps.sum();
         let reweighting = Reweighting {
-            lambda: settings.number("lambda") * boost * fineness,
+            lambda: settings.number("lambda") * if settings.is_paper() { 1.0 } else { boost * fineness },
             tau: settings.number("tau"),
             epsilon: settings.number("epsilon"),
             rounds: settings.whole("rounds"),
@@ -186,9 +190,8 @@ impl Encoder for Penalised<'_> {
 
     fn within(&mut self, budget: usize, progress: &dyn Fn(f32)) -> Result<Vec<u8>> {
         let boosted = |quality| {
-            Some(rate::search(budget, 0.1, &|_| {}, |share| {
-                self.write(quality, libm::pow(MOST_BOOST, share))
-            }))
+            let pass = |share| self.write(quality, libm::pow(MOST_BOOST, share));
+            (!self.source.settings.is_paper()).then(|| rate::search(budget, 0.1, &|_| {}, pass))
         };
         rate::search_with_top_up(budget, progress, |quality| self.write(quality, 1.0), boosted)
     }

@@ -91,7 +91,7 @@ impl<'a> Estimator<'a> {
     /// The map with the least D + λR (eq. 8), where `reference` is that photo as the decoder will have it.
     pub fn at_slope(&mut self, reference: &Photo, lambda: f64, progress: &dyn Fn(f32)) -> CodedMap {
         self.matching.set_reference(reference);
-        let lambda = if stream::is_paper(self.settings) { lambda } else { lambda.max(LEAST_LAMBDA) };
+        let lambda = if self.settings.is_paper() { lambda } else { lambda.max(LEAST_LAMBDA) };
         let data = stream::write(&self.matching, self.settings, lambda as f32, TUNING, progress);
         CodedMap { data, ..self.empty() }
     }

@@ -61,21 +61,19 @@ static ABOUT: About = About {
             help: "wavelet codes the differences between halves; quadtree, the paper's baseline, codes flat squares",
             values: Values::Choice { words: &["wavelet", "quadtree"] },
         },
-        Parameter {
-            key: "variant",
-            label: "Variant",
-            help: "tuned prices details as the range coder does and predicts squares from their neighbours; \
-                paper has the published Laplace law, and squares that stand alone",
-            values: Values::Choice { words: &["tuned", "paper"] },
-        },
+        Parameter::variant(
+            "tuned prices details as the range coder does and predicts squares from their neighbours; \
+                paper has a Laplace law, and squares that stand alone",
+        ),
         Parameter {
             key: "outlier",
             label: "Outlier",
             help: "In estimating, differences between photos count up to this many grey levels, so that hidden \
-                points do not decide. The paper has no limit, which is 255",
+                points do not decide. The paper variant has no limit, which is 255",
             values: Values::Real { min: 1.0, max: 255.0, default: 80.0 },
         },
     ],
+    paper_defaults: &[("outlier", 255.0)],
     overlays: &[Overlay {
         name: "details",
         label: "Details or leaves",

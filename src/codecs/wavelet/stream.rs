@@ -28,10 +28,6 @@ pub struct Tuning {
     pub bits_per_doubling: f32,
 }
 
-pub fn is_paper(settings: &Settings) -> bool {
-    settings.whole("variant") == 1
-}
-
 /// The stream with the least error plus `lambda` times its bits.
 pub fn write(
     errors: &dyn Errors,
@@ -41,7 +37,7 @@ pub fn write(
     progress: &dyn Fn(f32),
 ) -> Vec<u8> {
     let is_quadtree = settings.whole("model") == 1;
-    let (shape, steps) = ((errors.size(), errors.labels()), (!is_paper(settings)).then_some(tuning.steps));
+    let (shape, steps) = ((errors.size(), errors.labels()), (!settings.is_paper()).then_some(tuning.steps));
     let mut writer = Writer::default();
     header(&mut writer, is_quadtree, steps);
     if is_quadtree {

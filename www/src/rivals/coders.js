@@ -41,6 +41,16 @@ function made(result) {
 }
 
 /**
+ * jSquash names libaom's tuning only if it is "ssim", and libavif takes SSIM where none is named. So that word is
+ * changed in the module's constants, which libaom's own list of tunings shares.
+ * @param {{ HEAPU8: Uint8Array }} encoder
+ */
+function turnSsimIntoPsnr({ HEAPU8 }) {
+  const at = new TextDecoder("latin1").decode(HEAPU8.slice(0, 1 << 20)).indexOf("\0ssim\0");
+  if (at >= 0) HEAPU8.set(new TextEncoder().encode("psnr"), at + 1);
+}
+
+/**
  * One grey plane (4:0:0), tuned for PSNR. A `deep` map is tried at 12 bits, and at 8, which wins in small files.
  * @param {import("@jsquash/avif/codec/enc/avif_enc.js").AVIFModule} encoder
  * @param {import("@jsquash/avif/codec/dec/avif_dec.js").AVIFModule} decoder
@@ -50,6 +60,7 @@ function made(result) {
 export function avif(encoder, decoder, { effort, deep }) {
   // AV1 has this many steps of its quantiser, which libavif spreads over qualities from 0 to 100.
   const topQuality = 63;
+  turnSsimIntoPsnr(encoder);
   return {
     title: "AVIF",
     maxBits: 12,
@@ -62,7 +73,7 @@ export function avif(encoder, decoder, { effort, deep }) {
         speed: 10 - effort,
         bitDepth,
         subsample: 0,
-        tune: 1,
+        tune: 2,
         qualityAlpha: -1,
         denoiseLevel: 0,
         tileRowsLog2: 0,

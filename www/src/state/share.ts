@@ -163,7 +163,8 @@ export async function payloadWithin(state: State, characters: number, making: Ma
   if (named) return { settings: named, notices: [] };
   if (room === Number.POSITIVE_INFINITY || (await hasFile(codedIn(state), making.signal))) {
     const whole = await payloadWithScene(state, making);
-    if (whole.file.length + whole.settings.length <= room) return whole;
+    const settings = whole.depthBytes === undefined ? shortened(state) : whole.settings;
+    if (whole.file.length + settings.length <= room) return { ...whole, settings };
   }
   return fitted(
     state,

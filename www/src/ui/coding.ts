@@ -8,6 +8,7 @@ import { findCodec, numberRange, withCodec } from "../state/settings";
 import type { Side } from "../state/sides";
 import { runJob } from "../workers/pool";
 import { type Field, menu, numberBox, options, toggle } from "./fields";
+import { claimsOf, paperDefault, VARIANT, variantField } from "./papers";
 import { targetField } from "./target";
 
 type Change = (change: (coding: Coding) => Partial<Coding>) => void;
@@ -20,11 +21,13 @@ function tuneField(change: Change): Field<Coding> {
   return { element: field.element, show: ({ tune }) => field.show(tune === "view") };
 }
 
-function parameterField({ key, label, help, values }: Parameter, change: Change): Field<Coding> {
+function setter(key: string, change: Change): (value: string | number) => void {
+  return (value) => change(({ parameters }) => ({ parameters: { ...parameters, [key]: `${value}` } }));
+}
+
+function parameterField(codec: CodecInfo, { key, label, help, values }: Parameter, change: Change): Field<Coding> {
   const caption = { label, help: sentence(capitalised(help)) };
-  const set = (value: string | number) => {
-    change(({ parameters }) => ({ parameters: { ...parameters, [key]: `${value}` } }));
-  };
+  const set = setter(key, change);
   if (values.kind === "choice") {
     const choices = values.words.map((word) => ({ value: word, label: capitalised(word) }));
     const field = menu(caption, choices, set);
@@ -41,7 +44,7 @@ function parameterField({ key, label, help, values }: Parameter, change: Change)
   }
   return {
     element: field.element,
-    show: ({ parameters }) => field.show(Number(parameters[key] ?? values.default)),
+    show: (coding) => field.show(Number(coding.parameters[key] ?? paperDefault(codec, coding, key) ?? values.default)),
   };
 }
 
@@ -70,14 +73,19 @@ function codecControls(side: Side, catalogue: Catalogue, change: Change): (codin
   const part = (id: string) => byId(side === "left" ? `left-${id}` : id);
   const describe = (codec: CodecInfo): Field<Coding>[] => {
     const size = targetField(codec, side, (part) => change(() => part));
-    const more = codec.parameters.map((parameter) => parameterField(parameter, change));
+    const variant = codec.parameters.find(({ key }) => key === VARIANT);
+    const switches = variant ? [variantField(`${side}-variant`, setter(VARIANT, change))] : [];
+    const more = codec.parameters.filter((own) => own !== variant).map((own) => parameterField(codec, own, change));
     if (codec.tunesForView) more.unshift(tuneField(change));
     part("codec-summary").textContent = sentence(codec.summary);
     part("codec-how").textContent = codec.howItWorks;
     part("codec-paper").textContent = codec.citation ?? "";
     part("size-control").replaceChildren(size.element);
     part("parameter-controls").replaceChildren(...more.map((field) => field.element));
-    return [size, ...more];
+    part("variant-control").replaceChildren(...switches.map((field) => field.element));
+    const difference = variant?.help.replace("tuned", "The improved form").replace("; paper", ". The published one");
+    part("claims").replaceChildren(...claimsOf(codec), ...(difference ? [make("p", { className: "help" }, sentence(difference))] : []));
+    return [size, ...switches, ...more];
   };
   // Controls are rebuilt only for another codec, so that one in use keeps the focus.
   let shown: { name: string; fields: Field<Coding>[] } | undefined;
@@ -116,7 +124,7 @@ function mountRight(store: AppStore, catalogue: Catalogue): void {
   });
   store.watch(["coding", "rightOriginal"], ({ coding, rightOriginal }) => {
     select.value = rightOriginal ? "" : coding.codec;
-    byId("codec-summary").hidden = rightOriginal;
+    byId("codec-summary").hidden = byId("variant-control").hidden = rightOriginal;
     show(coding);
   });
 }
@@ -141,7 +149,7 @@ function mountLeft(store: AppStore, catalogue: Catalogue): void {
   store.watch(["left", "locked"], ({ left, locked }) => {
     select.value = left?.codec ?? "";
     lock.show(locked);
-    lock.element.hidden = byId("left-drawer").hidden = !left;
+    lock.element.hidden = byId("left-drawer").hidden = byId("left-variant-control").hidden = !left;
     byId("left-size-control").hidden = !left || locked;
     if (left) show(left);
   });
