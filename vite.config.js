@@ -9,7 +9,10 @@ const site = process.env.SITE_URL?.replace(/\/?$/, "/") ?? "./";
 /** The rows of the papers' table that start with a codec's name. */
 const results = readFileSync(new URL("docs/results.md", import.meta.url), "utf8");
 const [papers] = /^\| Codec \| The paper's claim .*?\n\n/ms.exec(results);
-const claims = [...papers.matchAll(/^\| `(.+?)` \| (.+) \|$/gm)].map(([, codec, rest]) => [codec, ...rest.split(" | ")]);
+const claims = [...papers.matchAll(/^\| `(.+?)` \| (.+) \|$/gm)].map(([, codec, rest]) => [
+  codec,
+  ...rest.split(" | "),
+]);
 
 export default defineConfig({
   root: "www",

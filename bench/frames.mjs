@@ -1,8 +1,11 @@
 // The renderer's frame time in Chromium: against that of its path for rows, and against a build without SIMD.
 import { rounded } from "./timing.mjs";
 
-export async function run({ inWorker }) {
-  const [simd, scalar] = [await inWorker("frames", "first"), await inWorker("frames", "scalar")];
+export async function run({ inWorker }, _, isFull) {
+  const [simd, scalar] = [
+    await inWorker("frames", "first"),
+    isFull ? await inWorker("frames", "scalar") : [],
+  ];
   const turned = (await inWorker("frames", "depthlab")).filter(({ move }) => move === "turned");
   return [...simd, ...turned].map(({ scene, move, median, slow, rowPath }, at) => ({
     scene,

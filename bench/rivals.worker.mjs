@@ -9,7 +9,7 @@ import { avif, jpegXl } from "../www/src/rivals/coders.js";
 import { open } from "./open.mjs";
 import { rounded, timed } from "./timing.mjs";
 
-/** The highest efforts give the smallest files. The others are the page's. Qualities are those of coders.js. */
+/** The highest efforts give the smallest files. The first is very slow. Qualities are those of coders.js. */
 const TRIALS = [
   { name: "AVIF, effort 10", make: avif, effort: 10, mode: 0, qualities: [12, 28, 44] },
   { name: "AVIF, effort 6", make: avif, effort: 6, mode: 0, qualities: [12, 28, 44] },
@@ -48,7 +48,7 @@ function matching({ scene, samples }, wanted) {
   return { file, ms, decibels: reached(file) };
 }
 
-async function main(files) {
+async function main({ files, isFull }) {
   const map = await openMap(files);
   const start = (...factories) => Promise.all(factories.map((factory) => factory({ noInitialRun: true })));
   const modules = new Map([
@@ -56,7 +56,7 @@ async function main(files) {
     [jpegXl, await start(jxlEncoder, jxlDecoder)],
   ]);
   const rows = [];
-  for (const { name, make, effort, mode, qualities } of TRIALS) {
+  for (const { name, make, effort, mode, qualities } of TRIALS.slice(isFull ? 0 : 1)) {
     const [encoder, decoder] = modules.get(make);
     // Only the rival's own call is timed, not making its input.
     let theirs;

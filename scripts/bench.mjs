@@ -1,17 +1,18 @@
-// npm run bench [-- --scene FOLDER] [--quick] [PART...]: speed, size and memory, natively and in Chromium.
+// npm run bench [-- --scene FOLDER] [--full] [PART...]: speed, size and memory, natively and in Chromium.
+// Only `--full` adds what takes minutes: wasm-opt, a build without SIMD, and AVIF at its highest effort.
 import { cpSync, existsSync, rmSync } from "node:fs";
 import { cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { buildSite } from "./lib/build.mjs";
 import { ensureChromium } from "./lib/install.mjs";
-import { fail, root, run, say } from "./lib/shell.mjs";
+import { exe, fail, root, run, say, targetFolder } from "./lib/shell.mjs";
 import { buildWasm } from "./lib/wasm.mjs";
 
 /** Each is a module of bench/, whose `run` returns the rows of a table. */
 const PARTS = {
   rivals: "contour against AVIF and JPEG XL: ratios are theirs over ours, at equal PSNR",
-  frames: "The renderer, with and without SIMD",
+  frames: "The renderer",
   codecs: "Every codec, natively and in wasm",
   scaling: "From 0.4 to 4 megapixels",
   video: "contour on 640×480 video, in wasm",
@@ -21,7 +22,7 @@ const PARTS = {
 /** Where the scene is put for both builds to read. */
 const SCENE = "target/bench/scene";
 
-const options = { quick: { type: "boolean" }, scene: { type: "string" } };
+const options = { full: { type: "boolean" }, scene: { type: "string" } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const parts = positionals.length > 0 ? positionals : Object.keys(PARTS);
 const unknown = parts.find((name) => !Object.hasOwn(PARTS, name));
@@ -31,11 +32,13 @@ const folder = values.scene && resolve(process.env.INIT_CWD ?? "", values.scene)
 if (folder && !existsSync(folder)) fail(`There is no folder ${folder}. Name one that holds a scene.`);
 
 ensureChromium();
-buildSite(values);
-if (parts.includes("frames")) buildWasm(["scalar"], values);
+buildSite({ quick: !values.full });
+if (values.full && parts.includes("frames")) buildWasm(["scalar"]);
+// Built together, they share one build of the library.
+run("cargo", ["build", "--release", "--bin=depthlab", "--bench=codecs", "--example=link_gain"]);
 rmSync(join(root, "target/bench"), { recursive: true, force: true });
 if (folder) cpSync(folder, join(root, SCENE), { recursive: true });
-else run("cargo", ["run", "-q", "--release", "--", "export", "still-life", "-o", SCENE]);
+else run(join(targetFolder, `release/depthlab${exe}`), ["export", "still-life", "-o", SCENE]);
 
 // These need the packages and the modules that the lines above provide.
 const { withChromium } = await import("../bench/chromium.mjs");
@@ -43,6 +46,6 @@ await withChromium(async (chromium) => {
   say(`Chromium ${chromium.browser.version()}, ${cpus().length} cores of ${cpus()[0].model}`);
   for (const name of parts) {
     say(PARTS[name]);
-    console.table(await (await import(`../bench/${name}.mjs`)).run(chromium, SCENE));
+    console.table(await (await import(`../bench/${name}.mjs`)).run(chromium, SCENE, values.full));
   }
 });

@@ -1,5 +1,5 @@
-// npm run picture: photographs the page in dist/ for the README, and its first scene for link previews.
-import { existsSync } from "node:fs";
+// npm run picture: photographs the page in dist/ for the manual, and its first scene for the README and for link previews.
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ensureChromium } from "./lib/install.mjs";
 import { fail, root, say } from "./lib/shell.mjs";
@@ -8,6 +8,7 @@ if (!existsSync(join(root, "dist/index.html"))) fail("There is no built page. Ru
 ensureChromium();
 // The harness imports what the build made.
 const { launch, serve } = await import("../tests/browser/harness.mjs");
+const { download, press } = await import("../tests/browser/sharing.mjs");
 const [server, browser] = [await serve("dist"), await launch()];
 try {
   const viewport = { width: 1360, height: 850 };
@@ -27,7 +28,12 @@ try {
   await page.waitForTimeout(3000);
   const clip = { x: 0, y: 60, width: 1200, height: 630 };
   await page.screenshot({ path: join(root, "www/public/preview.jpg"), quality: 80, clip });
-  say("Wrote docs/page.jpg and www/public/preview.jpg");
+  await page.locator("#open-lab").dispatchEvent("click");
+  await press(page, "Download");
+  await page.getByLabel("Length", { exact: true }).selectOption("3");
+  await page.getByLabel("Resolution").selectOption("480");
+  writeFileSync(join(root, "docs/scene.gif"), (await download(page, "GIF")).bytes);
+  say("Wrote docs/page.jpg, docs/scene.gif and www/public/preview.jpg");
 } finally {
   await browser.close();
   server.close();

@@ -5,6 +5,7 @@ import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
+export const targetFolder = process.env.CARGO_TARGET_DIR ?? join(root, "target");
 export const exe = process.platform === "win32" ? ".exe" : "";
 
 export function say(message) {

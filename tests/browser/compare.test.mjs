@@ -137,9 +137,10 @@ test("each paper's codec runs as published or improved, beside its claim, and a 
   const results = readFileSync(new URL("../../docs/results.md", import.meta.url), "utf8");
   assert.equal(await page.getByRole("group", { name: "Variant" }).count(), 0);
   await page.getByText("Inside the codec").click();
-  await visitor.size.fill("20");
   for (const name of ["platelet", "sparse-jpeg", "wavelet", "graph-cs", "fourier-cs"]) {
     await visitor.codec.selectOption(name);
+    // Over the smallest file, and short of an exact one.
+    await visitor.size.fill(name === "sparse-jpeg" ? "14" : "10");
     await visitor.settled();
     assert.ok(await visitor.choice("Variant", "Improved").isChecked());
     const improved = await visitor.renderedDepth();
@@ -162,7 +163,10 @@ test("the change that tunes AVIF for PSNR reaches its encoder", async () => {
     const wasmBinary = readFileSync(new URL(`${path}.wasm`, import.meta.url));
     return (await import(`${path}.js`)).default({ wasmBinary, noInitialRun: true });
   };
-  const samples = Uint16Array.from({ length: 96 * 64 }, (_, at) => discOnSlope(at % 96, Math.floor(at / 96)) + ((at * at) % 7));
+  const samples = Uint16Array.from(
+    { length: 96 * 64 },
+    (_, at) => discOnSlope(at % 96, Math.floor(at / 96)) + ((at * at) % 7),
+  );
   const [encoder, untouched] = [await start("enc"), await start("enc")];
   const [psnr, ssim] = [encoder, { encode: untouched.encode, HEAPU8: new Uint8Array() }].map((module) =>
     avif(module, {}, { effort: 4, deep: false }).encode(samples, 96, 8, 0, 45),

@@ -72,7 +72,11 @@ test("a video and a GIF show the motion and loop without a jump, and making one 
     assert.match(name, ending);
     assert.deepEqual([count, size, repetitionCount ?? Infinity], [...wanted, Infinity]);
     const [first, second, quarter, last] = frames;
-    for (const [at, frame] of [[0, first], [1, quarter], [0, last]]) {
+    for (const [at, frame] of [
+      [0, first],
+      [1, quarter],
+      [0, last],
+    ]) {
       const [own, other] = [at, 1 - at].map((view) => meanDifference(frame, views[view]));
       assert.ok(own < 6 && own < other, `${label}: ${own} and ${other}`);
     }

@@ -7,7 +7,7 @@ import { extname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { chromium } from "playwright-core";
 import { findChromium } from "../../scripts/lib/install.mjs";
-import { exe, root } from "../../scripts/lib/shell.mjs";
+import { exe, root, targetFolder } from "../../scripts/lib/shell.mjs";
 import * as core from "../../target/pkg/depthlab.js";
 
 const TYPES = {
@@ -56,7 +56,7 @@ export function launch(...flags) {
 
 /** Runs the native build, which `cargo build` must have made. */
 export function depthlab(...args) {
-  const program = join(process.env.CARGO_TARGET_DIR ?? join(root, "target"), `debug/depthlab${exe}`);
+  const program = join(targetFolder, `debug/depthlab${exe}`);
   return execFileSync(program, args, { encoding: "utf8", stdio: "pipe" });
 }
 

@@ -66,12 +66,12 @@ const noise = (x, y) => Math.imul(x * 7919 + y, x + 104729 * y) >>> 9;
 
 test("one click gives at most 32,000 characters, and says where that fits and what was reduced", async (t) => {
   const visitor = await visit(t);
-  const photo = pgm(1080, 240, (x, y) => 80 * (x % 3) + (noise(Math.floor(x / 9), y >> 1) & 63));
+  const photo = pgm(1080, 240, (x, y) => 80 * (x % 3) + (noise(Math.floor(x / 6), y >> 1) & 95));
   photo.write("P6\n360  240");
   await visitor.open([upload("photo.ppm", photo), upload("depth.pgm", pgm(360, 240, discOnSlope))]);
   await visitor.opened(360);
   const { length } = await visitor.copyLink();
-  assert.ok(length <= 32_000 && length > 28_000, `${length} characters`);
+  assert.ok(length <= 32_000 && length > 30_000, `${length} characters`);
   await visitor.page.getByText(/It fits WhatsApp.*the photo is compressed at 360×240/).waitFor();
 });
 
@@ -82,7 +82,7 @@ test("no link is too long for Firefox", async (t) => {
   await visitor.open([
     upload(
       "depth.pgm",
-      pgm(1000, 560, (x, y) => 60 * x + (noise(x, y) & 4095), 65535),
+      pgm(1000, 580, (x, y) => 60 * x + (noise(x, y) & 4095), 65535),
     ),
   ]);
   await visitor.opened(1000);

@@ -30,7 +30,9 @@ function assertBothDecodeAlike(bits, tolerance) {
   assert.ok(largest <= allowed, `samples differ by ${largest}, over ${allowed}`);
 }
 
-for (const { name, tolerance } of catalogue().codecs.filter(({ parameters }) => parameters.some(({ key }) => key === "variant"))) {
+for (const { name, tolerance } of catalogue().codecs.filter(({ parameters }) =>
+  parameters.some(({ key }) => key === "variant"),
+)) {
   test(`${name}, as published`, () => {
     writeFileSync(input, MAPS[8]);
     depthlab("encode", input, "-o", coded, "--codec", name, "--bpp", "1", "--set", "variant=paper");

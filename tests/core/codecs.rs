@@ -7,14 +7,14 @@ use crate::support::*;
 
 #[test]
 fn tiny_odd_and_flat_maps_come_back() {
-    for about in depthlab::codecs() {
+    for best in every_variant(Target::Quality(100.0)) {
         for (width, height) in [(1, 1), (1, 7), (9, 1), (2, 2), (17, 13), (65, 33)] {
-            let best = options(about.name, Target::Quality(100.0));
             let flat = map_of(Plane::filled(width, height, 77u8), NoData::None);
-            assert_eq!(decode(&encode(&flat, &best)), flat, "{} {width}×{height}", about.name);
+            assert_eq!(decode(&encode(&flat, &best)), flat, "{best:?} {width}×{height}");
             let map = map_of(disc(width, height), NoData::None);
             let error = internals::depth_error(&map, &decode(&encode(&map, &best))).unwrap();
-            assert!(error.psnr > 38.0, "{} {width}×{height}: {error:?}", about.name);
+            let least = if best.settings.is_empty() { 38.0 } else { 32.0 };
+            assert!(error.psnr > least, "{best:?} {width}×{height}: {error:?}");
         }
     }
 }

@@ -50,8 +50,8 @@ fn a_lone_map_has_a_short_header() {
 
 #[test]
 fn decoders_take_any_stream_behind_a_sound_checksum() {
-    for about in depthlab::codecs() {
-        let file = file_of(about.name);
+    for options in every_variant(Target::Quality(50.0)) {
+        let file = encode(&map_of(disc(21, 18), NoData::Value(40.0)), &options);
         proptest!(seeded(60), |(changes in prop::collection::vec((9..file.len() - 4, any::<u8>()), 1..6))| {
             let mut altered = file.clone();
             changes.iter().for_each(|&(at, byte)| altered[at] = byte);

@@ -19,6 +19,16 @@ pub fn options(codec: &str, target: Target) -> Options {
     Options { codec: codec.into(), target, ..Options::default() }
 }
 
+/// Every codec, and the published variants too.
+pub fn every_variant(target: Target) -> impl Iterator<Item = Options> {
+    depthlab::codecs().flat_map(move |about| {
+        let plain = options(about.name, target);
+        let paper = Options { settings: vec![("variant".into(), "paper".into())], ..plain.clone() };
+        let has_variant = about.parameters.iter().any(|parameter| parameter.key == "variant");
+        [plain].into_iter().chain(has_variant.then_some(paper))
+    })
+}
+
 pub fn encode(map: &DepthMap, options: &Options) -> Vec<u8> {
     depthlab::encode(&Scene::from(map.clone()), options, &|_| {}).unwrap().bytes
 }

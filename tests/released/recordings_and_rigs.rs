@@ -19,15 +19,19 @@ fn types_keep_their_traits() {
     fn copied<T: Debug + Copy + PartialEq + Send + Sync + 'static>() {}
     fn stored<T: Serialize + DeserializeOwned + Copy + Eq>() {}
     fn named<T: Display + std::str::FromStr>() {}
-    let _ = [sent::<StreamReader>, sent::<StreamWriter>, cloned::<Rig>, cloned::<RigView>, cloned::<StreamFrame>];
-    let _ = [copied::<CameraPose>, copied::<Lens>, copied::<Pinhole>, copied::<Viewpoint>, copied::<ReadOptions>];
+    let _ =
+        [sent::<StreamReader>, sent::<StreamWriter>, cloned::<Rig>, cloned::<RigView>, cloned::<StreamFrame>];
+    let _ =
+        [copied::<CameraPose>, copied::<Lens>, copied::<Pinhole>, copied::<Viewpoint>, copied::<ReadOptions>];
     let _ = [stored::<Label>, stored::<Limits>, named::<Label>];
 }
 
 #[test]
 fn a_recording_is_written_read_and_recovered() -> Result<()> {
     let settings = vec![("effort".into(), "0".into())];
-    let mut writer = StreamWriter::new(&Options { target: Target::Lossless, settings, ..Options::default() })?.with_photos(80.0);
+    let mut writer =
+        StreamWriter::new(&Options { target: Target::Lossless, settings, ..Options::default() })?
+            .with_photos(80.0);
     let mut file: Vec<u8> = Vec::new();
     for second in 0..3 {
         file.extend(writer.write(&Scene::from(wall(2.0)?), Some(Duration::from_secs(second)))?);
@@ -60,10 +64,12 @@ fn a_rig_is_coded_and_seen_by_any_camera() -> Result<()> {
     assert_eq!(camera.project(camera.unproject([23.0, 15.0], 2.0)), Some(([23f32, 15.0], 2f32)));
 
     let (mut rig, mut view) = (Rig::default(), RigView::new(camera));
-    (view.name, view.depth, view.photo) = (String::from("own"), Some(wall(2.0)?), Some(Photo::filled(48, 32, [9; 4])));
+    (view.name, view.depth, view.photo) =
+        (String::from("own"), Some(wall(2.0)?), Some(Photo::filled(48, 32, [9; 4])));
     (view.disparity_offset, view.is_world_depth) = (0f32, false);
     (rig.views, rig.baseline) = (vec![view], Some(0.1f32));
-    let (scene, options) = (Scene::try_from(rig)?, Options { target: Target::MaxRelativeError(0.01), ..Options::default() });
+    let (scene, options) =
+        (Scene::try_from(rig)?, Options { target: Target::MaxRelativeError(0.01), ..Options::default() });
     let file = encode(&scene, &options, &|_| {})?.bytes;
     let decoded = decode(&file)?;
     assert!(score(&scene, &decoded, file.len())?.relative_error.is_some_and(|error: f64| error <= 0.01));
@@ -90,7 +96,10 @@ fn hints_limits_and_errors_keep_their_fields() -> Result<()> {
     let (part, pixel_format) = (Some("Z".parse::<Label>()?), Some("u8".parse()?));
     let (size, depth_range, poses) = (Some((4usize, 2usize)), Some((1f32, 9f32)), Some(true));
     assert_eq!(read, Hints { part, size, pixel_format, depth_range, poses, limits, ..Hints::default() });
-    assert_eq!(serde_json::from_str::<Target>(r#"{"maxRelativeError":0.5}"#).unwrap(), Target::MaxRelativeError(0.5));
+    assert_eq!(
+        serde_json::from_str::<Target>(r#"{"maxRelativeError":0.5}"#).unwrap(),
+        Target::MaxRelativeError(0.5)
+    );
 
     let mut options = ReadOptions::default();
     options.limits.max_memory = Some(1);

@@ -127,7 +127,12 @@ fn code(samples: &Plane<u16>, previous: Option<&Plane<u16>>, system: System) -> 
     code_as("tuned", samples, previous, system)
 }
 
-fn code_as(variant: &str, samples: &Plane<u16>, previous: Option<&Plane<u16>>, system: System) -> (Vec<u8>, Plane<u16>) {
+fn code_as(
+    variant: &str,
+    samples: &Plane<u16>,
+    previous: Option<&Plane<u16>>,
+    system: System,
+) -> (Vec<u8>, Plane<u16>) {
     let settings = fixtures::settings(&ABOUT, &[("variant", variant)]);
     let source = Source { shape: shape_of(previous), samples, textures: None, settings: &settings };
     search::encode(source, system, 150.0, &mut Bases::default())
@@ -138,7 +143,8 @@ fn thirty_predicted_frames_decode_to_the_encoders_own_pictures() {
     let (key, mut previous) = code(&moving_disc(0), None, System::Coherence);
     let (mut bytes, mut transforms) = (0, Vec::new());
     for time in 1..=30 {
-        let (stream, rebuilt) = code_as(["tuned", "paper"][time / 4 % 2], &moving_disc(time), Some(&previous), SYSTEMS[time % 4]);
+        let (stream, rebuilt) =
+            code_as(["tuned", "paper"][time / 4 % 2], &moving_disc(time), Some(&previous), SYSTEMS[time % 4]);
         previous =
             read(&stream, shape_of(Some(&previous)), &mut |_, leaf| transforms.push(leaf.transform)).unwrap();
         assert_eq!(previous, rebuilt, "frame {time}");

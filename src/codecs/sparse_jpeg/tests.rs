@@ -161,12 +161,12 @@ fn every_parameter_acts_and_works_at_both_its_ends() {
     let samples = stripes(24, 16);
     for parameter in ABOUT.parameters {
         let ends = match parameter.values {
-            Values::Real { min, max, .. } => [min, max],
-            Values::Whole { min, max, .. } => [min, max].map(f64::from),
-            _ => unreachable!(),
+            Values::Real { min, max, .. } => [min, max].map(|end| end.to_string()),
+            Values::Whole { min, max, .. } => [min, max].map(|end| end.to_string()),
+            _ => ["tuned", "paper"].map(String::from),
         };
         let [low, high] = ends.map(|end| {
-            let settings = settings(&[(parameter.key, &end.to_string())]);
+            let settings = settings(&[(parameter.key, &end)]);
             let source = source(&samples, None, &settings);
             SparseJpeg.decode(&SparseJpeg.encoder(source).unwrap().pass(0.9).unwrap(), source.shape).unwrap()
         });

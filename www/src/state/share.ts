@@ -163,8 +163,10 @@ export async function payloadWithin(state: State, characters: number, making: Ma
   if (named) return { settings: named, notices: [] };
   if (room === Number.POSITIVE_INFINITY || (await hasFile(codedIn(state), making.signal))) {
     const whole = await payloadWithScene(state, making);
-    const settings = whole.depthBytes === undefined ? shortened(state) : whole.settings;
-    if (whole.file.length + settings.length <= room) return { ...whole, settings };
+    // A fitted link that is passed on has no room for more than its own settings.
+    for (const settings of [whole.settings, ...(whole.depthBytes === undefined ? [shortened(state)] : [])]) {
+      if (whole.file.length + settings.length <= room) return { ...whole, settings };
+    }
   }
   return fitted(
     state,

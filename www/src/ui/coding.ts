@@ -25,7 +25,11 @@ function setter(key: string, change: Change): (value: string | number) => void {
   return (value) => change(({ parameters }) => ({ parameters: { ...parameters, [key]: `${value}` } }));
 }
 
-function parameterField(codec: CodecInfo, { key, label, help, values }: Parameter, change: Change): Field<Coding> {
+function parameterField(
+  codec: CodecInfo,
+  { key, label, help, values }: Parameter,
+  change: Change,
+): Field<Coding> {
   const caption = { label, help: sentence(capitalised(help)) };
   const set = setter(key, change);
   if (values.kind === "choice") {
@@ -44,7 +48,8 @@ function parameterField(codec: CodecInfo, { key, label, help, values }: Paramete
   }
   return {
     element: field.element,
-    show: (coding) => field.show(Number(coding.parameters[key] ?? paperDefault(codec, coding, key) ?? values.default)),
+    show: (coding) =>
+      field.show(Number(coding.parameters[key] ?? paperDefault(codec, coding, key) ?? values.default)),
   };
 }
 
@@ -75,7 +80,9 @@ function codecControls(side: Side, catalogue: Catalogue, change: Change): (codin
     const size = targetField(codec, side, (part) => change(() => part));
     const variant = codec.parameters.find(({ key }) => key === VARIANT);
     const switches = variant ? [variantField(`${side}-variant`, setter(VARIANT, change))] : [];
-    const more = codec.parameters.filter((own) => own !== variant).map((own) => parameterField(codec, own, change));
+    const more = codec.parameters
+      .filter((own) => own !== variant)
+      .map((own) => parameterField(codec, own, change));
     if (codec.tunesForView) more.unshift(tuneField(change));
     part("codec-summary").textContent = sentence(codec.summary);
     part("codec-how").textContent = codec.howItWorks;
@@ -83,8 +90,13 @@ function codecControls(side: Side, catalogue: Catalogue, change: Change): (codin
     part("size-control").replaceChildren(size.element);
     part("parameter-controls").replaceChildren(...more.map((field) => field.element));
     part("variant-control").replaceChildren(...switches.map((field) => field.element));
-    const difference = variant?.help.replace("tuned", "The improved form").replace("; paper", ". The published one");
-    part("claims").replaceChildren(...claimsOf(codec), ...(difference ? [make("p", { className: "help" }, sentence(difference))] : []));
+    const difference = variant?.help
+      .replace("tuned", "The improved form")
+      .replace("; paper", ". The published one");
+    part("claims").replaceChildren(
+      ...claimsOf(codec),
+      ...(difference ? [make("p", { className: "help" }, sentence(difference))] : []),
+    );
     return [size, ...switches, ...more];
   };
   // Controls are rebuilt only for another codec, so that one in use keeps the focus.

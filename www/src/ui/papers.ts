@@ -21,7 +21,9 @@ export function variantField(id: string, set: (variant: string) => void): Field<
 
 /** A parameter's default, if the published form that `coding` chooses has one of its own. */
 export function paperDefault({ paperDefaults }: CodecInfo, coding: Coding, key: string): number | undefined {
-  return coding.parameters[VARIANT] === "paper" ? paperDefaults?.find(([own]) => own === key)?.[1] : undefined;
+  return coding.parameters[VARIANT] === "paper"
+    ? paperDefaults?.find(([own]) => own === key)?.[1]
+    : undefined;
 }
 
 export function claimsOf({ name }: CodecInfo): HTMLElement[] {
