@@ -45,6 +45,8 @@ struct Attempt {
     plan: Plan,
     stream: Vec<u8>,
     error: u64,
+    /// Whether the published variant's finest step fits.
+    has_room: bool,
 }
 
 impl<'a> Sensor<'a> {
@@ -130,10 +132,12 @@ impl<'a> Sensor<'a> {
         for count in 2..=(1.0 / PAPER_STRIDE).round() as u8 {
             progress(1.0 - 1.0 / f32::from(count));
             let next = self.attempt(Plan { rate: stride * f64::from(count), ..first }, budget)?;
-            if next.error >= best.error {
+            // While the finest step fits, nothing is traded yet, and a rise is the luck of a small map's mask.
+            if next.error < best.error {
+                best = next;
+            } else if !next.has_room || best.error == 0 {
                 break;
             }
-            best = next;
         }
         Ok(best.stream)
     }
@@ -141,7 +145,7 @@ impl<'a> Sensor<'a> {
     fn attempt(&mut self, plan: Plan, budget: usize) -> Result<Attempt> {
         let stream = self.fill(plan, budget)?;
         if stream.len() > budget {
-            return Ok(Attempt { plan, stream, error: u64::MAX });
+            return Ok(Attempt { plan, stream, error: u64::MAX, has_room: false });
         }
         let Source { shape, samples, .. } = self.source;
         let read = Measurements::read(&stream, &self.frequencies)?;
@@ -150,7 +154,8 @@ impl<'a> Sensor<'a> {
             .filter(|&(at, _)| shape.missing.is_none_or(|missing| !missing.data()[at]))
             .map(|(_, (decoded, &sample))| u64::from(decoded.abs_diff(sample)).pow(2))
             .sum();
-        Ok(Attempt { plan, stream, error })
+        let has_room = matches!(read.header.variant, Variant::Paper { scale: FINEST_SCALE });
+        Ok(Attempt { plan, stream, error, has_room })
     }
 }
 
