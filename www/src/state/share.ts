@@ -163,10 +163,9 @@ export async function payloadWithin(state: State, characters: number, making: Ma
   if (named) return { settings: named, notices: [] };
   if (room === Number.POSITIVE_INFINITY || (await hasFile(codedIn(state), making.signal))) {
     const whole = await payloadWithScene(state, making);
-    // A fitted link that is passed on has no room for more than its own settings.
-    for (const settings of [whole.settings, ...(whole.depthBytes === undefined ? [shortened(state)] : [])]) {
-      if (whole.file.length + settings.length <= room) return { ...whole, settings };
-    }
+    // The same text as a fitted link's, so that one that is passed on stays as it is.
+    const settings = whole.depthBytes === undefined ? shortened(state) : whole.settings;
+    if (whole.file.length + settings.length <= room) return { ...whole, settings };
   }
   return fitted(
     state,
