@@ -28,7 +28,8 @@ try {
   await page.waitForTimeout(3000);
   const clip = { x: 0, y: 60, width: 1200, height: 630 };
   await page.screenshot({ path: join(root, "www/public/preview.jpg"), quality: 80, clip });
-  await page.locator("#open-lab").dispatchEvent("click");
+  await page.reload();
+  await page.locator("#open-lab").click();
   await press(page, "Download");
   await page.getByLabel("Length", { exact: true }).selectOption("3");
   await page.getByLabel("Resolution").selectOption("480");
