@@ -11,6 +11,7 @@ import { site } from "./visitor.mjs";
 const visit = site();
 const golden = (name) => readFileSync(join(root, "tests/golden", name), "utf8");
 const entries = (text) => Object.fromEntries(new URLSearchParams(text));
+const POSE_LEFT_OUT = { x: "0.5", y: "0", z: "0", strength: "1", focus: "0.5" };
 const settingsOf = (link) => loadCore().unpackLink(link).settings;
 
 for (const [, checksum, name] of golden("checksums.txt").matchAll(/(\w+) (.*\.link)/g)) {
@@ -38,7 +39,7 @@ for (const name of ["built-in.link", "overlay.link", "comparison.link", "sequenc
     await visitor.page.locator('#results[aria-busy="false"]').waitFor();
     const again = new URL(await visitor.copyLink()).hash;
     const { alone, ...settings } = entries(settingsOf(again));
-    assert.deepEqual(settings, entries(settingsOf(golden(name))));
+    assert.deepEqual({ ...POSE_LEFT_OUT, ...settings }, entries(settingsOf(golden(name))));
   });
 }
 
@@ -47,6 +48,13 @@ test("settings that are written out, as in the address bar, are restored too", a
   const { page } = await visit(t, `#${settings}&unknown=1`);
   await page.waitForURL(({ hash }) => !hash.includes("unknown"));
   assert.deepEqual(entries(new URL(page.url()).hash.slice(1)), entries(settings));
+});
+
+test("a pose that a link leaves out is the released one", async (t) => {
+  const { page } = await visit(t, "#codec=contour");
+  await page.waitForURL(/focus=/);
+  const { x, y, z, strength, focus } = entries(new URL(page.url()).hash.slice(1));
+  assert.deepEqual({ x, y, z, strength, focus }, POSE_LEFT_OUT);
 });
 
 test("hosted.link offers to fetch its file", async (t) => {

@@ -71,6 +71,7 @@ export const POSE_RANGES: Record<keyof Pose, Range> = {
   strength: { min: 0, max: 3 },
   focus: { min: 0, max: 1 },
 };
+/** Links leave these values out, so they cannot change. */
 export const DEFAULT_POSE: Pose = { x: 0.5, y: 0, z: 0, strength: 1, focus: 0.5 };
 const POSE_KEYS = Object.keys(POSE_RANGES) as (keyof Pose)[];
 
